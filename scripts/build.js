@@ -1,0 +1,8 @@
+// Builds the package into dist/: the core, then the host.
+import { chmodSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT, runNode } from "./run.js";
+
+runNode(["scripts/build-core.js", ...process.argv.slice(2)]);
+runNode(["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"]);
+chmodSync(join(ROOT, "dist/host/cli/main.js"), 0o755);
