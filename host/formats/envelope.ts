@@ -1,0 +1,59 @@
+// Writes events in the shape that the production forwarder publishes.
+import type { MarketEvent } from "./events.js";
+
+const CHANNELS = { trade: "trades", quote: "quotes", bar: "bars" } as const;
+
+const quoted = JSON.stringify;
+
+// Events come in runs of one second, and toISOString costs more than all the rest of a line.
+let lastSecond = "";
+let lastSecondText = "";
+
+/** RFC 3339 in UTC with nine fraction digits, for a time from 1971 on. */
+export function timeText(timeNs: bigint): string {
+  const digits = timeNs.toString();
+  const second = digits.slice(0, -9);
+  if (second !== lastSecond) {
+    lastSecond = second;
+    lastSecondText = new Date(Number(second) * 1000).toISOString().slice(0, -4);
+  }
+  return `${lastSecondText}${digits.slice(-9)}Z`;
+}
+
+/**
+ * One envelope of about 430 bytes, without a line end. Its ingest time is the event's, so that tapes are
+ * reproducible. Fields that the engine passes over hold constants, for a record of the real size.
+ */
+export function envelopeLine(event: MarketEvent, seq: number): string {
+  const time = timeText(event.time);
+  const symbol = quoted(event.symbol);
+  const source = event.kind === "bar" && event.source ? quoted(event.source) : '"ws"';
+  return (
+    `{"ingestTs":"${time.slice(0, 23)}Z","eventTs":"${time}","feed":"tape","channel":"${CHANNELS[event.kind]}",` +
+    `"symbol":${symbol},"seq":${seq},"payload":{"S":${symbol},${payloadFields(event)},"t":"${time}","z":"C"},` +
+    `"accountLabel":null,"isFinal":true,"source":${source},"window":null,"version":2,"provider":"tidemark",` +
+    `"marketSession":"regular","delayClass":"real_time_exchange_only"}`
+  );
+}
+
+function payloadFields(event: MarketEvent): string {
+  switch (event.kind) {
+    case "trade":
+      return (
+        `${optional("i", event.id)}${optional("x", event.venue)}${optional("c", event.conditions)}` +
+        `"p":${event.price},"s":${event.size}`
+      );
+    case "quote":
+      return `"bx":"V","bp":${event.bidPrice},"bs":${event.bidSize},"ax":"V","ap":${event.askPrice},"as":${event.askSize}`;
+    case "bar":
+      return (
+        `${optional("vw", event.vwap)}${optional("n", event.count)}` +
+        `"o":${event.open},"h":${event.high},"l":${event.low},"c":${event.close},"v":${event.volume}`
+      );
+  }
+}
+
+function optional(key: string, value: string | number | bigint | readonly string[] | undefined): string {
+  if (value === undefined) return "";
+  return `"${key}":${typeof value === "bigint" ? value : quoted(value)},`;
+}

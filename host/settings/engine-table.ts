@@ -1,0 +1,80 @@
+import type { Table } from "./setting.js";
+import { DAY_MS, duration, integer, oneOf, sortedList, timeOfDay, timeZone, trueOrFalse } from "./value-types.js";
+
+const DAY_SECONDS = 86_400;
+const TEN_YEARS_MS = 3650 * DAY_MS;
+
+/** The settings that decide what is computed. They hold alike in the library, `replay` and `run`. */
+export const ENGINE_TABLE = {
+  timeframes: {
+    type: sortedList(duration("100ms", "1h"), 1),
+    default: "1s",
+    help: "Length of the bars that are built from trades",
+  },
+  inputBarSize: {
+    type: duration("100ms", "1d"),
+    default: "1m",
+    help: "Length of the ready-made bars in the input",
+  },
+  maxOutOfOrderMs: {
+    type: integer(0, DAY_MS),
+    default: 2000,
+    help: "How long, in event time, a bar waits for stragglers before it is final",
+  },
+  maxDriftMs: {
+    type: integer(0, DAY_MS),
+    default: 60_000,
+    help: "How far one partition may be read ahead of the others, and how long quotes are remembered",
+  },
+  maxFutureMs: {
+    type: integer(0, TEN_YEARS_MS),
+    default: 60_000,
+    help: "An event further ahead of the wall clock than this is rejected",
+  },
+  vwapWindowSeconds: {
+    type: integer(1, DAY_SECONDS),
+    default: 300,
+    help: "Span of the rolling VWAP, vwap.w5m",
+  },
+  realizedVolWindow: {
+    type: integer(1, DAY_SECONDS),
+    default: 60,
+    help: "Span of the realized volatility, vol_realized.w60s, in seconds",
+  },
+  realizedVolBasis: {
+    type: oneOf("time", "bars"),
+    default: "time",
+    help: "Whether the volatility takes the returns within its span, or a fixed count (span / timeframe) of any age",
+  },
+  quoteStaleAfterMs: {
+    type: integer(0, 30 * DAY_MS),
+    default: 2000,
+    alsoInSeconds: true,
+    help: "A quote older than this at a bar's end gives no imbalance; 0 takes a quote of any age",
+  },
+  sessionTz: {
+    type: timeZone,
+    default: "America/New_York",
+    help: "Time zone of the session starts",
+  },
+  sessionStarts: {
+    type: sortedList(timeOfDay, 48),
+    default: "00:00",
+    help: "Local times at which the session VWAP starts again",
+  },
+  dedup: {
+    type: trueOrFalse,
+    default: true,
+    help: "Whether a trade that repeats another's symbol, venue and id is dropped",
+  },
+  maxSymbols: {
+    type: integer(1, 1_000_000),
+    default: 100_000,
+    help: "How many symbols are held at once; events of further ones are rejected",
+  },
+  symbolTtlMs: {
+    type: integer(0, TEN_YEARS_MS),
+    default: 30 * DAY_MS,
+    help: "A symbol that is silent for this long in event time is forgotten; 0 keeps every symbol",
+  },
+} as const satisfies Table;

@@ -1,0 +1,133 @@
+/** How one kind of value is written and checked. Variables and flags give text; options give a `Written`. */
+export interface ValueType<Value, Written> {
+  /** Completes "must be ..." in errors and in the manual. */
+  readonly expects: string;
+  /** Stands for the value in the help. */
+  readonly placeholder: string;
+  /** Gives undefined for a value that does not fit, whatever its type. */
+  parse(written: Written | string): Value | undefined;
+}
+
+export const SECOND_MS = 1000;
+export const MINUTE_MS = 60 * SECOND_MS;
+export const HOUR_MS = 60 * MINUTE_MS;
+export const DAY_MS = 24 * HOUR_MS;
+
+const UNITS_MS: Record<string, number> = { ms: 1, s: SECOND_MS, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
+
+function trimmed(written: unknown): string {
+  return typeof written === "string" ? written.trim() : "";
+}
+
+export function decimal(min: number, max: number): ValueType<number, number> {
+  return {
+    expects: `a number from ${min} to ${max}`,
+    placeholder: "number",
+    parse(written) {
+      // Number() alone would take "", "0x10" and true.
+      if (typeof written !== "number" && !/^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(trimmed(written))) return undefined;
+      const value = Number(written);
+      return value >= min && value <= max ? value : undefined;
+    },
+  };
+}
+
+export function integer(min: number, max: number): ValueType<number, number> {
+  return {
+    expects: `a whole number from ${min} to ${max}`,
+    placeholder: "n",
+    parse(written) {
+      const value = decimal(min, max).parse(written);
+      return Number.isInteger(value) ? value : undefined;
+    },
+  };
+}
+
+export const trueOrFalse: ValueType<boolean, boolean> = {
+  expects: "true or false",
+  placeholder: "true|false",
+  parse(written) {
+    if (typeof written === "boolean") return written;
+    if (/^(true|1|yes|on)$/i.test(trimmed(written))) return true;
+    return /^(false|0|no|off)$/i.test(trimmed(written)) ? false : undefined;
+  },
+};
+
+export function oneOf<const Choice extends string>(...choices: Choice[]): ValueType<Choice, Choice> {
+  return {
+    expects: `${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}`,
+    placeholder: choices.join("|"),
+    parse: (written) => choices.find((choice) => choice.toLowerCase() === trimmed(written).toLowerCase()),
+  };
+}
+
+export function matching(pattern: RegExp, placeholder: string, expects: string): ValueType<string, string> {
+  return {
+    expects,
+    placeholder,
+    parse: (written) => (pattern.test(trimmed(written)) ? trimmed(written) : undefined),
+  };
+}
+
+function durationMs(written: unknown): number {
+  const [, count, unit = ""] = /^(\d+)(ms|s|m|h|d)$/.exec(trimmed(written)) ?? [];
+  return Number(count) * (UNITS_MS[unit] ?? Number.NaN);
+}
+
+/** Gives milliseconds. The unit is required: a bare 300 could mean seconds as well. */
+export function duration(min: string, max: string): ValueType<number, string> {
+  return {
+    expects: `a duration from ${min} to ${max}, with its unit (ms, s, m, h or d)`,
+    placeholder: "duration",
+    parse(written) {
+      const valueMs = durationMs(written);
+      return valueMs >= durationMs(min) && valueMs <= durationMs(max) ? valueMs : undefined;
+    },
+  };
+}
+
+/** Gives minutes after midnight. */
+export const timeOfDay: ValueType<number, string> = {
+  expects: "a time from 00:00 to 23:59",
+  placeholder: "hh:mm",
+  parse(written) {
+    const match = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(trimmed(written));
+    return match ? Number(match[1]) * 60 + Number(match[2]) : undefined;
+  },
+};
+
+export const timeZone: ValueType<string, string> = {
+  expects: "an IANA time zone, such as UTC or America/New_York",
+  placeholder: "zone",
+  parse(written) {
+    const name = trimmed(written);
+    // Loading the zone database costs a start some 20 ms, which the defaults need not pay.
+    if (name === "UTC" || name === "America/New_York") return name;
+    try {
+      return new Intl.DateTimeFormat("en-US", { timeZone: name }).resolvedOptions().timeZone;
+    } catch {
+      return undefined;
+    }
+  },
+};
+
+/** An array or comma-separated text, given back ascending and without repeats. */
+export function sortedList(
+  item: ValueType<number, string>,
+  maxItems: number,
+): ValueType<readonly number[], string | readonly string[]> {
+  return {
+    expects: maxItems === 1 ? `exactly one value: ${item.expects}` : `a list of 1 to ${maxItems}, each ${item.expects}`,
+    placeholder: maxItems === 1 ? item.placeholder : `${item.placeholder},...`,
+    parse(written) {
+      const parts: readonly string[] = Array.isArray(written) ? written : trimmed(written).split(",");
+      const values = new Set<number>();
+      for (const part of parts) {
+        const value = item.parse(part);
+        if (value === undefined) return undefined;
+        values.add(value);
+      }
+      return values.size >= 1 && values.size <= maxItems ? [...values].sort((a, b) => a - b) : undefined;
+    },
+  };
+}
