@@ -1,0 +1,46 @@
+import { execFile, spawnSync } from "node:child_process";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { cached, isCached } from "./cache.js";
+
+const KAFKA_VERSION = "4.3.0";
+const CACHE_NAME = `kafka-${KAFKA_VERSION}`;
+const MIN_JAVA_VERSION = 17;
+
+const POM = `<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <groupId>tidemark</groupId><artifactId>test-broker</artifactId><version>1</version>
+  <dependencies>
+    <dependency><groupId>org.apache.kafka</groupId><artifactId>kafka_2.13</artifactId><version>${KAFKA_VERSION}</version></dependency>
+    <dependency><groupId>org.slf4j</groupId><artifactId>slf4j-simple</artifactId><version>1.7.36</version></dependency>
+  </dependencies>
+</project>
+`;
+
+/** What must be installed before a broker can start, if anything. */
+export function missingForKafka(): string | undefined {
+  const java = spawnSync("java", ["-version"], { encoding: "utf8" });
+  const javaVersion = Number(/version "(\d+)/.exec(java.stderr ?? "")?.[1] ?? 0);
+  if (javaVersion < MIN_JAVA_VERSION) {
+    return `install Java ${MIN_JAVA_VERSION} or newer (Debian: apt-get install default-jre-headless)`;
+  }
+  if (!isCached(CACHE_NAME) && spawnSync("mvn", ["--version"]).status !== 0) {
+    return "install Maven, which fetches Kafka (Debian: apt-get install maven)";
+  }
+  return undefined;
+}
+
+/** The broker's class path. The first call fetches the jars through Maven. */
+export async function kafkaClassPath(): Promise<string> {
+  const directory = await cached(CACHE_NAME, async (cwd) => {
+    console.error(`Fetching Kafka ${KAFKA_VERSION} through Maven (once)`);
+    await writeFile(join(cwd, "pom.xml"), POM);
+    const args = ["--batch-mode", "--quiet", "dependency:copy-dependencies", "-DoutputDirectory=jars"];
+    // Maven explains its failures on standard output, which the error leaves out.
+    await promisify(execFile)("mvn", args, { cwd }).catch((error: Error & { stdout?: string }) => {
+      throw new Error(`Maven could not fetch Kafka:\n${error.stdout || error.message}`);
+    });
+  });
+  return join(directory, "jars", "*");
+}

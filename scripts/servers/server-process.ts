@@ -1,0 +1,78 @@
+import { type ChildProcess, spawn } from "node:child_process";
+
+const START_TIMEOUT_MS = 120_000;
+const STOP_TIMEOUT_MS = 30_000;
+const LOG_TAIL_CHARACTERS = 16_000;
+
+export interface ServerCommand {
+  name: string;
+  program: string;
+  args: readonly string[];
+  /** The server is ready once its output holds this. */
+  readyText: string;
+}
+
+/** A server as a child process, which can be ended and started again. It is killed when this process exits. */
+export class ServerProcess {
+  /** The end of what the server has printed since its last start. */
+  log = "";
+  private running: { child: ChildProcess; closed: Promise<void> } | undefined;
+
+  constructor(private readonly command: ServerCommand) {}
+
+  get pid(): number | undefined {
+    return this.running?.child.pid;
+  }
+
+  async start(): Promise<void> {
+    const { name, program, args, readyText } = this.command;
+    if (this.running) throw new Error(`${name} is already running`);
+    const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"] });
+    const killChild = () => child.kill("SIGKILL");
+    process.once("exit", killChild);
+    const closed = new Promise<void>((resolve) => {
+      child.once("close", () => {
+        process.off("exit", killChild);
+        this.running = undefined;
+        resolve();
+      });
+    });
+    this.running = { child, closed };
+    this.log = "";
+
+    const timer = setTimeout(killChild, START_TIMEOUT_MS);
+    await new Promise<void>((resolve, reject) => {
+      const read = (text: string) => {
+        const log = this.log + text;
+        if (log.includes(readyText)) resolve();
+        this.log = log.slice(-LOG_TAIL_CHARACTERS);
+      };
+      child.stdout.setEncoding("utf8").on("data", read);
+      child.stderr.setEncoding("utf8").on("data", read);
+      child.once("error", reject);
+      closed.then(() => reject(new Error(`${name} ended, or was not ready in ${START_TIMEOUT_MS} ms:\n${this.log}`)));
+    }).finally(() => clearTimeout(timer));
+  }
+
+  /** An orderly shutdown. */
+  async stop(): Promise<void> {
+    const timer = setTimeout(() => this.kill(), STOP_TIMEOUT_MS);
+    await this.end("SIGTERM");
+    clearTimeout(timer);
+  }
+
+  /** A crash. */
+  kill(): Promise<void> {
+    return this.end("SIGKILL");
+  }
+
+  async restart(): Promise<void> {
+    await this.stop();
+    await this.start();
+  }
+
+  private async end(signal: NodeJS.Signals): Promise<void> {
+    this.running?.child.kill(signal);
+    await this.running?.closed;
+  }
+}
