@@ -1,8 +1,8 @@
 // Reads decimal numbers. Every function may read up to 32 bytes past the text.
 
 import { roundDecimal } from "./decimal-round";
-import { digitAt, digitsToInteger, LOWER_CASE, LOWER_E, lanesFrom, MINUS, PLUS, POINT, ZERO } from "./digits";
-import { doublePower, MAX_EXACT_DOUBLE_POWER } from "./powers";
+import { digitAt, digitCount, digitsToInteger, LOWER_CASE, LOWER_E, lanesFrom, MINUS, PLUS, POINT, ZERO } from "./digits";
+import { doublePower, integerPower, MAX_EXACT_DOUBLE_POWER } from "./powers";
 
 /** A scanned number is mantissa * 10^exponent, and flags. */
 export const DECIMAL_SIZE_BYTES = 16;
@@ -12,7 +12,7 @@ export const DECIMAL_TRUNCATED: u32 = 2;
 /** The text has a fraction or an exponent. With no flag at all, the mantissa is the integer that was written. */
 export const DECIMAL_SCALED: u32 = 4;
 
-const FULL_MANTISSA: u64 = u64(1_000_000_000) * 1_000_000_000;
+const MAX_MANTISSA_DIGITS = 19;
 const MAX_EXACT_MANTISSA: u64 = u64(1) << 53;
 /** Greater than the length of any text, so that no run of zeros can cancel an exponent cut to it. */
 const EXPONENT_LIMIT: i64 = 1 << 30;
@@ -41,7 +41,12 @@ function isDigitBefore(at: usize, end: usize): bool {
   return at < end && digitAt(at) <= 9;
 }
 
-/** Any number in the wider grammar, a byte at a time. Returns the position after it, or 0. */
+/** A bit for each lane that holds no digit. */
+function otherLanes(digits: v128): i32 {
+  return i8x16.bitmask(i8x16.add_sat_u(digits, i8x16.splat(0x7f - 9)));
+}
+
+/** Any number that `scanDecimalSpan` allows. Returns the position after it, or 0. */
 function scanAny(start: usize, end: usize, out: usize): usize {
   const sign = load<u8>(start);
   let flags: u32 = sign === MINUS ? DECIMAL_NEGATIVE : 0;
@@ -49,27 +54,28 @@ function scanAny(start: usize, end: usize, out: usize): usize {
   let at = first;
   let mantissa: u64 = 0;
   let exponent: i64 = 0;
-  for (; isDigitBefore(at, end); at++) {
-    if (mantissa < FULL_MANTISSA) {
-      mantissa = mantissa * 10 + u64(digitAt(at));
-    } else {
+  let hasPoint = false;
+  while (at < end) {
+    const digits = i8x16.sub(v128.load(at), i8x16.splat(i8(ZERO)));
+    const run = i32(min(usize(ctz(otherLanes(digits) | (1 << 16))), end - at));
+    const taken = min(run, MAX_MANTISSA_DIGITS - digitCount(mantissa));
+    if (taken) {
+      const value = inline.always(digitsToInteger(i8x16.swizzle(digits, lanesFrom(taken - 16))));
+      mantissa = mantissa * integerPower(taken) + value;
+      if (hasPoint) exponent -= i64(taken);
+      at += usize(taken);
+    } else if (run) {
       flags |= DECIMAL_TRUNCATED;
-      exponent++;
+      if (!hasPoint) exponent += i64(run);
+      at += usize(run);
     }
-  }
-  if (at < end && load<u8>(at) === POINT) {
-    if (at === first && !isDigitBefore(at + 1, end)) return 0;
+    if (isDigitBefore(at, end)) continue;
+    if (hasPoint || at === end || load<u8>(at) !== POINT) break;
+    hasPoint = true;
     flags |= DECIMAL_SCALED;
-    for (at++; isDigitBefore(at, end); at++) {
-      if (mantissa < FULL_MANTISSA) {
-        mantissa = mantissa * 10 + u64(digitAt(at));
-        exponent--;
-      } else {
-        flags |= DECIMAL_TRUNCATED;
-      }
-    }
+    at++;
   }
-  if (at === first) return 0;
+  if (at === first + usize(hasPoint)) return 0;
   if (at < end && (load<u8>(at) | LOWER_CASE) === LOWER_E) {
     flags |= DECIMAL_SCALED;
     const exponentSign = load<u8>(++at);
@@ -89,7 +95,7 @@ function scanAny(start: usize, end: usize, out: usize): usize {
  */
 function scanShort(at: usize, stops: i32, out: usize): i32 {
   const digits = i8x16.sub(v128.load(at), i8x16.splat(i8(ZERO)));
-  const others = i8x16.bitmask(i8x16.add_sat_u(digits, i8x16.splat(0x7f - 9))) | stops;
+  const others = otherLanes(digits) | stops;
   const whole = ctz(others);
   const hasPoint = i32(load<u8>(at + usize(whole)) === POINT) & ~(stops >> whole);
   const length = ctz(others & (others - hasPoint));

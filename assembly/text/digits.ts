@@ -10,7 +10,10 @@ export const LOWER_E = 0x65;
 /** Set in an ASCII letter, this bit makes it lower case. */
 export const LOWER_CASE = 0x20;
 
-// biome-ignore format: a table
+const BOTH_HALVES: u64 = (u64(1) << 32) | 1;
+/** Eight times the character 0. */
+export const ZERO_BYTES: u64 = 0x30303030 * BOTH_HALVES;
+
 const LANE_WINDOWS = memory.data<i8>([
   -16, -15, -14, -13, -12, -11, -10, -9, -8, -7, -6, -5, -4, -3, -2, -1,
   0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15,
@@ -46,6 +49,15 @@ export function digitsToInteger(digits: v128): u64 {
 function splitInFours(value: u64): u64 {
   const upper = (value * 109951163) >> 40;
   return ((value - upper * 10000) << 32) | upper;
+}
+
+/** The digits of a value under 10^8, with leading zeros, as the bytes of an integer in memory order. */
+export function integerToDigitBytes(value: u64): u64 {
+  const fours = splitInFours(value);
+  const hundreds = ((fours * 5243) >> 19) & (0x7f * BOTH_HALVES);
+  const pairs = ((fours - hundreds * 100) << 16) | hundreds;
+  const tens = ((pairs * 103) >> 10) & (0x000f000f * BOTH_HALVES);
+  return (pairs << 8) - tens * 2559;
 }
 
 /** The digits of a value under 10^16, with leading zeros. */

@@ -1,8 +1,20 @@
 // Prints doubles as JavaScript does: the shortest digits that read back the same, and of those the nearest.
 
-import { digitCount, digitsToText, integerToDigits, LOWER_E, lanesFrom, MINUS, PLUS, POINT, ZERO } from "./digits";
+import {
+  digitCount,
+  digitsToText,
+  integerToDigitBytes,
+  integerToDigits,
+  LOWER_E,
+  lanesFrom,
+  MINUS,
+  PLUS,
+  POINT,
+  ZERO,
+  ZERO_BYTES,
+} from "./digits";
 import { printInteger } from "./integer-print";
-import { integerPower, powerBinaryExponent, powerHigh, powerLow } from "./powers";
+import { doublePower, integerPower, powerBinaryExponent, powerHigh, powerLow } from "./powers";
 import { decimalExponentOf, EXPONENT_BIAS, HIDDEN_BIT, shortestDigits, shortestExponent } from "./schubfach";
 
 const TEN_TO_15: u64 = 1_000_000_000_000_000;
@@ -30,7 +42,7 @@ function printScientific(at: usize, text: v128, lastDigit: u32, count: i32, expo
 /** Lays out 16 digits, the first not 0, and a 17th, with the decimal point after `point` of them. */
 function printDigits(at: usize, first16: u64, lastDigit: u32, point: i32): usize {
   const digits = inline.always(integerToDigits(first16));
-  const text = digitsToText(digits);
+  const text = inline.always(digitsToText(digits));
   const significant = i8x16.bitmask(i8x16.gt_s(digits, i8x16.splat(0))) | (i32(lastDigit !== 0) << 16);
   const count = 32 - clz(significant);
   if (u32(point - 1) < u32(count - 1)) {
@@ -53,15 +65,15 @@ function printDigits(at: usize, first16: u64, lastDigit: u32, point: i32): usize
 }
 
 function printExactly(at: usize, bits: u64): usize {
-  if (!bits) return printInteger(at, 0);
   const digits = shortestDigits(bits);
   const count = digitCount(digits);
   const padded = digits * integerPower(17 - count);
   return printDigits(at, padded / 10, u32(padded % 10), count + shortestExponent);
 }
 
-function isNear(value: u64, boundary: u64): bool {
-  return value - boundary + DOUBT < 2 * DOUBT;
+/** Under twice DOUBT when `value` is within DOUBT of a whole number. */
+function clearanceOf(value: u64): u64 {
+  return (value + DOUBT) & (ONE - 1);
 }
 
 /**
@@ -88,9 +100,8 @@ function printMagnitude(at: usize, bits: u64): usize {
   const fraction = ((top << 32) | u64(u32(middle))) & (ONE - 1);
   const halfGap = scale >> u64(21 - gapExponent);
   const tenths = fraction * 10 + ONE / 2;
-  if (isNear(fraction, halfGap) || isNear(fraction + halfGap, ONE) || isNear((tenths + DOUBT) & (ONE - 1), DOUBT)) {
-    return printExactly(at, bits);
-  }
+  const clearance = min(min(clearanceOf(fraction - halfGap), clearanceOf(fraction + halfGap)), clearanceOf(tenths));
+  if (clearance < 2 * DOUBT) return printExactly(at, bits);
   const whole = (top >> 11) + ((fraction + halfGap) >> FRACTION_BITS);
   const isWhole = ((fraction + halfGap) & (ONE - 1)) < 2 * halfGap;
   const tenth = select<u64>(0, tenths >> FRACTION_BITS, isWhole);
@@ -99,8 +110,29 @@ function printMagnitude(at: usize, bits: u64): usize {
   return inline.always(printDigits(at, first16, select<u32>(0, u32(tenth), has15), 16 - power - i32(has15)));
 }
 
+/** Prints the eight digits of `scaled` with the point after `wholeBits` / 8 of them, without needless zeros. */
+function printFixed(at: usize, scaled: u64, wholeBits: u64): usize {
+  const digits = inline.always(integerToDigitBytes(scaled));
+  const zeroBits = ctz(digits | (u64(1) << (wholeBits - 8))) & 56;
+  const point = at + usize((wholeBits - zeroBits) >> 3);
+  const fraction = digits >> wholeBits;
+  store<u64>(at, (digits | ZERO_BYTES) >> zeroBits);
+  store<u64>(point, ((fraction | ZERO_BYTES) << 8) | u64(POINT));
+  return point + usize((71 - clz(fraction << 8)) >> 3);
+}
+
 /** Writes a finite `value` as `JSON.stringify` does and returns the end. May write up to 32 bytes past it. */
 export function printDouble(at: usize, value: f64): usize {
   store<u8>(at, MINUS);
-  return inline.always(printMagnitude(at + usize(value < 0), reinterpret<u64>(abs(value))));
+  const first = at + usize(value < 0);
+  const magnitude = abs(value);
+  // Most prices and sizes fit 4 + 4 or 6 + 2 digits. No two such decimals share a double, so one that reads back
+  // as this value is its shortest form.
+  const decimals = 2 + 2 * i32(magnitude < 1e4);
+  const scale = doublePower(decimals);
+  const scaled = nearest(magnitude * scale);
+  if (magnitude < 1e6 && scaled / scale === magnitude) {
+    return inline.always(printFixed(first, u64(i32(scaled)), u64(64 - 8 * decimals)));
+  }
+  return inline.always(printMagnitude(first, reinterpret<u64>(magnitude)));
 }

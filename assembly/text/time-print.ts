@@ -10,7 +10,7 @@ let dayStartNs: i64 = -NS_PER_DAY;
 function keepDate(timeNs: i64): void {
   const days = timeNs / NS_PER_DAY;
   dayStartNs = days * NS_PER_DAY;
-  const text = digitsToText(integerToDigits(u64(daysToDate(i32(days)))));
+  const text = inline.always(digitsToText(integerToDigits(u64(daysToDate(i32(days))))));
   const marks = i8x16(0x2d, 0x54, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
   v128.store(DATE_TEXT, i8x16.shuffle(text, marks, 8, 9, 10, 11, 16, 12, 13, 16, 14, 15, 17, 18, 18, 18, 18, 18));
 }
@@ -24,7 +24,7 @@ export function printInstant(at: usize, timeNs: i64): usize {
   const seconds = u32(u64(timeNs - dayStartNs) / u64(NS_PER_SECOND));
   const fractionNs = u32(timeNs - dayStartNs - i64(seconds) * NS_PER_SECOND);
   const hhmmss = seconds + (seconds / 60) * 40 + (seconds / 3600) * 4000;
-  const text = digitsToText(inline.always(integerToDigits(u64(hhmmss) * u64(NS_PER_SECOND) + u64(fractionNs))));
+  const text = inline.always(digitsToText(integerToDigits(u64(hhmmss) * u64(NS_PER_SECOND) + u64(fractionNs))));
   const marks = i8x16(0x3a, 0x2e, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
   v128.store(at, v128.load(DATE_TEXT));
   v128.store(at, i8x16.shuffle(text, marks, 1, 2, 16, 3, 4, 16, 5, 6, 17, 7, 8, 9, 10, 11, 12, 13), 11);
