@@ -1,0 +1,70 @@
+// Writes docs/settings.md from the settings table: npx tsx scripts/generate-docs.ts
+import { writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { ENGINE_TABLE } from "../host/settings/engine-table.js";
+import { variableNames } from "../host/settings/environment.js";
+import { FLINK_ONLY_VARIABLES, KAFKA_INPUT_TABLE, RUN_TABLE } from "../host/settings/service-table.js";
+import { flagName, type Table } from "../host/settings/setting.js";
+
+export const SETTINGS_PAGE_PATH = fileURLToPath(new URL("../docs/settings.md", import.meta.url));
+
+const code = (text: string | number | boolean) => `\`${text}\``;
+
+function markdownTable(table: Table): string {
+  const rows = Object.entries(table).map(([key, setting]) => {
+    const names = [...variableNames(key, setting), flagName(key), key].map(code).join("<br>");
+    const fallback = setting.default === undefined ? "off" : code(setting.default);
+    return `| ${names} | ${fallback} | ${setting.help}. Takes ${setting.type.expects}. |`;
+  });
+  return ["| Variable, flag, option | Default | Meaning |", "|---|---|---|", ...rows].join("\n");
+}
+
+export function settingsPage(): string {
+  return `<!-- Generated from host/settings/ by "npx tsx scripts/generate-docs.ts". Edit the table, not this page. -->
+
+# Settings
+
+Each setting has three spellings: a variable and a flag for the commands, and an option for the library.
+
+\`\`\`sh
+TA_TIMEFRAMES=1m tidemark replay trades.csv
+tidemark replay --timeframes 1m trades.csv
+\`\`\`
+
+\`\`\`ts
+createEngine({ timeframes: "1m", sessionStarts: ["09:30", "16:00"], dedup: false });
+\`\`\`
+
+- A flag wins over a variable. An empty variable counts as not set. The library reads no variables.
+- A list is comma-separated text or, as an option, an array.
+- A variable that ends in \`_SEC\` counts seconds, and gives way to its \`_MS\` twin.
+- A wrong value, flag or option stops the start: the commands exit with code 2, and the library throws a \`SettingError\`.
+- An unknown \`TA_\` variable gets a warning with the nearest known name.
+
+## Engine
+
+For the library, \`replay\` and \`run\`.
+
+${markdownTable(ENGINE_TABLE)}
+
+## Kafka connection and input topics
+
+For \`run\` and \`feed\`.
+
+${markdownTable(KAFKA_INPUT_TABLE)}
+
+## Service
+
+For \`run\`.
+
+${markdownTable(RUN_TABLE)}
+
+## Variables of the Flink job
+
+These may stay in a manifest. They change nothing, and one line at the start says so.
+
+${FLINK_ONLY_VARIABLES.map((name) => `- ${code(name)}`).join("\n")}
+`;
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync(SETTINGS_PAGE_PATH, settingsPage());

@@ -1,0 +1,68 @@
+import { expect, test } from "vitest";
+import { SettingError } from "../../host/settings/errors.js";
+import { resolveEngineSettings } from "../../host/settings/index.js";
+
+test("the defaults, in the engine's units", () => {
+  expect(resolveEngineSettings()).toEqual({
+    timeframes: [1000],
+    inputBarSize: 60_000,
+    maxOutOfOrderMs: 2000,
+    maxDriftMs: 60_000,
+    maxFutureMs: 60_000,
+    vwapWindowSeconds: 300,
+    realizedVolWindow: 60,
+    realizedVolBasis: "time",
+    quoteStaleAfterMs: 2000,
+    sessionTz: "America/New_York",
+    sessionStarts: [0],
+    dedup: true,
+    maxSymbols: 100_000,
+    symbolTtlMs: 2_592_000_000,
+  });
+});
+
+test.each([
+  ["timeframes", "1m", [60_000]],
+  ["timeframes", ["100ms"], [100]],
+  ["inputBarSize", "1d", 86_400_000],
+  ["sessionStarts", "16:00, 9:30", [570, 960]],
+  ["sessionStarts", ["09:30", "09:30"], [570]],
+  ["sessionTz", "europe/berlin", "Europe/Berlin"],
+  ["maxOutOfOrderMs", 0, 0],
+  ["maxOutOfOrderMs", undefined, 2000],
+  ["dedup", false, false],
+  ["dedup", "FALSE", false],
+])("%s takes %j", (key, written, value) => {
+  expect(resolveEngineSettings({ [key]: written })[key]).toEqual(value);
+});
+
+test.each([
+  [
+    "maxOutOfOrderMs",
+    [-1, 1.5, Number.NaN, Number.POSITIVE_INFINITY, 86_400_001, "", "2s", "0x10", null, true, 5n, [1]],
+  ],
+  ["maxSymbols", [0, 1_000_001]],
+  ["timeframes", ["99ms", "2h", "1M", "60", 60, "1s,1m", [], [60], "", {}]],
+  ["sessionStarts", ["24:00", "09:60", "930", "09:30,"]],
+  ["sessionTz", ["Mars/Olympus", "", 1]],
+  ["realizedVolBasis", ["ticks"]],
+  ["dedup", ["maybe", 0]],
+])("a bad %s is refused by name", (key, values) => {
+  for (const written of values) {
+    const resolve = () => resolveEngineSettings({ [key]: written });
+    expect(resolve, String(written)).toThrow(SettingError);
+    expect(resolve).toThrow(new RegExp(`^${key} must be .+, not .+$`));
+  }
+});
+
+test.each([
+  ["maxOutOfOrder", "maxOutOfOrderMs"],
+  ["timeframe", "timeframes"],
+  ["max_symbols", "maxSymbols"],
+])("the unknown option %s is refused, with %s as the nearest", (given, nearest) => {
+  expect(() => resolveEngineSettings({ [given]: 1 })).toThrow(`unknown option ${given}; the nearest is ${nearest}`);
+});
+
+test("options that are no object are refused", () => {
+  for (const options of [null, "1m", []]) expect(() => resolveEngineSettings(options)).toThrow(SettingError);
+});
