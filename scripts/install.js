@@ -1,6 +1,6 @@
 // Runs before any dependency is installed, so it imports only from Node.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./run.js";
 
@@ -20,6 +20,18 @@ function readJson(path) {
   return JSON.parse(readFileSync(join(ROOT, path), "utf8"));
 }
 
+/**
+ * node-rdkafka gives its version as "v3.6.1". npm takes that for another version than the locked one, and at each
+ * install replaces the package, compiled library and all.
+ */
+function mendKafkaClientVersion() {
+  const path = join(ROOT, "node_modules/node-rdkafka/package.json");
+  if (!existsSync(path)) return;
+  const manifest = readFileSync(path, "utf8");
+  const mended = manifest.replace('"version": "v', '"version": "');
+  if (mended !== manifest) writeFileSync(path, mended);
+}
+
 function isInstalled() {
   /** @type {Record<string, LockedPackage>} */
   const locked = readJson("package-lock.json").packages;
@@ -37,11 +49,13 @@ function isInstalled() {
  * `--omit=optional` would also drop the binaries of TypeScript, esbuild and Biome.
  */
 export function installPackages() {
+  mendKafkaClientVersion();
   if (isInstalled()) return;
   console.log("Installing packages");
   // `npm ci` starts by deleting node_modules, and a compiled librdkafka with it.
   const command = existsSync(join(ROOT, "node_modules")) ? ["install", "--no-save"] : ["ci"];
   if (!npm([...command, "--ignore-scripts", "--include=dev", "--no-audit", "--no-fund"])) process.exit(1);
+  mendKafkaClientVersion();
 }
 
 /** What must be done before node-rdkafka loads, if anything. */
