@@ -2,7 +2,7 @@
 // With --checked it embeds the build that keeps assertions and bounds checks.
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 
@@ -49,6 +49,11 @@ async function compile(target) {
   const { error } = await asc.main(["--config", "asconfig.json", "--target", target], {
     stdout: process.stdout,
     stderr: process.stderr,
+    // TypeScript's grammar, and so the linter's, has no decorators on functions. The source has them as comments.
+    readFile(name, baseDir) {
+      const path = resolve(baseDir, name);
+      return existsSync(path) ? readFileSync(path, "utf8").replaceAll("// @inline\n", "@inline\n") : null;
+    },
     writeFile(name, contents) {
       if (typeof contents !== "string") wasm = contents;
       writeAtomically(name, contents);

@@ -1,0 +1,134 @@
+// Makes the event from the fields that a plan names. Every way of scanning text ends here.
+import { localToUtcMs } from "../host";
+import { Fault, Kind, LOCAL_TIME_AMBIGUOUS, LOCAL_TIME_SKIPPED, Subject } from "../layout";
+import { NS_PER_MS } from "../state/config";
+import { decimalToDouble, parseDouble } from "../text/decimal";
+import { MIN_TIME_NS, parseTime, TIME_TOO_EARLY, TIME_UNREADABLE, timeHadNoZone } from "../text/time-parse";
+import { Event, FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
+import { Field, ValueType } from "./fields";
+import { Input, SCRATCH_TEXT_BYTES } from "./input";
+import { COLON, unescapeText } from "./json-syntax";
+import { Plan } from "./shapes";
+
+const LONGEST_TIME_PART_BYTES: usize = 40;
+const JOINED_TIME = memory.data(<i32>LONGEST_TIME_PART_BYTES * 4);
+
+/** Makes the field's span its plain text. False for a value that is no text or number. */
+function makePlain(input: Input, field: Field): bool {
+  if (field.type === ValueType.Text || field.type === ValueType.Number) return true;
+  if (field.type !== ValueType.EscapedText) return false;
+  const textBytes = unescapeText(field.start, field.end, input.scratch, SCRATCH_TEXT_BYTES);
+  field.start = input.scratch;
+  field.end = input.scratch + textBytes;
+  field.type = ValueType.Text;
+  input.scratch = field.end;
+  return textBytes <= <usize>SCRATCH_TEXT_BYTES;
+}
+
+/** `span` is the address of one of the event's texts, which its length follows. */
+// @inline
+function takeText(input: Input, field: Field | null, span: usize, subject: Subject): void {
+  if (field === null) return;
+  if (field.type !== ValueType.Text && !makePlain(input, field)) {
+    input.event.fail(field.type === ValueType.Text ? Fault.TooLong : Fault.NotText, subject);
+    return;
+  }
+  store<usize>(span, field.start);
+  store<usize>(span, field.sizeBytes, 4);
+}
+
+function takeValues(input: Input, plan: Plan): void {
+  const event = input.event;
+  for (let index = 0, values = valueCount(plan.kind); index < values; index++) {
+    const field = plan.value(index);
+    let value = NaN;
+    if (field !== null && field.type === ValueType.Number) {
+      value = decimalToDouble(field.scanned, field.start, field.end);
+    } else if (field === null || field.start === field.end) {
+      if (index < FIRST_OPTIONAL_VALUE) event.fail(Fault.Missing, subjectOfValue(plan.kind, index));
+    } else {
+      if (field.type === ValueType.Text || makePlain(input, field)) value = parseDouble(field.start, field.end);
+      if (isNaN(value)) event.fail(Fault.NotANumber, subjectOfValue(plan.kind, index));
+    }
+    event.setValue(index, value);
+  }
+}
+
+function joinDateAndTime(input: Input, date: Field, time: Field): i64 {
+  if (!makePlain(input, date) || max(date.sizeBytes, time.sizeBytes) > LONGEST_TIME_PART_BYTES) return TIME_UNREADABLE;
+  memory.copy(JOINED_TIME, date.start, date.sizeBytes);
+  let at = JOINED_TIME + date.sizeBytes;
+  store<u8>(at++, 0x54);
+  if (load<u8>(time.start, 1) === COLON) store<u8>(at++, 0x30);
+  memory.copy(at, time.start, time.sizeBytes);
+  return parseTime(JOINED_TIME, at + time.sizeBytes);
+}
+
+function takeTime(input: Input, plan: Plan): void {
+  const event = input.event;
+  const time = plan.time;
+  if (time === null || time.start === time.end) {
+    event.fail(Fault.Missing, Subject.Time);
+    return;
+  }
+  let timeNs = TIME_UNREADABLE;
+  if (time.type === ValueType.Text || makePlain(input, time)) {
+    const date = plan.date;
+    const isTimeOfDay = date !== null && (load<u8>(time.start, 1) === COLON || load<u8>(time.start, 2) === COLON);
+    timeNs = isTimeOfDay ? joinDateAndTime(input, changetype<Field>(date), time) : parseTime(time.start, time.end);
+  }
+  if (timeNs >= 0 && timeHadNoZone) takeLocalTime(input, timeNs);
+  else event.setTime(timeNs);
+}
+
+let localInputId = -1;
+let localMinuteMs: i64 = 0;
+let utcMinuteMs: f64 = 0;
+
+function takeLocalTime(input: Input, localNs: i64): void {
+  const event = input.event;
+  if (!input.takesLocalTimes) {
+    event.fail(Fault.NoZone, Subject.Time);
+    return;
+  }
+  const minuteMs = (localNs / (60_000 * NS_PER_MS)) * 60_000;
+  if (minuteMs !== localMinuteMs || input.id !== localInputId) {
+    localInputId = input.id;
+    localMinuteMs = minuteMs;
+    utcMinuteMs = localToUtcMs(input.id, <f64>minuteMs);
+  }
+  const timeNs = localNs + (<i64>utcMinuteMs - minuteMs) * NS_PER_MS;
+  if (utcMinuteMs === LOCAL_TIME_AMBIGUOUS) event.fail(Fault.AmbiguousLocalTime, Subject.Time);
+  else if (utcMinuteMs === LOCAL_TIME_SKIPPED) event.fail(Fault.SkippedLocalTime, Subject.Time);
+  else event.setTime(timeNs < MIN_TIME_NS ? TIME_TOO_EARLY : timeNs);
+}
+
+export function buildEvent(input: Input, plan: Plan): void {
+  const event = input.event;
+  const spans = changetype<usize>(event);
+  event.kind = plan.kind;
+  if (plan.kind === Kind.Ignored) return;
+  if (plan.kind === Kind.Unknown) {
+    event.fail(Fault.UnknownShape, Subject.Record);
+    return;
+  }
+  input.scratch = input.scratchStart;
+  if (plan.symbol === null) {
+    event.symbol = input.defaultSymbol;
+    event.symbolBytes = input.defaultSymbolBytes;
+  }
+  takeText(input, plan.symbol, spans + offsetof<Event>("symbol"), Subject.Symbol);
+  takeTime(input, plan);
+  takeValues(input, plan);
+  if (plan.kind === Kind.Trade) {
+    takeText(input, plan.id, spans + offsetof<Event>("id"), Subject.Id);
+    takeText(input, plan.venue, spans + offsetof<Event>("venue"), Subject.Venue);
+    const conditions = plan.conditions;
+    if (conditions !== null) {
+      event.conditions = conditions.start;
+      event.conditionsBytes = conditions.sizeBytes;
+    }
+  } else if (plan.kind === Kind.Bar) {
+    takeText(input, plan.source, spans + offsetof<Event>("source"), Subject.Source);
+  }
+}

@@ -1,0 +1,184 @@
+// CSV with a header, one row to a line. The header's names go through the same shapes as JSON's keys.
+import { Fault, Kind, MAX_CSV_COLUMNS, MAX_RECORD_BYTES, Subject } from "../layout";
+import { allocateZeroed } from "../state/bytes";
+import { buildEvent } from "./build";
+import { FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
+import { clearScope, Field, fieldAt, findKey, Key, markPresent, Scope, ValueType } from "./fields";
+import { findNewline, Input, SCRATCH_TEXT_BYTES } from "./input";
+import { COMMA, NEWLINE, QUOTE } from "./json-syntax";
+import { PLAN_BYTES, Plan, planEvent } from "./shapes";
+
+@unmanaged
+class CsvLayout {
+  columns: i32;
+  delimiter: u32;
+
+  get plan(): Plan {
+    return changetype<Plan>(changetype<usize>(this) + offsetof<CsvLayout>());
+  }
+
+  /** The address of a column's field. */
+  fieldOf(column: i32): usize {
+    return changetype<usize>(this.plan) + PLAN_BYTES + ((<usize>column) << 2);
+  }
+
+  /** Where cells with doubled quotes are decoded to. */
+  get unquoted(): usize {
+    return this.fieldOf(MAX_CSV_COLUMNS);
+  }
+}
+
+const UNQUOTED_BYTES: usize = 16 * (SCRATCH_TEXT_BYTES + 1);
+let unquotedEnd: usize = 0;
+
+function isBlank(byte: u8, delimiter: u32): bool {
+  return (byte === 0x20 || byte === 0x0d || byte === 0x09) && <u32>byte !== delimiter;
+}
+
+/** Answers the position of the delimiter or newline after the cell, or 0 when its quotes are wrong. */
+function readCell(cellStart: usize, layout: CsvLayout, field: Field): usize {
+  const delimiter = layout.delimiter;
+  let start = cellStart;
+  if (load<u8>(start) <= QUOTE) {
+    while (isBlank(load<u8>(start), delimiter)) start++;
+    if (load<u8>(start) === QUOTE) return readQuotedCell(start + 1, layout, field);
+  }
+  let stop = start;
+  while (true) {
+    const bytes = v128.load(stop);
+    const isStop = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>delimiter)), i8x16.eq(bytes, i8x16.splat(<i8>NEWLINE)));
+    const stops = i8x16.bitmask(isStop);
+    stop += <usize>ctz(stops | 0x10000);
+    if (stops !== 0) break;
+  }
+  let end = stop;
+  while (load<u8>(end - 1) <= 0x20 && end > start && isBlank(load<u8>(end - 1), delimiter)) end--;
+  field.start = start;
+  field.end = end;
+  field.type = ValueType.Text;
+  return stop;
+}
+
+function readQuotedCell(start: usize, layout: CsvLayout, field: Field): usize {
+  let at = start;
+  let hasDoubledQuote = false;
+  for (; load<u8>(at) !== QUOTE || load<u8>(at, 1) === QUOTE; at++) {
+    if (load<u8>(at) === NEWLINE) return 0;
+    if (load<u8>(at) !== QUOTE) continue;
+    hasDoubledQuote = true;
+    at++;
+  }
+  field.start = start;
+  field.end = at++;
+  field.type = ValueType.Text;
+  if (hasDoubledQuote && layout.plan.uses(field)) undoubleQuotes(field);
+  while (isBlank(load<u8>(at), layout.delimiter)) at++;
+  return <u32>load<u8>(at) === layout.delimiter || load<u8>(at) === NEWLINE ? at : 0;
+}
+
+/** A cell cut short here is still too long for any use. */
+function undoubleQuotes(field: Field): void {
+  const start = unquotedEnd;
+  for (let at = field.start; at < field.end && unquotedEnd - start <= <usize>SCRATCH_TEXT_BYTES; at++) {
+    store<u8>(unquotedEnd++, load<u8>(at));
+    if (load<u8>(at) === QUOTE) at++;
+  }
+  field.start = start;
+  field.end = unquotedEnd;
+}
+
+function chooseDelimiter(header: usize): u32 {
+  let isQuoted = false;
+  for (let at = header; load<u8>(at) !== NEWLINE; at++) {
+    const byte = load<u8>(at);
+    if (byte === QUOTE) isQuoted = !isQuoted;
+    else if (!isQuoted && (byte === COMMA || byte === 0x3b || byte === 0x09)) return byte;
+  }
+  return COMMA;
+}
+
+/**
+ * Reads the line at the cursor as the header. Answers -1, or the Subject that has no column: Record when the
+ * header itself is unreadable, or names no kind of event, or names a needed column twice.
+ */
+export function readCsvHeader(input: Input): i32 {
+  const layout = changetype<CsvLayout>(
+    allocateZeroed(offsetof<CsvLayout>() + PLAN_BYTES + MAX_CSV_COLUMNS * 4 + UNQUOTED_BYTES + 32),
+  );
+  input.csv = changetype<usize>(layout);
+  layout.delimiter = chooseDelimiter(input.cursor);
+  clearScope(Scope.Top);
+  const name = fieldAt(Scope.Top, Key.None);
+  let at = input.cursor - 1;
+  do {
+    at = layout.columns < MAX_CSV_COLUMNS ? readCell(at + 1, layout, name) : 0;
+    if (at === 0) return Subject.Record;
+    const key = columnKey(name);
+    const field = markPresent(Scope.Top, key);
+    // As numbers, so that no column is taken for a message's type.
+    field.type = ValueType.Number;
+    store<Field>(layout.fieldOf(layout.columns++), field);
+  } while (load<u8>(at) !== NEWLINE);
+  input.cursor = at + 1;
+  input.position++;
+  planEvent(layout.plan, Kind.Unknown);
+  return hasAmbiguousColumn(layout) ? Subject.Record : missingSubject(layout.plan, input);
+}
+
+/** Columns have no capitals that matter, but Alpaca's "S" for the symbol. */
+function columnKey(name: Field): Key {
+  const letter = load<u8>(name.start);
+  if (name.sizeBytes !== 1 || letter === 0x53) return findKey(name.start, name.sizeBytes);
+  store<u8>(name.start, letter | 0x20);
+  return findKey(name.start, 1);
+}
+
+function hasAmbiguousColumn(layout: CsvLayout): bool {
+  for (let column = 0; column < layout.columns; column++) {
+    const field = load<Field>(layout.fieldOf(column));
+    for (let other = 0; other < column && layout.plan.uses(field); other++) {
+      if (load<Field>(layout.fieldOf(other)) === field) return true;
+    }
+  }
+  return false;
+}
+
+function missingSubject(plan: Plan, input: Input): i32 {
+  if (plan.kind === Kind.Unknown || plan.kind === Kind.Ignored) return Subject.Record;
+  if (plan.time === null) return Subject.Time;
+  for (let index = 0; index < min(valueCount(plan.kind), FIRST_OPTIONAL_VALUE); index++) {
+    if (plan.value(index) === null) return subjectOfValue(plan.kind, index);
+  }
+  return plan.symbol === null && input.defaultSymbolBytes === 0 ? Subject.Symbol : -1;
+}
+
+function isBlankLine(start: usize, delimiter: u32): bool {
+  let at = start;
+  while (isBlank(load<u8>(at), 0) || <u32>load<u8>(at) === delimiter) at++;
+  return load<u8>(at) === NEWLINE;
+}
+
+export function nextCsvRow(input: Input): bool {
+  const layout = changetype<CsvLayout>(input.csv);
+  const event = input.event;
+  while (input.cursor < input.end) {
+    const line = input.cursor;
+    input.position++;
+    event.reset(line);
+    unquotedEnd = layout.unquoted;
+    let at = line - 1;
+    let column = 0;
+    do {
+      at = readCell(at + 1, layout, load<Field>(layout.fieldOf(column++)));
+    } while (at !== 0 && column < layout.columns && load<u8>(at) !== NEWLINE);
+    const isWhole = at !== 0 && column === layout.columns && load<u8>(at) === NEWLINE;
+    const end = isWhole ? at : findNewline(line);
+    input.cursor = end + 1;
+    event.recordEnd = end;
+    if (end - line > <usize>MAX_RECORD_BYTES) event.fail(Fault.TooLong, Subject.Record);
+    else if (isWhole) buildEvent(input, layout.plan);
+    else event.fail(at === 0 ? Fault.BadQuoting : Fault.CellCount, Subject.Record);
+    if (event.fault === Fault.None || !isBlankLine(line, layout.delimiter)) return true;
+  }
+  return false;
+}

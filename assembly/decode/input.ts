@@ -1,0 +1,81 @@
+import { InputFormat, Kind, MAX_ID_BYTES, MAX_SYMBOL_BYTES, MAX_VENUE_BYTES } from "../layout";
+import { allocatePadded, allocateZeroed } from "../state/bytes";
+import { EVENT_BYTES, Event } from "./event";
+
+/** One stream of records, with the ring that the host fills and the event decoded last. */
+@unmanaged
+export class Input {
+  /** The line or offset of the record read last. */
+  position: f64;
+  previousTimeNs: i64;
+  id: i32;
+  format: InputFormat;
+  topicKind: Kind;
+  buffer: usize;
+  cursor: usize;
+  /** Only whole records lie before this. */
+  end: usize;
+  /** The next element while the record is an array, else 0. */
+  element: usize;
+  defaultSymbol: usize;
+  defaultSymbolBytes: usize;
+  /** CsvLayout, once the header is read. */
+  csv: usize;
+  /** Where the next text with escapes is decoded to. */
+  scratch: usize;
+  takesLocalTimes: bool;
+  hasEnded: bool;
+  /** The event is decoded and valid, and waits for its turn. */
+  hasEvent: bool;
+  timeRose: bool;
+  timeFell: bool;
+  timeRepeated: bool;
+  private padding: u16;
+  private morePadding: u32;
+
+  get event(): Event {
+    return changetype<Event>(changetype<usize>(this) + offsetof<Input>());
+  }
+
+  get scratchStart(): usize {
+    return changetype<usize>(this.event) + EVENT_BYTES;
+  }
+}
+
+/** Of one text after its escapes are decoded: above every limit on such texts. */
+export const SCRATCH_TEXT_BYTES = MAX_ID_BYTES + MAX_SYMBOL_BYTES + MAX_VENUE_BYTES;
+const SCRATCH_BYTES = 16 * (SCRATCH_TEXT_BYTES + 8);
+
+export function newInput(id: i32, format: InputFormat, topicKind: Kind): Input {
+  const input = changetype<Input>(allocateZeroed(offsetof<Input>() + EVENT_BYTES + SCRATCH_BYTES));
+  input.id = id;
+  input.format = format;
+  input.topicKind = topicKind;
+  return input;
+}
+
+/** Keeps the first `keptBytes` of the ring while it grows. Answers where it starts. */
+export function growInput(input: Input, capacityBytes: usize, keptBytes: usize): usize {
+  const buffer = allocatePadded(capacityBytes);
+  memory.copy(buffer, input.buffer, keptBytes);
+  heap.free(input.buffer);
+  input.buffer = buffer;
+  return buffer;
+}
+
+export function freeInput(input: Input): void {
+  heap.free(input.buffer);
+  heap.free(input.csv);
+  heap.free(input.defaultSymbol);
+  heap.free(changetype<usize>(input));
+}
+
+/** There must be one. */
+export function findNewline(start: usize): usize {
+  let at = start;
+  while (true) {
+    const newlines = i8x16.bitmask(i8x16.eq(v128.load(at), i8x16.splat(0x0a)));
+    if (newlines !== 0) return at + <usize>ctz(newlines);
+    at += 16;
+  }
+}

@@ -1,0 +1,46 @@
+// The host's csvHeader names these columns.
+import { Column, ResultFlag } from "../layout";
+import { copyShort } from "../state/bytes";
+import { printDouble } from "../text/double-print";
+import { printInteger } from "../text/integer-print";
+import { endTime, eventTime, ingestTime, seq, startTime } from "./heading";
+import { getValue, isNull, result } from "./result";
+import { putAscii, putByte, putCsvText } from "./text";
+
+function putComma(at: usize): usize {
+  return putByte(at, 0x2c);
+}
+
+function putCells(start: usize, first: Column, last: Column): usize {
+  let at = start;
+  for (let column = first; column <= last; column++) {
+    at = isNull(column) ? putComma(at) : printDouble(putComma(at), getValue(column));
+  }
+  return at;
+}
+
+function putHeading(start: usize): usize {
+  const timeframe = result.timeframe;
+  let at = copyShort(start, result.instrument.csvName, result.instrument.csvNameBytes);
+  at = eventTime().put(putComma(at));
+  at = printInteger(putComma(at), seq);
+  at = ingestTime.put(putComma(at));
+  at = putAscii(at, result.has(ResultFlag.Final) ? ",true," : ",false,");
+  at = result.has(ResultFlag.OwnSource) ? putCsvText(at, result.source, result.sourceBytes) : putAscii(at, "ta");
+  at = copyShort(putComma(at), timeframe.text, timeframe.textBytes);
+  at = copyShort(putComma(at), timeframe.text, timeframe.textBytes);
+  at = startTime.put(putComma(at));
+  return putAscii(endTime.put(putComma(at)), ",1");
+}
+
+export function putCsvBar(start: usize): usize {
+  let at = putCells(putHeading(start), Column.Open, Column.Count);
+  at = printInteger(putComma(at), result.barRevision);
+  return putAscii(putCells(at, Column.Avg, Column.Avg), "\n");
+}
+
+export function putCsvSignal(start: usize): usize {
+  let at = putCells(putHeading(start), Column.Macd, Column.VolRealized);
+  at = printInteger(putComma(at), result.signalRevision);
+  return putAscii(putCells(at, Column.ImbalanceRatio, Column.ImbalanceRatio), "\n");
+}

@@ -1,0 +1,123 @@
+// The output rings: one of columns, and one of encoded records per stream. When one is full the host drains them all
+// before the core goes on, so a slow reader is backpressure and never loss.
+import { drainOutput } from "../host";
+import {
+  COLUMN_STRIDE_BYTES,
+  Column,
+  Control,
+  Encoding,
+  MAX_SOURCE_BYTES,
+  PADDING_BYTES,
+  RESULT_ROWS,
+  RESULT_VALUES,
+  ResultFlag,
+  Stream,
+  TEXT_RING_BYTES,
+} from "../layout";
+import { equalsAscii } from "../state/bytes";
+import { NS_PER_MS } from "../state/config";
+import { cell, count, setCell } from "../state/control";
+import { putAvroBar, putAvroSignal, putRegistryFrame } from "./avro";
+import { putCsvBar, putCsvSignal } from "./csv";
+import { prepareHeading } from "./heading";
+import { putJsonBar, putJsonSignal } from "./json";
+import { getValue, result } from "./result";
+
+const LONGEST_RECORD_BYTES = 4096;
+
+export const COLUMNS = memory.data(Column.Total * COLUMN_STRIDE_BYTES, 16);
+export const TEXT_RINGS = memory.data(2 * TEXT_RING_BYTES, 16);
+export const OWN_SOURCE = memory.data(MAX_SOURCE_BYTES + PADDING_BYTES);
+const ENCODINGS = memory.data(2 * 4, 4);
+const SCHEMA_IDS = memory.data(2 * 4, 4);
+
+let wantsColumns = false;
+let usesOwnSource = false;
+
+/** A schema id below 0 leaves Avro unframed. */
+export function setEncoding(stream: Stream, encoding: Encoding, schemaId: i32): void {
+  store<i32>(ENCODINGS + ((<usize>stream) << 2), encoding);
+  store<i32>(SCHEMA_IDS + ((<usize>stream) << 2), schemaId);
+}
+
+export function setColumnsWanted(isWanted: bool): void {
+  wantsColumns = isWanted;
+}
+
+export function ownSourceBytes(): usize {
+  return result.sourceBytes;
+}
+
+export function flushOutput(): void {
+  if (cell(Control.OutputWaits) !== 0) drainOutput();
+}
+
+/** Names the source of the input bar whose signal comes next. */
+export function useSource(source: usize, sourceBytes: usize): void {
+  usesOwnSource = sourceBytes !== 0 && !equalsAscii(source, sourceBytes, "ws");
+  if (!usesOwnSource) return;
+  if (sourceBytes === result.sourceBytes && memory.compare(source, OWN_SOURCE, sourceBytes) === 0) return;
+  // Waiting rows refer to the one buffer.
+  flushOutput();
+  memory.copy(OWN_SOURCE, source, sourceBytes);
+  result.source = OWN_SOURCE;
+  result.sourceBytes = sourceBytes;
+}
+
+export function emitResult(): void {
+  if (usesOwnSource && result.has(ResultFlag.FromInputBar)) result.flags |= ResultFlag.OwnSource;
+  let isFull = false;
+  if (result.has(ResultFlag.HasBar)) {
+    count(Control.Bars);
+    isFull = encode(Stream.Bars);
+  }
+  count(Control.Signals);
+  if (encode(Stream.Signals)) isFull = true;
+  if (wantsColumns && appendRow()) isFull = true;
+  setCell(Control.OutputWaits, 1);
+  if (isFull) drainOutput();
+}
+
+/** Answers whether the ring is full. */
+function encode(stream: Stream): bool {
+  const encoding = load<i32>(ENCODINGS + ((<usize>stream) << 2));
+  if (encoding === Encoding.None) return false;
+  const ring = TEXT_RINGS + <usize>stream * TEXT_RING_BYTES;
+  const isBar = stream === Stream.Bars;
+  let at = ring + <usize>cell(Control.TextBytes + stream);
+  prepareHeading();
+  if (encoding === Encoding.Json) {
+    at = isBar ? putJsonBar(at) : putJsonSignal(at);
+  } else if (encoding === Encoding.Csv) {
+    at = isBar ? putCsvBar(at) : putCsvSignal(at);
+  } else {
+    const schemaId = load<i32>(SCHEMA_IDS + ((<usize>stream) << 2));
+    if (schemaId >= 0) at = putRegistryFrame(at, schemaId);
+    at = isBar ? putAvroBar(at) : putAvroSignal(at);
+  }
+  setCell(Control.TextBytes + stream, <f64>(at - ring));
+  return at - ring > <usize>(TEXT_RING_BYTES - LONGEST_RECORD_BYTES);
+}
+
+// @inline
+function putCell(row: usize, column: i32, value: f64): void {
+  store<f64>(row + <usize>column * COLUMN_STRIDE_BYTES, value);
+}
+
+/** Answers whether the ring is full. */
+function appendRow(): bool {
+  const row = COLUMNS + ((<usize>cell(Control.ResultRows)) << 3);
+  for (let column = 0; column < RESULT_VALUES; column++) putCell(row, column, getValue(column));
+  putCell(row, Column.StartMs, <f64>(result.startNs / NS_PER_MS));
+  putCell(row, Column.StartExtraNs, <f64>(result.startNs % NS_PER_MS));
+  putCell(row, Column.SizeMs, <f64>(result.timeframe.sizeNs / NS_PER_MS));
+  putCell(row, Column.IngestMs, <f64>(result.ingestNs / NS_PER_MS));
+  putCell(row, Column.SymbolSlot, result.instrument.slot);
+  putCell(row, Column.Flags, result.flags);
+  putCell(row, Column.BarRevision, result.barRevision);
+  putCell(row, Column.SignalRevision, result.signalRevision);
+  putCell(row, Column.TextEnd + Stream.Bars, cell(Control.TextBytes + Stream.Bars));
+  putCell(row, Column.TextEnd + Stream.Signals, cell(Control.TextBytes + Stream.Signals));
+  count(Control.ResultRows);
+  return cell(Control.ResultRows) === RESULT_ROWS;
+}

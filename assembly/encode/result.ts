@@ -1,0 +1,76 @@
+// The result being made: one bar and its signal, as every encoder reads them.
+import { Column, RESULT_VALUES, ResultFlag } from "../layout";
+import { Timeframe } from "../state/config";
+import { Instrument } from "../state/instrument";
+import { Bar } from "../window/bar";
+
+@unmanaged
+class Result {
+  endNs: i64;
+  ingestNs: i64;
+  instrument: Instrument;
+  timeframe: Timeframe;
+  flags: i32;
+  barRevision: u32;
+  signalRevision: u32;
+  source: usize;
+  sourceBytes: usize;
+
+  get startNs(): i64 {
+    return this.endNs - this.timeframe.sizeNs;
+  }
+
+  has(flag: ResultFlag): bool {
+    return (this.flags & flag) !== 0;
+  }
+}
+
+export const result = changetype<Result>(memory.data(offsetof<Result>(), 8));
+const VALUES = memory.data(RESULT_VALUES * 8, 16);
+
+/** NaN stands for null. */
+// @inline
+export function getValue(column: i32): f64 {
+  return load<f64>(VALUES + ((<usize>column) << 3));
+}
+
+// @inline
+export function setValue(column: i32, value: f64): void {
+  store<f64>(VALUES + ((<usize>column) << 3), value);
+}
+
+// @inline
+export function isNull(column: i32): bool {
+  return isNaN(getValue(column));
+}
+
+/** No volume gives 0 / 0, which is null. */
+export function vwapOf(weights: v128): f64 {
+  return f64x2.extract_lane(weights, 0) / f64x2.extract_lane(weights, 1);
+}
+
+export function setBarValues(bar: Bar): void {
+  const weights = bar.totalWeights;
+  const tallies = bar.totalTallies;
+  setValue(Column.Open, bar.open);
+  setValue(Column.High, bar.high);
+  setValue(Column.Low, bar.low);
+  setValue(Column.Close, bar.close);
+  setValue(Column.Volume, f64x2.extract_lane(weights, 1));
+  setValue(Column.Count, f64x2.extract_lane(tallies, 1));
+  // Rounding could put a mean of trades just outside their range. An input bar's may truly lie there.
+  const isOfTrades = result.has(ResultFlag.HasBar);
+  setValue(Column.Vwap, isOfTrades ? max(bar.low, min(bar.high, vwapOf(weights))) : vwapOf(weights));
+  setValue(Column.Avg, isOfTrades ? max(bar.low, min(bar.high, vwapOf(tallies))) : NaN);
+}
+
+export function setQuoteValues(bid: v128, ask: v128): void {
+  const bidSize = f64x2.extract_lane(bid, 1);
+  const askSize = f64x2.extract_lane(ask, 1);
+  setValue(Column.Spread, f64x2.extract_lane(ask, 0) - f64x2.extract_lane(bid, 0));
+  setValue(Column.BidPrice, f64x2.extract_lane(bid, 0));
+  setValue(Column.AskPrice, f64x2.extract_lane(ask, 0));
+  setValue(Column.BidSize, bidSize);
+  setValue(Column.AskSize, askSize);
+  setValue(Column.ImbalanceRatio, (bidSize - askSize) / (bidSize + askSize));
+}

@@ -1,0 +1,76 @@
+// Gives every event exactly one outcome: accepted, duplicate, ignored or rejected.
+import { Event } from "../decode/event";
+import { reportReject } from "../host";
+import { Control, FAULTS_PER_REASON, Fault, Kind, MAX_SYMBOL_BYTES, Subject } from "../layout";
+import { isUtf8 } from "../state/bytes";
+import { config } from "../state/config";
+import { cell, count } from "../state/control";
+import { Instrument } from "../state/instrument";
+import { addInstrument, findInstrument } from "../state/symbols";
+import { setTradeKey } from "../window/dedup";
+import { forget, forgetExpired, hasExpired } from "../window/expiry";
+import { applyInputBar } from "../window/input-bars";
+import { addQuote } from "../window/quotes";
+import { applyTrade, isOlderThanTtl } from "../window/trades";
+import { observeEventTime } from "../window/watermark";
+
+export function reject(event: Event, inputId: i32): void {
+  count(Control.Rejected + event.fault / FAULTS_PER_REASON);
+  reportReject(
+    event.fault,
+    event.subject,
+    event.faultAtByte,
+    inputId,
+    event.position,
+    event.record,
+    event.recordEnd - event.record,
+    event.symbol,
+    event.symbolBytes > <usize>MAX_SYMBOL_BYTES ? 0 : event.symbolBytes,
+    event.timeNs,
+  );
+}
+
+/** The event's symbol, new if need be. Null after setting the event's fault. */
+// @inline
+export function instrumentFor(event: Event): Instrument | null {
+  const known = findInstrument(event.symbol, event.symbolBytes);
+  if (known !== null && !hasExpired(known)) return known;
+  return admit(event, known);
+}
+
+function admit(event: Event, expired: Instrument | null): Instrument | null {
+  if (expired !== null) forget(expired);
+  if (<i32>cell(Control.Symbols) >= config.maxSymbols) forgetExpired();
+  if (<i32>cell(Control.Symbols) >= config.maxSymbols) event.fail(Fault.TooManySymbols, Subject.Symbol);
+  else if (!isUtf8(event.symbol, event.symbolBytes)) event.fail(Fault.NotUtf8, Subject.Symbol);
+  return event.fault === Fault.None ? addInstrument(event.symbol, event.symbolBytes) : null;
+}
+
+// @inline
+export function applyQuote(instrument: Instrument, timeNs: i64, bid: v128, ask: v128): void {
+  addQuote(instrument, timeNs, bid, ask);
+  instrument.lastEventNs = max(instrument.lastEventNs, timeNs);
+  count(Control.Accepted);
+  observeEventTime(timeNs);
+}
+
+/** Applies a valid event, or sets its fault. */
+export function applyEvent(event: Event): void {
+  if (event.kind === Kind.Trade && isOlderThanTtl(event.timeNs)) {
+    event.fail(Fault.OlderThanTtl, Subject.Time);
+    return;
+  }
+  const instrument = instrumentFor(event);
+  if (instrument === null) return;
+  let fault = Fault.None;
+  if (event.kind === Kind.Quote) {
+    applyQuote(instrument, event.timeNs, v128.load(event.values), v128.load(event.values, 16));
+  } else if (event.kind === Kind.Trade) {
+    const hasId = event.idBytes !== 0 && config.dedup;
+    if (hasId) setTradeKey(event.id, event.idBytes, event.venue, event.venueBytes);
+    fault = applyTrade(instrument, event.timeNs, event.value(0), event.value(1), hasId);
+  } else {
+    fault = applyInputBar(instrument, event);
+  }
+  if (fault !== Fault.None) event.fail(fault, Subject.Time);
+}

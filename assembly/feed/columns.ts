@@ -1,0 +1,123 @@
+// Events as typed-array columns. Symbols come as numbers that the host has registered.
+import { checkEvent, EVENT_BYTES, Event, isAmount, isPrice } from "../decode/event";
+import { Control, Fault, INPUT_ROWS, InputColumn, Kind, Subject } from "../layout";
+import { allocatePadded } from "../state/bytes";
+import { config, nowNs } from "../state/config";
+import { cell } from "../state/control";
+import { Deque } from "../state/deque";
+import { Instrument } from "../state/instrument";
+import { MAX_TIME_NS, MIN_TIME_NS, TIME_TOO_EARLY, TIME_TOO_LATE } from "../text/time-parse";
+import { tradeKey } from "../window/dedup";
+import { hasExpired } from "../window/expiry";
+import { applyTrade, isOlderThanTtl } from "../window/trades";
+import { feedFrom } from "../window/watermark";
+import { applyQuote, instrumentFor, reject } from "./apply";
+
+@unmanaged
+class Registered {
+  /** Good while `forgotten` equals the count of forgotten symbols. */
+  instrument: Instrument | null;
+  forgotten: u32;
+  name: usize;
+  nameBytes: usize;
+}
+
+export const INPUT_COLUMNS = memory.data(InputColumn.Count * INPUT_ROWS * 8, 16);
+const registry = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+const event = changetype<Event>(memory.data(<i32>EVENT_BYTES, 8));
+
+/** Answers where the host is to write the name of the next symbol id. */
+export function registerSymbol(nameBytes: usize): usize {
+  const registered = changetype<Registered>(registry.push(offsetof<Registered>()));
+  registered.instrument = null;
+  registered.name = allocatePadded(nameBytes);
+  registered.nameBytes = nameBytes;
+  return registered.name;
+}
+
+// @inline
+function cellOf<T>(column: InputColumn, row: i32): T {
+  return load<T>(INPUT_COLUMNS + <usize>column * INPUT_ROWS * 8 + <usize>row * sizeof<T>());
+}
+
+// @inline
+function registeredAt(row: i32): Registered | null {
+  const id = cellOf<u32>(InputColumn.SymbolId, row);
+  const isKnown = id < <u32>(registry.sizeBytes / offsetof<Registered>());
+  return isKnown ? changetype<Registered>(registry.head + <usize>id * offsetof<Registered>()) : null;
+}
+
+/** Fills the event from a row, and checks it in full. */
+function describeRow(row: i32): void {
+  event.reset(0);
+  event.recordEnd = 0;
+  event.position = row;
+  const registered = registeredAt(row);
+  if (registered !== null) {
+    event.symbol = registered.name;
+    event.symbolBytes = registered.nameBytes;
+  }
+  const kind = cellOf<u8>(InputColumn.Kind, row);
+  if (kind > 1) event.fail(Fault.UnknownShape, Subject.Record);
+  event.kind = kind === 0 ? Kind.Trade : Kind.Quote;
+  const firstColumn = kind === 0 ? InputColumn.Price : InputColumn.BidPrice;
+  for (let index = 0; index < 4; index++) event.setValue(index, cellOf<f64>(firstColumn + index, row));
+  const timeNs = cellOf<i64>(InputColumn.TimeNs, row);
+  event.setTime(timeNs < MIN_TIME_NS ? TIME_TOO_EARLY : timeNs > MAX_TIME_NS ? TIME_TOO_LATE : timeNs);
+  checkEvent(event, nowNs());
+  if (kind === 0 && isOlderThanTtl(timeNs)) event.fail(Fault.OlderThanTtl, Subject.Time);
+}
+
+/** For a row that the quick checks cannot pass. Null after setting the event's fault. */
+function admitRow(row: i32): Instrument | null {
+  describeRow(row);
+  if (event.fault !== Fault.None) return null;
+  const registered = changetype<Registered>(registeredAt(row));
+  registered.instrument = instrumentFor(event);
+  registered.forgotten = <u32>cell(Control.SymbolsForgotten);
+  return registered.instrument;
+}
+
+export function feedColumns(rows: i32, hasIds: bool, inputId: i32): void {
+  const latestNs = min(nowNs() + config.maxFutureNs, MAX_TIME_NS);
+  const dedups = hasIds && config.dedup;
+  feedFrom(0);
+  for (let row = 0; row < rows; row++) {
+    const kind = cellOf<u8>(InputColumn.Kind, row);
+    const timeNs = cellOf<i64>(InputColumn.TimeNs, row);
+    const price = cellOf<f64>(InputColumn.Price, row);
+    const size = cellOf<f64>(InputColumn.Size, row) + 0.0;
+    const registered = registeredAt(row);
+    const isCached = registered !== null && registered.forgotten === <u32>cell(Control.SymbolsForgotten);
+    let instrument = isCached ? changetype<Registered>(registered).instrument : null;
+    const isPlain =
+      instrument !== null &&
+      !hasExpired(instrument) &&
+      timeNs >= MIN_TIME_NS &&
+      timeNs <= latestNs &&
+      (kind === 0 ? isPrice(price) && isAmount(size) && !isOlderThanTtl(timeNs) : kind === 1 && isPlainQuote(row));
+    if (!isPlain) instrument = admitRow(row);
+    if (instrument === null) {
+      reject(event, inputId);
+    } else if (kind === 1) {
+      const bid = f64x2(cellOf<f64>(InputColumn.BidPrice, row), cellOf<f64>(InputColumn.BidSize, row) + 0.0);
+      const ask = f64x2(cellOf<f64>(InputColumn.AskPrice, row), cellOf<f64>(InputColumn.AskSize, row) + 0.0);
+      applyQuote(instrument, timeNs, bid, ask);
+    } else {
+      tradeKey.id = cellOf<u64>(InputColumn.Id, row);
+      tradeKey.venue = 0;
+      const fault = applyTrade(instrument, timeNs, price, size, dedups);
+      if (fault === Fault.None) continue;
+      describeRow(row);
+      event.fail(fault, Subject.Time);
+      reject(event, inputId);
+    }
+  }
+}
+
+function isPlainQuote(row: i32): bool {
+  for (let column = InputColumn.BidPrice; column <= InputColumn.AskSize; column++) {
+    if (!isAmount(cellOf<f64>(column, row))) return false;
+  }
+  return true;
+}

@@ -1,0 +1,172 @@
+// The loops that take events from inputs. Each runs a whole batch in one call from the host.
+import { nextCsvRow } from "../decode/csv";
+import { checkEvent, Event } from "../decode/event";
+import { Input } from "../decode/input";
+import { nextJsonFrame, nextJsonLine } from "../decode/json";
+import { flushRows, nextRow, writeRow } from "../decode/rows";
+import { Control, Fault, InputFormat, Kind, MERGE_DISORDER, MERGE_DONE } from "../layout";
+import { config, nowNs } from "../state/config";
+import { count, watermarkNs } from "../state/control";
+import { findInstrument } from "../state/symbols";
+import { inputBarEndNs } from "../window/input-bars";
+import { quoteHorizonNs } from "../window/quotes";
+import { feedFrom, feedingWatermarkNs } from "../window/watermark";
+import { applyEvent, reject } from "./apply";
+
+let clockNs: i64 = 0;
+
+/** Decodes and checks the next event. False when the input has no more. */
+function decode(input: Input): bool {
+  const format = input.format;
+  let hasEvent: bool;
+  if (format === InputFormat.JsonLines) hasEvent = nextJsonLine(input);
+  else if (format === InputFormat.Frames) hasEvent = nextJsonFrame(input);
+  else if (format === InputFormat.Csv) hasEvent = nextCsvRow(input);
+  else hasEvent = nextRow(input);
+  if (!hasEvent) return false;
+  const event = input.event;
+  event.position = input.position;
+  if (event.fault === Fault.None && event.kind !== Kind.Ignored) checkEvent(event, clockNs);
+  return true;
+}
+
+/** Counts an event that goes no further, and answers whether it does. */
+// @inline
+function isUsable(input: Input): bool {
+  const event = input.event;
+  if (event.fault !== Fault.None) reject(event, input.id);
+  else if (event.kind === Kind.Ignored) count(Control.Ignored);
+  else return true;
+  return false;
+}
+
+function decodeUsable(input: Input): bool {
+  while (decode(input)) {
+    if (isUsable(input)) return true;
+  }
+  return false;
+}
+
+function apply(input: Input): void {
+  applyEvent(input.event);
+  if (input.event.fault !== Fault.None) reject(input.event, input.id);
+}
+
+/** Applies all of an input's events in their order, as the only partition. */
+export function applyInput(input: Input): void {
+  clockNs = nowNs();
+  feedFrom(0);
+  while (decodeUsable(input)) apply(input);
+}
+
+/** An input bar takes its turn when every quote before its end has had its own. */
+// @inline
+function mergeTimeNs(event: Event): i64 {
+  return event.kind === Kind.Bar ? inputBarEndNs(event.timeNs) + config.toleranceNs : event.timeNs;
+}
+
+/** Whether applying the event now could give anything but the answer of the sorted files. */
+function isOutOfPlace(input: Input): bool {
+  const event = input.event;
+  if (input.previousTimeNs !== 0) {
+    input.timeRose |= event.timeNs > input.previousTimeNs;
+    input.timeFell |= event.timeNs < input.previousTimeNs;
+    input.timeRepeated |= event.timeNs === input.previousTimeNs;
+  }
+  input.previousTimeNs = event.timeNs;
+  if (event.kind === Kind.Bar) hasMetBars = true;
+  else if (event.timeNs < watermarkNs()) return true;
+  if (event.kind === Kind.Trade || !hasMetBars) return false;
+
+  const instrument = findInstrument(event.symbol, event.symbolBytes);
+  if (instrument === null) return false;
+  const newestBarEndNs = instrument.series(config.timeframeCount).finalEndNs;
+  if (event.kind === Kind.Quote) return event.timeNs < newestBarEndNs;
+  const endNs = inputBarEndNs(event.timeNs);
+  return endNs < newestBarEndNs || (endNs < quoteHorizonNs && !instrument.quotes.isEmpty);
+}
+
+let hasMetBars = false;
+
+function inputAt(inputs: usize, index: i32): Input {
+  return load<Input>(inputs + ((<usize>index) << 2));
+}
+
+/** Applies events in time order, as one partition. Answers the index of the input that needs bytes, or a MERGE code. */
+export function mergeInputs(inputs: usize, inputCount: i32): i32 {
+  clockNs = nowNs();
+  feedFrom(0);
+  while (true) {
+    // The earliest input may go on until it reaches the event of the next earliest.
+    let earliest = -1;
+    let earliestNs = i64.MAX_VALUE;
+    let untilNs = i64.MAX_VALUE;
+    for (let index = 0; index < inputCount; index++) {
+      const input = inputAt(inputs, index);
+      if (!input.hasEvent) input.hasEvent = decodeUsable(input);
+      if (!input.hasEvent) {
+        if (!input.hasEnded) return index;
+        continue;
+      }
+      const timeNs = mergeTimeNs(input.event);
+      if (timeNs < earliestNs) {
+        untilNs = earliestNs - 1;
+        earliest = index;
+        earliestNs = timeNs;
+      } else {
+        untilNs = min(untilNs, timeNs);
+      }
+    }
+    if (earliest < 0) return config.history && hasReversedTies(inputs, inputCount) ? MERGE_DISORDER : MERGE_DONE;
+
+    const input = inputAt(inputs, earliest);
+    do {
+      if (config.history && isOutOfPlace(input)) return MERGE_DISORDER;
+      apply(input);
+      input.hasEvent = decodeUsable(input);
+    } while (input.hasEvent && mergeTimeNs(input.event) <= untilNs);
+  }
+}
+
+/** In a file that runs newest first, equal times are in reverse too. */
+function hasReversedTies(inputs: usize, inputCount: i32): bool {
+  for (let index = 0; index < inputCount; index++) {
+    const input = inputAt(inputs, index);
+    if (input.timeFell && !input.timeRose && input.timeRepeated) return true;
+  }
+  return false;
+}
+
+/**
+ * Applies a partition's frames, and answers how many bytes of them it took. It stops after the record that takes the
+ * partition's watermark beyond `pauseAfterNs`, and before an input bar that ends after `lastBarEndNs`.
+ */
+export function feedFrames(input: Input, partition: i32, pauseAfterNs: i64, lastBarEndNs: i64): usize {
+  clockNs = nowNs();
+  feedFrom(partition);
+  while (true) {
+    const frame = input.cursor;
+    const startsRecord = input.element === 0;
+    if (startsRecord && partition >= 0 && feedingWatermarkNs() > pauseAfterNs) break;
+    if (!decode(input)) break;
+    if (!isUsable(input)) continue;
+    if (startsRecord && input.event.kind === Kind.Bar && inputBarEndNs(input.event.timeNs) > lastBarEndNs) {
+      waitingBarEndNs = inputBarEndNs(input.event.timeNs);
+      input.element = 0;
+      return frame - input.buffer;
+    }
+    apply(input);
+  }
+  waitingBarEndNs = 0;
+  return input.cursor - input.buffer;
+}
+
+/** The end of the input bar that stopped the last feedFrames, or 0. */
+export let waitingBarEndNs: i64 = 0;
+
+/** Hands the input's valid events to the host as rows, without applying them. */
+export function transcribeInput(input: Input): void {
+  clockNs = nowNs();
+  while (decodeUsable(input)) writeRow(input.event, mergeTimeNs(input.event));
+  flushRows();
+}

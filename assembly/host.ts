@@ -1,0 +1,28 @@
+// All that the core asks of its host. No answer depends on a clock or on chance.
+
+/** Takes all waiting output, so that the rings are empty again. */
+export declare function drainOutput(): void;
+
+export declare function reportReject(
+  fault: i32,
+  subject: i32,
+  faultAtByte: i32,
+  inputId: i32,
+  position: f64,
+  record: usize,
+  recordBytes: usize,
+  symbol: usize,
+  symbolBytes: usize,
+  timeNs: i64,
+): void;
+
+/** The end of the trading session in which the time lies. */
+export declare function sessionEndMs(timeMs: f64): f64;
+
+/** The instant of a local time in the input's zone, or a LOCAL_TIME code. */
+export declare function localToUtcMs(inputId: i32, localMs: f64): f64;
+
+export declare function takeRows(rows: usize, sizeBytes: usize): void;
+
+/** Appends these bytes to the snapshot being written, or fills them from the one being read. */
+export declare function transferBytes(at: usize, sizeBytes: usize): void;

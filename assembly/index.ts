@@ -1,0 +1,149 @@
+// The core's exports: a deterministic state machine with no clock and no I/O. Nothing here is a managed object, so
+// the runtime only ever serves as an allocator.
+import { initKeys } from "./decode/fields";
+import { Input } from "./decode/input";
+import { COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
+import { INPUT_COLUMNS } from "./feed/columns";
+import { waitingBarEndNs } from "./feed/inputs";
+import { allocatePadded } from "./state/bytes";
+import { config, FOREVER_NS, NS_PER_MS, timeframeAt } from "./state/config";
+import { CONTROL, watermarkNs } from "./state/control";
+import { Instrument } from "./state/instrument";
+import { initSymbols, instrumentInSlot } from "./state/symbols";
+import { initPowers } from "./text/powers";
+import { parseTime, TIME_UNREADABLE, timeHadNoZone } from "./text/time-parse";
+import { closeDue, stopWaitingThrough } from "./window/close";
+import { partitionAt, raiseWatermark } from "./window/watermark";
+
+export { readCsvHeader } from "./decode/csv";
+export { freeInput, growInput, newInput } from "./decode/input";
+export { ownSourceBytes, setColumnsWanted, setEncoding } from "./encode/output";
+export { feedColumns, registerSymbol } from "./feed/columns";
+export { applyInput, feedFrames, mergeInputs, transcribeInput } from "./feed/inputs";
+export { loadState, saveState } from "./state/snapshot";
+export { partitionCount, refreshWatermark, setPartitionCount } from "./window/watermark";
+
+initPowers();
+initKeys();
+initSymbols();
+
+export const controlAddress = CONTROL;
+export const columnsAddress = COLUMNS;
+export const textRingsAddress = TEXT_RINGS;
+export const ownSourceAddress = OWN_SOURCE;
+export const inputColumnsAddress = INPUT_COLUMNS;
+
+export function allocate(sizeBytes: usize): usize {
+  return allocatePadded(sizeBytes);
+}
+
+export function free(at: usize): void {
+  heap.free(at);
+}
+
+function toNs(ms: f64): i64 {
+  return <i64>ms * NS_PER_MS;
+}
+
+/** A limit of 0 means none. */
+function limitNs(ms: f64): i64 {
+  return ms === 0 ? FOREVER_NS : toNs(ms);
+}
+
+export function configureTime(toleranceMs: f64, maxFutureMs: f64, symbolTtlMs: f64, ingestAtWindowEnd: bool): void {
+  config.toleranceNs = toNs(toleranceMs);
+  config.maxFutureNs = toNs(maxFutureMs);
+  config.symbolTtlNs = limitNs(symbolTtlMs);
+  config.ingestAtWindowEnd = ingestAtWindowEnd;
+}
+
+export function configureQuotes(memoryMs: f64, slotMs: f64, staleAfterMs: f64): void {
+  config.quoteMemoryNs = toNs(memoryMs);
+  config.quoteSlotNs = toNs(slotMs);
+  config.quoteStaleNs = limitNs(staleAfterMs);
+}
+
+export function configureSignals(vwapWindowMs: f64, volWindowMs: f64, volOverBars: bool): void {
+  config.vwapWindowNs = toNs(vwapWindowMs);
+  config.volWindowNs = toNs(volWindowMs);
+  config.volOverBars = volOverBars;
+}
+
+export function configureIntake(maxSymbols: i32, dedup: bool, history: bool): void {
+  config.maxSymbols = maxSymbols;
+  config.dedup = dedup;
+  config.history = history;
+}
+
+/** Called for the timeframes of trades, smallest first, and last for that of input bars. */
+export function configureTimeframe(index: i32, sizeMs: f64, text: usize, textBytes: usize): void {
+  const timeframe = timeframeAt(index);
+  timeframe.sizeNs = toNs(sizeMs);
+  timeframe.text = text;
+  timeframe.textBytes = textBytes;
+  config.timeframeCount = index;
+}
+
+export function describeInput(input: Input, defaultSymbol: usize, symbolBytes: usize, takesLocalTimes: bool): void {
+  input.defaultSymbol = defaultSymbol;
+  input.defaultSymbolBytes = symbolBytes;
+  input.takesLocalTimes = takesLocalTimes;
+}
+
+/** Says which bytes of the input's ring hold whole records. */
+export function offerBytes(input: Input, startByte: usize, endByte: usize, hasEnded: bool): void {
+  input.cursor = input.buffer + startByte;
+  input.end = input.buffer + endByte;
+  input.hasEnded = hasEnded;
+}
+
+export function inputPosition(input: Input): f64 {
+  return input.position;
+}
+
+export function setInputPosition(input: Input, position: f64): void {
+  input.position = position;
+}
+
+export function symbolName(slot: i32): usize {
+  return changetype<Instrument>(instrumentInSlot(slot)).name;
+}
+
+export function symbolNameBytes(slot: i32): usize {
+  return changetype<Instrument>(instrumentInSlot(slot)).nameBytes;
+}
+
+export function partitionNewestNs(index: i32): i64 {
+  return partitionAt(index).newestNs;
+}
+
+export function setPartitionIdle(index: i32, isIdle: bool): void {
+  partitionAt(index).isIdle = <i64>isIdle;
+}
+
+export function barWaitsForNs(): i64 {
+  return waitingBarEndNs;
+}
+
+/** Nanoseconds, or a negative number when the text is no time with a zone. */
+export function readTime(text: usize, textBytes: usize): i64 {
+  const timeNs = parseTime(text, text + textBytes);
+  return timeHadNoZone ? TIME_UNREADABLE : timeNs;
+}
+
+/** Nothing earlier will come. */
+export function advanceTo(timeNs: i64): void {
+  stopWaitingThrough(timeNs);
+  closeDue(timeNs);
+  raiseWatermark(timeNs);
+}
+
+/** While all input is idle, windows close by the clock. The watermark stays. */
+export function closeAfterSilence(silenceMs: f64): void {
+  closeDue(watermarkNs() + toNs(silenceMs));
+}
+
+export function closeAll(): void {
+  stopWaitingThrough(i64.MAX_VALUE);
+  closeDue(i64.MAX_VALUE - 1);
+}

@@ -1,0 +1,64 @@
+import { setValue } from "../../encode/result";
+import { Column } from "../../layout";
+import { config } from "../../state/config";
+import { isDueForFreshSum, SHRUNK_FRACTION } from "../drift";
+import { SignalState } from "../state";
+
+@unmanaged
+class LogReturn {
+  endNs: i64;
+  value: f64;
+}
+
+const ITEM_BYTES = offsetof<LogReturn>();
+
+export function stepRealizedVolatility(state: SignalState, endNs: i64, sizeNs: i64, close: f64): void {
+  setValue(Column.VolRealized, NaN);
+  if (state.bars === 0) return;
+  const returns = state.returns;
+  const item = changetype<LogReturn>(returns.push(ITEM_BYTES));
+  item.endNs = endNs;
+  item.value = Math.log(close / state.lastClose);
+  const added = item.value - state.returnOrigin;
+  state.returnSum += added;
+  state.returnSquares += added * added;
+  state.returnSquaresPeak = max(state.returnSquaresPeak, state.returnSquares);
+
+  while (!returns.isEmpty) {
+    const oldest = changetype<LogReturn>(returns.head);
+    const spanNs = config.volOverBars ? <i64>(returns.sizeBytes / ITEM_BYTES) * sizeNs : endNs - oldest.endNs + 1;
+    if (spanNs <= config.volWindowNs) break;
+    const removed = oldest.value - state.returnOrigin;
+    state.returnSum -= removed;
+    state.returnSquares -= removed * removed;
+    returns.head += ITEM_BYTES;
+  }
+
+  const items = returns.sizeBytes / ITEM_BYTES;
+  state.returnSteps++;
+  if (items < 2) return;
+  const hasShrunk = squaredDeviations(state, <f64>items) < state.returnSquaresPeak * SHRUNK_FRACTION;
+  if (hasShrunk || isDueForFreshSum(state.returnSteps, items)) sumAfresh(state, <f64>items);
+  setValue(Column.VolRealized, Math.sqrt(max(squaredDeviations(state, <f64>items), 0) / <f64>items));
+}
+
+function squaredDeviations(state: SignalState, items: f64): f64 {
+  return state.returnSquares - (state.returnSum * state.returnSum) / items;
+}
+
+function sumAfresh(state: SignalState, items: f64): void {
+  const returns = state.returns;
+  const first = changetype<LogReturn>(returns.head).value;
+  let offsets: f64 = 0;
+  for (let at = returns.head; at < returns.tail; at += ITEM_BYTES) offsets += changetype<LogReturn>(at).value - first;
+  state.returnOrigin = first + offsets / items;
+  state.returnSum = 0;
+  state.returnSquares = 0;
+  for (let at = returns.head; at < returns.tail; at += ITEM_BYTES) {
+    const deviation = changetype<LogReturn>(at).value - state.returnOrigin;
+    state.returnSum += deviation;
+    state.returnSquares += deviation * deviation;
+  }
+  state.returnSquaresPeak = state.returnSquares;
+  state.returnSteps = 0;
+}

@@ -1,0 +1,21 @@
+import { Bar } from "../window/bar";
+import { stepBollinger } from "./fixed/bollinger";
+import { stepMacd } from "./fixed/macd";
+import { stepRealizedVolatility } from "./fixed/realized-volatility";
+import { stepRsi } from "./fixed/rsi";
+import { stepSessionVwap } from "./fixed/session-vwap";
+import { stepWindowVwap } from "./fixed/window-vwap";
+import { SignalState } from "./state";
+
+/** Takes one bar into the state, and leaves the signal's values in the current result. */
+export function stepSignals(state: SignalState, bar: Bar, sizeNs: i64): void {
+  const weights = bar.totalWeights;
+  stepMacd(state, bar.close);
+  stepRsi(state, bar.close);
+  stepBollinger(state, bar.close);
+  stepSessionVwap(state, bar.endNs - sizeNs, weights);
+  stepWindowVwap(state, bar.endNs, weights);
+  stepRealizedVolatility(state, bar.endNs, sizeNs, bar.close);
+  state.lastClose = bar.close;
+  state.bars++;
+}

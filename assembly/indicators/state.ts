@@ -1,0 +1,62 @@
+import { allocateZeroed } from "../state/bytes";
+import { Deque, dequeAt } from "../state/deque";
+
+export const BOLLINGER_BARS = 20;
+
+/** All that the signals of one series remember. All zeros is the state before the first bar. */
+@unmanaged
+export class SignalState {
+  bars: i64;
+  lastClose: f64;
+  /** EMA 12 and EMA 26. */
+  emas: v128;
+  /** Average gain and average loss; their sums during the warm-up. */
+  gainAndLoss: v128;
+  macdSignal: f64;
+  sessionEndNs: i64;
+  /** As in a bar: sums of price x size and of size. */
+  sessionWeights: v128;
+  sessionWeightErrors: v128;
+  windowWeights: v128;
+  windowWeightPeaks: v128;
+  windowSteps: i64;
+  returnSteps: i64;
+  /** Returns are summed as their distance from this. */
+  returnOrigin: f64;
+  returnSum: f64;
+  returnSquares: f64;
+  returnSquaresPeak: f64;
+
+  /** The last closes, each at its bar's number modulo their count. */
+  get closes(): usize {
+    return changetype<usize>(this) + offsetof<SignalState>();
+  }
+
+  get vwapBars(): Deque {
+    return dequeAt(this, SCALAR_BYTES);
+  }
+
+  get returns(): Deque {
+    return dequeAt(this, SCALAR_BYTES + offsetof<Deque>());
+  }
+}
+
+/** The part of a state that holds no pointer. */
+export const SCALAR_BYTES = offsetof<SignalState>() + BOLLINGER_BARS * 8;
+
+export function newState(): SignalState {
+  return changetype<SignalState>(allocateZeroed(SCALAR_BYTES + 2 * offsetof<Deque>()));
+}
+
+export function copyState(to: SignalState, from: SignalState): void {
+  memory.copy(changetype<usize>(to), changetype<usize>(from), SCALAR_BYTES);
+  to.vwapBars.copyFrom(from.vwapBars);
+  to.returns.copyFrom(from.returns);
+}
+
+export function releaseState(state: usize): void {
+  if (state === 0) return;
+  changetype<SignalState>(state).vwapBars.release();
+  changetype<SignalState>(state).returns.release();
+  heap.free(state);
+}

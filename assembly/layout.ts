@@ -1,0 +1,236 @@
+// Every byte layout and code that the core and the host share. This file is both AssemblyScript and TypeScript.
+// All numbers in memory are little-endian.
+
+export const MAX_RECORD_BYTES = 1 << 20;
+export const MAX_NESTING = 64;
+export const MAX_SYMBOL_BYTES = 64;
+export const MAX_ID_BYTES = 128;
+export const MAX_VENUE_BYTES = 64;
+export const MAX_SOURCE_BYTES = 32;
+export const MAX_CONDITIONS_BYTES = 1024;
+export const MAX_CSV_COLUMNS = 1024;
+export const MAX_OPEN_WINDOWS_PER_SYMBOL = 1 << 20;
+export const MAX_TRADE_IDS_PER_SYMBOL = 1 << 22;
+export const MAX_PARTITIONS = 4096;
+export const MAX_TIMEFRAMES = 8;
+/** SIMD loads and stores may reach this far past the end of a text. */
+export const PADDING_BYTES = 64;
+
+export enum Kind {
+  Unknown = 0,
+  Trade = 1,
+  Quote = 2,
+  Bar = 3,
+  Ignored = 4,
+}
+
+export enum InputFormat {
+  JsonLines = 0,
+  Csv = 1,
+  Rows = 2,
+  Frames = 3,
+}
+
+export enum Encoding {
+  None = 0,
+  Json = 1,
+  Csv = 2,
+  Avro = 3,
+}
+
+export enum Stream {
+  Bars = 0,
+  Signals = 1,
+}
+
+/** What a merge answers when it does not name the input that needs bytes. */
+export const MERGE_DONE = -1;
+export const MERGE_DISORDER = -2;
+
+// The control block: 8-byte cells, doubles unless named _NS (64-bit integers).
+export enum Control {
+  NowMs = 0,
+  WatermarkNs = 1,
+  /** Not 0 while any output waits. */
+  OutputWaits = 2,
+  ResultRows = 3,
+  /** One cell per stream. */
+  TextBytes = 4,
+  Symbols = 6,
+  SymbolsForgotten = 7,
+  Accepted = 8,
+  Duplicate = 9,
+  Ignored = 10,
+  Bars = 11,
+  Signals = 12,
+  /** One cell per reason. */
+  Rejected = 13,
+  Cells = 19,
+}
+
+/** A fault divided by FAULTS_PER_REASON is its reason: malformed, invalid, unknown_symbol, future, late, limit. */
+export const FAULTS_PER_REASON = 16;
+
+export enum Fault {
+  None = 0,
+  NotJson = 1,
+  NotAnObject = 2,
+  UnknownShape = 3,
+  CellCount = 4,
+  BadQuoting = 5,
+  Undecodable = 6,
+  Missing = 16,
+  NotANumber = 17,
+  NotPositive = 18,
+  Negative = 19,
+  OutOfRange = 20,
+  NotText = 21,
+  NotUtf8 = 22,
+  NotATime = 23,
+  TooEarly = 24,
+  NoZone = 25,
+  AmbiguousLocalTime = 26,
+  SkippedLocalTime = 27,
+  BelowLow = 28,
+  Future = 48,
+  BarIsFinal = 64,
+  OlderThanNewestBar = 65,
+  OlderThanTtl = 66,
+  TooLong = 80,
+  TooDeep = 81,
+  TooManySymbols = 82,
+  TooManyWindows = 83,
+  TooManyIds = 84,
+}
+
+/** What a fault is about. The values of each kind of event are listed in the order in which events hold them. */
+export enum Subject {
+  Record = 0,
+  Symbol = 1,
+  Time = 2,
+  Id = 3,
+  Venue = 4,
+  Source = 5,
+  Conditions = 6,
+  Price = 7,
+  Size = 8,
+  BidPrice = 9,
+  BidSize = 10,
+  AskPrice = 11,
+  AskSize = 12,
+  Open = 13,
+  High = 14,
+  Low = 15,
+  Close = 16,
+  Volume = 17,
+  Vwap = 18,
+  Count = 19,
+}
+
+/** What the host answers for a local time that is not exactly one instant. */
+export const LOCAL_TIME_AMBIGUOUS = -1;
+export const LOCAL_TIME_SKIPPED = -2;
+
+// A frame is one message of a log: a header, the payload, then padding to a multiple of 8 bytes.
+export enum Frame {
+  PayloadBytes = 0, // u32
+  /** A Fault that the host found, such as Avro that does not decode. */
+  Fault = 4, // u32
+  Offset = 8, // f64
+  HeaderBytes = 16,
+}
+
+// A row is one decoded event: a header, its texts in the order of their lengths, then padding to a multiple of 8.
+export enum Row {
+  SizeBytes = 0, // u32
+  Kind = 4, // u8
+  SymbolBytes = 5, // u8
+  IdBytes = 6, // u8
+  VenueBytes = 7, // u8
+  SourceBytes = 8, // u8
+  /** When not 0, the time is this text instead of Time. */
+  TimeTextBytes = 9, // u8
+  ConditionsBytes = 10, // u16
+  Time = 16, // i64, an epoch number in any unit
+  MergeTimeNs = 24, // i64
+  Line = 32, // f64
+  Values = 40, // f64 x EVENT_VALUES; NaN where absent
+  HeaderBytes = 96,
+}
+
+export const EVENT_VALUES = 7;
+
+// Columns in: INPUT_ROWS cells of 8 bytes each, whatever the width of the values in them.
+export enum InputColumn {
+  Kind = 0, // u8: 0 trade, 1 quote
+  SymbolId = 1, // u32
+  TimeNs = 2, // i64
+  Id = 3, // u64
+  Price = 4,
+  Size = 5,
+  BidPrice = 6,
+  BidSize = 7,
+  AskPrice = 8,
+  AskSize = 9,
+  Count = 10,
+}
+
+export const INPUT_ROWS = 1024;
+
+// Columns out: one row per result, doubles with NaN for null.
+export enum Column {
+  Open = 0,
+  High = 1,
+  Low = 2,
+  Close = 3,
+  Volume = 4,
+  Vwap = 5,
+  Count = 6,
+  Avg = 7,
+  Macd = 8,
+  MacdSignal = 9,
+  MacdHist = 10,
+  Ema12 = 11,
+  Ema26 = 12,
+  Rsi14 = 13,
+  BollMid = 14,
+  BollUpper = 15,
+  BollLower = 16,
+  VwapSession = 17,
+  VwapWindow = 18,
+  Spread = 19,
+  BidPrice = 20,
+  AskPrice = 21,
+  BidSize = 22,
+  AskSize = 23,
+  VolRealized = 24,
+  ImbalanceRatio = 25,
+  // The columns above are the values of a result; those below say which result it is.
+  StartMs = 26,
+  /** Nanoseconds of the start below its millisecond. Only input bars can have any. */
+  StartExtraNs = 27,
+  SizeMs = 28,
+  IngestMs = 29,
+  SymbolSlot = 30,
+  Flags = 31,
+  BarRevision = 32,
+  SignalRevision = 33,
+  /** One column per stream: where this row's encoded record ends. */
+  TextEnd = 34,
+  Total = 36,
+}
+
+export const RESULT_VALUES = 26;
+
+export enum ResultFlag {
+  HasBar = 1,
+  Final = 2,
+  FromInputBar = 4,
+  /** The source is the input bar's own, not "ta". */
+  OwnSource = 8,
+}
+
+export const RESULT_ROWS = 512;
+/** One cache line more than the rows need, or a row's cells would all compete for one cache set. */
+export const COLUMN_STRIDE_BYTES = RESULT_ROWS * 8 + 64;
+export const TEXT_RING_BYTES = 1 << 18;

@@ -1,0 +1,28 @@
+import { Control } from "../layout";
+
+export const CONTROL = memory.data(Control.Cells * 8, 16);
+
+// @inline
+export function cell(index: i32): f64 {
+  return load<f64>(CONTROL + ((<usize>index) << 3));
+}
+
+// @inline
+export function setCell(index: i32, value: f64): void {
+  store<f64>(CONTROL + ((<usize>index) << 3), value);
+}
+
+// @inline
+export function count(index: i32): void {
+  setCell(index, cell(index) + 1);
+}
+
+/** 0 until there is one: every real time is later. */
+// @inline
+export function watermarkNs(): i64 {
+  return load<i64>(CONTROL + Control.WatermarkNs * 8);
+}
+
+export function setWatermarkNs(timeNs: i64): void {
+  store<i64>(CONTROL + Control.WatermarkNs * 8, timeNs);
+}

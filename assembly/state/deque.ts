@@ -1,0 +1,87 @@
+/**
+ * A queue of equal-sized items that slides through its buffer, so that the items are always contiguous.
+ * All zeros is an empty queue. Adding an item may move them all.
+ */
+@unmanaged
+export class Deque {
+  buffer: usize;
+  head: usize;
+  tail: usize;
+  limit: usize;
+
+  get sizeBytes(): usize {
+    return this.tail - this.head;
+  }
+
+  get isEmpty(): bool {
+    return this.tail === this.head;
+  }
+
+  @inline push(itemBytes: usize): usize {
+    if (this.tail + itemBytes > this.limit) this.makeRoom(itemBytes);
+    const item = this.tail;
+    this.tail = item + itemBytes;
+    return item;
+  }
+
+  insert(before: usize, itemBytes: usize): usize {
+    const offset = before - this.head;
+    const last = this.push(itemBytes);
+    const item = this.head + offset;
+    if (item !== last) memory.copy(item + itemBytes, item, last - item);
+    return item;
+  }
+
+  /** The first item whose leading i64 is at least the key, or the tail. Keys near the tail are found soonest. */
+  @inline seek(key: i64, itemBytes: usize): usize {
+    let high = this.tail;
+    let low = this.head;
+    for (let step = 0; step < 4; step++) {
+      if (high === low || load<i64>(high - itemBytes) < key) return high;
+      high -= itemBytes;
+    }
+    while (low < high) {
+      const middle = low + (((high - low) / itemBytes) >> 1) * itemBytes;
+      if (load<i64>(middle) < key) low = middle + itemBytes;
+      else high = middle;
+    }
+    return low;
+  }
+
+  clear(): void {
+    this.head = this.buffer;
+    this.tail = this.buffer;
+  }
+
+  copyFrom(other: Deque): void {
+    this.clear();
+    memory.copy(this.push(other.sizeBytes), other.head, other.sizeBytes);
+  }
+
+  release(): void {
+    heap.free(this.buffer);
+    memory.fill(changetype<usize>(this), 0, offsetof<Deque>());
+  }
+
+  // A quarter to spare keeps sliding at O(1) per item and ten thousand symbols small.
+  private makeRoom(extraBytes: usize): void {
+    const sizeBytes = this.sizeBytes;
+    const neededBytes = sizeBytes + extraBytes;
+    const capacityBytes = this.limit - this.buffer;
+    const fits = neededBytes + (sizeBytes >> 3) <= capacityBytes;
+    const newCapacityBytes = fits ? capacityBytes : neededBytes + (sizeBytes >> 2);
+    const buffer = fits ? this.buffer : heap.alloc(newCapacityBytes);
+    memory.copy(buffer, this.head, sizeBytes);
+    if (!fits) heap.free(this.buffer);
+    this.buffer = buffer;
+    this.head = buffer;
+    this.tail = buffer + sizeBytes;
+    this.limit = buffer + newCapacityBytes;
+  }
+}
+
+/** Classes cannot hold one another by value, so an owner reserves a v128 field and views it through this. */
+// @inline
+export function dequeAt<Owner>(owner: Owner, offsetBytes: usize): Deque {
+  return changetype<Deque>(changetype<usize>(owner) + offsetBytes);
+}

@@ -1,0 +1,85 @@
+import { releaseState } from "../indicators/state";
+import { config } from "./config";
+import { Deque, dequeAt } from "./deque";
+
+/** The bars of one symbol in one timeframe. */
+@unmanaged
+export class Series {
+  private openStorage: v128;
+  private historyStorage: v128;
+  /** End of the newest final bar, or 0. */
+  finalEndNs: i64;
+  /** End of the newest bar that can no longer be revised, or 0. */
+  settledEndNs: i64;
+  /** SignalState after the newest final bar, or 0. */
+  state: usize;
+  /** SignalState before the history, or 0. */
+  settledState: usize;
+  private padding: i64;
+
+  /** Bars that are not final, by end. */
+  get open(): Deque {
+    return dequeAt(this, offsetof<Series>("openStorage"));
+  }
+
+  /** PublishedBars that may still be revised, by end. */
+  get history(): Deque {
+    return dequeAt(this, offsetof<Series>("historyStorage"));
+  }
+}
+
+/** All state of one symbol. Its series follow it in memory: one per timeframe, then that of input bars. */
+@unmanaged
+export class Instrument {
+  namePrefix: v128;
+  private quoteStorage: v128;
+  lastEventNs: i64;
+  newestQuoteSlotEndNs: i64;
+  nameBytes: usize;
+  idTable: usize;
+  idCapacity: u32;
+  idCount: u32;
+  /** The name as given, then escaped for JSON, then as a CSV cell. */
+  name: usize;
+  jsonNameBytes: usize;
+  csvNameBytes: usize;
+  slot: i32;
+  /** Place in the schedule, counted from 1; 0 with no open window. */
+  scheduleIndex: u32;
+  nameHash: u32;
+  private padding: i64;
+
+  get quotes(): Deque {
+    return dequeAt(this, offsetof<Instrument>("quoteStorage"));
+  }
+
+  get jsonName(): usize {
+    return this.name + this.nameBytes;
+  }
+
+  get csvName(): usize {
+    return this.jsonName + this.jsonNameBytes;
+  }
+
+  @inline series(timeframe: i32): Series {
+    return changetype<Series>(changetype<usize>(this) + offsetof<Instrument>() + <usize>timeframe * offsetof<Series>());
+  }
+
+  release(): void {
+    for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) {
+      const series = this.series(timeframe);
+      series.open.release();
+      series.history.release();
+      releaseState(series.state);
+      releaseState(series.settledState);
+    }
+    this.quotes.release();
+    heap.free(this.idTable);
+    heap.free(this.name);
+    heap.free(changetype<usize>(this));
+  }
+}
+
+export function instrumentBytes(): usize {
+  return offsetof<Instrument>() + <usize>(config.timeframeCount + 1) * offsetof<Series>();
+}

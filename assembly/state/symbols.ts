@@ -1,0 +1,108 @@
+import { putCsvText, putJsonText } from "../encode/text";
+import { Control, MAX_SYMBOL_BYTES, PADDING_BYTES } from "../layout";
+import { allocatePadded, allocateZeroed, hashBytes, loadPrefix, mix } from "./bytes";
+import { cell, count, setCell } from "./control";
+import { Deque } from "./deque";
+import { Instrument, instrumentBytes } from "./instrument";
+
+// Open addressing, at most a quarter full, so that nearly every search ends at its first probe.
+let table: usize = 0;
+let tableMask: u32 = 0;
+/** Instruments by slot, null where one was forgotten. Slots name symbols to the host. */
+const slots = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+const freeSlots = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+// The name itself, six bytes per byte for JSON, two for CSV, and its quotes.
+const NAME_FORMS = memory.data(MAX_SYMBOL_BYTES * 9 + 3 + PADDING_BYTES);
+
+export function initSymbols(): void {
+  rebuildTable(1024);
+}
+
+export function slotCount(): i32 {
+  return <i32>(slots.sizeBytes >> 2);
+}
+
+export function instrumentInSlot(slot: i32): Instrument | null {
+  return load<Instrument | null>(slots.head + ((<usize>slot) << 2));
+}
+
+// @inline
+function hashName(prefix: v128, name: usize, nameBytes: usize): u32 {
+  let hash = <u64>i64x2.extract_lane(prefix, 0) + rotl<u64>(i64x2.extract_lane(prefix, 1), 29) * 0xff51afd7ed558ccd;
+  if (nameBytes > 16) hash = hashBytes(name + 16, nameBytes - 16, hash);
+  return <u32>(mix(hash) >> 32);
+}
+
+// @inline
+export function findInstrument(name: usize, nameBytes: usize): Instrument | null {
+  const prefix = loadPrefix(name, nameBytes);
+  let index = hashName(prefix, name, nameBytes);
+  while (true) {
+    const instrument = load<Instrument | null>(table + ((<usize>(index++ & tableMask)) << 2));
+    if (instrument === null) return null;
+    if (v128.any_true(v128.xor(instrument.namePrefix, prefix)) || instrument.nameBytes !== nameBytes) continue;
+    if (nameBytes <= 16 || memory.compare(instrument.name + 16, name + 16, nameBytes - 16) === 0) return instrument;
+  }
+}
+
+export function addInstrument(name: usize, nameBytes: usize): Instrument {
+  const instrument = changetype<Instrument>(allocateZeroed(instrumentBytes()));
+  memory.copy(NAME_FORMS, name, nameBytes);
+  const jsonEnd = putJsonText(NAME_FORMS + nameBytes, name, nameBytes);
+  const csvEnd = putCsvText(jsonEnd, name, nameBytes);
+  instrument.name = allocatePadded(csvEnd - NAME_FORMS);
+  memory.copy(instrument.name, NAME_FORMS, csvEnd - NAME_FORMS);
+  instrument.nameBytes = nameBytes;
+  instrument.jsonNameBytes = jsonEnd - NAME_FORMS - nameBytes;
+  instrument.csvNameBytes = csvEnd - jsonEnd;
+  instrument.namePrefix = loadPrefix(name, nameBytes);
+  instrument.nameHash = hashName(instrument.namePrefix, name, nameBytes);
+
+  if (freeSlots.isEmpty) {
+    instrument.slot = slotCount();
+    slots.push(4);
+  } else {
+    freeSlots.tail -= 4;
+    instrument.slot = load<i32>(freeSlots.tail);
+  }
+  store<Instrument>(slots.head + ((<usize>instrument.slot) << 2), instrument);
+  count(Control.Symbols);
+  if (<u32>cell(Control.Symbols) * 4 > tableMask) rebuildTable((tableMask + 1) * 2);
+  else enter(instrument);
+  return instrument;
+}
+
+export function removeInstrument(instrument: Instrument): void {
+  let index = instrument.nameHash & tableMask;
+  while (load<Instrument | null>(table + ((<usize>index) << 2)) !== instrument) index = (index + 1) & tableMask;
+  store<usize>(table + ((<usize>index) << 2), 0);
+  // Those behind the hole may have probed past it, so they enter again.
+  while (true) {
+    index = (index + 1) & tableMask;
+    const follower = load<Instrument | null>(table + ((<usize>index) << 2));
+    if (follower === null) break;
+    store<usize>(table + ((<usize>index) << 2), 0);
+    enter(follower);
+  }
+  store<usize>(slots.head + ((<usize>instrument.slot) << 2), 0);
+  store<i32>(freeSlots.push(4), instrument.slot);
+  setCell(Control.Symbols, cell(Control.Symbols) - 1);
+  count(Control.SymbolsForgotten);
+  instrument.release();
+}
+
+function enter(instrument: Instrument): void {
+  let index = instrument.nameHash & tableMask;
+  while (load<usize>(table + ((<usize>index) << 2)) !== 0) index = (index + 1) & tableMask;
+  store<Instrument>(table + ((<usize>index) << 2), instrument);
+}
+
+function rebuildTable(capacity: u32): void {
+  heap.free(table);
+  table = allocateZeroed((<usize>capacity) << 2);
+  tableMask = capacity - 1;
+  for (let slot = 0; slot < slotCount(); slot++) {
+    const instrument = instrumentInSlot(slot);
+    if (instrument !== null) enter(instrument);
+  }
+}

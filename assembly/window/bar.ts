@@ -1,0 +1,91 @@
+/**
+ * What rounding dropped when `sum` was made from `a + b` (Knuth's two-sum). Adding these up beside a running sum makes
+ * it as good as the exact one, and so the same in whatever order the terms come.
+ */
+// @inline
+export function roundingError(a: v128, b: v128, sum: v128): v128 {
+  const bPart = f64x2.sub(sum, a);
+  return f64x2.add(f64x2.sub(a, f64x2.sub(sum, bPart)), f64x2.sub(b, bPart));
+}
+
+@unmanaged
+export class Bar {
+  endNs: i64;
+  /** The watermark that closes it: its end, or later for a window that opened behind the watermark. */
+  dueNs: i64;
+  firstNs: i64;
+  lastNs: i64;
+  open: f64;
+  high: f64;
+  low: f64;
+  close: f64;
+  /** Sums of price x size and of size. */
+  weights: v128;
+  weightErrors: v128;
+  /** Sums of price and of trades. */
+  tallies: v128;
+  tallyErrors: v128;
+
+  start(endNs: i64): void {
+    this.endNs = endNs;
+    this.dueNs = endNs;
+    this.firstNs = i64.MAX_VALUE;
+    this.lastNs = 0;
+    this.open = 0;
+    this.high = 0;
+    this.low = Infinity;
+    this.close = 0;
+    this.weights = f64x2.splat(0);
+    this.weightErrors = f64x2.splat(0);
+    this.tallies = f64x2.splat(0);
+    this.tallyErrors = f64x2.splat(0);
+  }
+
+  @inline addTrade(timeNs: i64, price: f64, size: f64): void {
+    if (timeNs < this.firstNs) {
+      this.firstNs = timeNs;
+      this.open = price;
+    }
+    if (timeNs >= this.lastNs) {
+      this.lastNs = timeNs;
+      this.close = price;
+    }
+    const prices = f64x2.splat(price);
+    this.high = f64x2.extract_lane(f64x2.pmax(f64x2.splat(this.high), prices), 0);
+    this.low = f64x2.extract_lane(f64x2.pmin(f64x2.splat(this.low), prices), 0);
+    const priceAndOne = f64x2.replace_lane(prices, 1, 1);
+    this.addSums(f64x2.mul(priceAndOne, f64x2.splat(size)), priceAndOne);
+  }
+
+  @inline addSums(weights: v128, tallies: v128): void {
+    const weightSums = f64x2.add(this.weights, weights);
+    this.weightErrors = f64x2.add(this.weightErrors, roundingError(this.weights, weights, weightSums));
+    this.weights = weightSums;
+    const tallySums = f64x2.add(this.tallies, tallies);
+    this.tallyErrors = f64x2.add(this.tallyErrors, roundingError(this.tallies, tallies, tallySums));
+    this.tallies = tallySums;
+  }
+
+  get totalWeights(): v128 {
+    return f64x2.add(this.weights, this.weightErrors);
+  }
+
+  get totalTallies(): v128 {
+    return f64x2.add(this.tallies, this.tallyErrors);
+  }
+}
+
+export const BAR_BYTES = offsetof<Bar>();
+
+/** A final bar that may still be revised, with what a revision needs to know of its last publication. */
+@unmanaged
+export class PublishedBar extends Bar {
+  /** The quote that it met, as price and size; NaN when there was none. */
+  bid: v128;
+  ask: v128;
+  ingestNs: i64;
+  barRevision: u32;
+  signalRevision: u32;
+}
+
+export const PUBLISHED_BAR_BYTES = offsetof<PublishedBar>();

@@ -1,0 +1,43 @@
+// Symbols that stop trading give their memory back.
+import { flushOutput } from "../encode/output";
+import { config, timeframeAt, windowEndNs } from "../state/config";
+import { Instrument } from "../state/instrument";
+import { instrumentInSlot, removeInstrument, slotCount } from "../state/symbols";
+
+const SWEEPS_PER_TTL = 16;
+
+let expiredBeforeNs: i64 = 0;
+let nextSweepNs: i64 = 0;
+
+// @inline
+export function hasExpired(instrument: Instrument): bool {
+  return instrument.lastEventNs < expiredBeforeNs && instrument.scheduleIndex === 0;
+}
+
+export function forget(instrument: Instrument): void {
+  // Waiting results name their symbol by its slot, which is about to be free.
+  flushOutput();
+  removeInstrument(instrument);
+}
+
+/** Expiry is exact, as each event checks its own symbol. Sweeps only free memory, and can be rare. */
+export function moveExpiry(watermarkNs: i64): void {
+  const oldestNs = watermarkNs - config.symbolTtlNs;
+  if (oldestNs <= 0) return;
+  // Whole windows only: a trade that is not late must never find its published bar forgotten.
+  expiredBeforeNs = oldestNs - (oldestNs % timeframeAt(config.timeframeCount - 1).sizeNs);
+  if (watermarkNs < nextSweepNs) return;
+  nextSweepNs = windowEndNs(watermarkNs, config.symbolTtlNs / SWEEPS_PER_TTL);
+  forgetExpired();
+}
+
+export function forgetExpired(): void {
+  if (sweptBeforeNs === expiredBeforeNs) return;
+  sweptBeforeNs = expiredBeforeNs;
+  for (let slot = 0; slot < slotCount(); slot++) {
+    const instrument = instrumentInSlot(slot);
+    if (instrument !== null && hasExpired(instrument)) forget(instrument);
+  }
+}
+
+let sweptBeforeNs: i64 = 0;

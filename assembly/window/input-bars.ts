@@ -1,0 +1,50 @@
+import { Event } from "../decode/event";
+import { useSource } from "../encode/output";
+import { Control, Fault } from "../layout";
+import { config, timeframeAt } from "../state/config";
+import { count, watermarkNs } from "../state/control";
+import { Instrument } from "../state/instrument";
+import { BAR_BYTES, Bar } from "./bar";
+import { publishFinal, publishRevisions } from "./publish";
+
+const incoming = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
+
+export function inputBarEndNs(startNs: i64): i64 {
+  return startNs + timeframeAt(config.timeframeCount).sizeNs;
+}
+
+/** Counts a valid input bar as accepted or duplicate, or answers why not. */
+export function applyInputBar(instrument: Instrument, event: Event): Fault {
+  const series = instrument.series(config.timeframeCount);
+  const endNs = inputBarEndNs(event.timeNs);
+  if (endNs < series.finalEndNs) return Fault.OlderThanNewestBar;
+
+  incoming.start(endNs);
+  incoming.open = event.value(0);
+  incoming.high = event.value(1);
+  incoming.low = event.value(2);
+  incoming.close = event.value(3);
+  const volume = event.value(4);
+  // Feeds write a VWAP of 0 where they have none.
+  const vwap = event.value(5) > 0 ? event.value(5) : incoming.close;
+  const trades = event.value(6) > 0 ? event.value(6) : 0;
+  incoming.weights = f64x2(vwap * volume, volume);
+  incoming.tallies = f64x2(vwap * trades, trades);
+
+  const isReplacement = endNs === series.finalEndNs;
+  if (isReplacement && memory.compare(series.history.head, changetype<usize>(incoming), BAR_BYTES) === 0) {
+    count(Control.Duplicate);
+    return Fault.None;
+  }
+  count(Control.Accepted);
+  // Old bars are ordinary at start-up, so a symbol's age counts from their arrival.
+  instrument.lastEventNs = max(instrument.lastEventNs, max(endNs, watermarkNs()));
+  useSource(event.source, event.sourceBytes);
+  if (isReplacement) {
+    memory.copy(series.history.head, changetype<usize>(incoming), BAR_BYTES);
+    publishRevisions(instrument, config.timeframeCount);
+  } else {
+    publishFinal(instrument, config.timeframeCount, incoming);
+  }
+  return Fault.None;
+}

@@ -1,0 +1,66 @@
+import { config, windowEndNs } from "../state/config";
+import { Instrument } from "../state/instrument";
+
+/** The last quote of one slot. */
+@unmanaged
+export class Quote {
+  timeNs: i64;
+  /** Of the slot's first quote. */
+  firstNs: i64;
+  /** Price and size. */
+  bid: v128;
+  ask: v128;
+}
+
+const QUOTE_BYTES = offsetof<Quote>();
+
+/** Of the quotes before this time only the newest is remembered. */
+export let quoteHorizonNs: i64 = 0;
+
+export function moveQuoteHorizon(slotStartNs: i64): void {
+  quoteHorizonNs = slotStartNs - config.quoteMemoryNs;
+}
+
+// @inline
+export function addQuote(instrument: Instrument, timeNs: i64, bid: v128, ask: v128): void {
+  const isInNewestSlot = <u64>(instrument.newestQuoteSlotEndNs - 1 - timeNs) < <u64>config.quoteSlotNs;
+  const quote = isInNewestSlot ? changetype<Quote>(instrument.quotes.tail - QUOTE_BYTES) : slotFor(instrument, timeNs);
+  quote.firstNs = min(quote.firstNs, timeNs);
+  if (timeNs < quote.timeNs) return;
+  quote.timeNs = timeNs;
+  quote.bid = bid;
+  quote.ask = ask;
+}
+
+function slotFor(instrument: Instrument, timeNs: i64): Quote {
+  const quotes = instrument.quotes;
+  forgetOld(instrument);
+  const slotEndNs = windowEndNs(timeNs, config.quoteSlotNs);
+  const at = quotes.seek(slotEndNs - config.quoteSlotNs, QUOTE_BYTES);
+  if (at === quotes.tail) instrument.newestQuoteSlotEndNs = slotEndNs;
+  else if (changetype<Quote>(at).timeNs < slotEndNs) return changetype<Quote>(at);
+  const quote = changetype<Quote>(quotes.insert(at, QUOTE_BYTES));
+  quote.timeNs = timeNs;
+  quote.firstNs = timeNs;
+  return quote;
+}
+
+function forgetOld(instrument: Instrument): void {
+  const quotes = instrument.quotes;
+  while (quotes.sizeBytes > QUOTE_BYTES && changetype<Quote>(quotes.head + QUOTE_BYTES).timeNs < quoteHorizonNs) {
+    quotes.head += QUOTE_BYTES;
+  }
+}
+
+/** The last quote before a bar's end, if it is known, fresh and has both prices. */
+export function quoteAsOf(instrument: Instrument, endNs: i64): Quote | null {
+  const quotes = instrument.quotes;
+  forgetOld(instrument);
+  const next = quotes.seek(endNs, QUOTE_BYTES);
+  if (next === quotes.head) return null;
+  // A bar that ends inside a slot: its quote was overwritten, and an earlier one would be the wrong one.
+  if (next !== quotes.tail && changetype<Quote>(next).firstNs < endNs) return null;
+  const quote = changetype<Quote>(next - QUOTE_BYTES);
+  if (endNs - quote.timeNs > config.quoteStaleNs) return null;
+  return f64x2.extract_lane(quote.bid, 0) > 0 && f64x2.extract_lane(quote.ask, 0) > 0 ? quote : null;
+}

@@ -1,0 +1,74 @@
+import { Control, Fault, MAX_OPEN_WINDOWS_PER_SYMBOL } from "../layout";
+import { config, NS_PER_MS, timeframeAt, windowEndNs } from "../state/config";
+import { count, watermarkNs } from "../state/control";
+import { Instrument } from "../state/instrument";
+import { BAR_BYTES, Bar } from "./bar";
+import { closeSymbolThrough, noteStraggler } from "./close";
+import { makeRoomForId, placeForTradeKey, remember, SeenId, tradeKey } from "./dedup";
+import { reschedule } from "./schedule";
+import { observeEventTime } from "./watermark";
+
+const LEAST_STRAGGLER_WAIT_NS = 1000 * NS_PER_MS;
+
+// Nearly every trade falls in the window of the one before, whatever its symbol; this spares a division.
+let recentEndNs: i64 = 0;
+
+// @inline
+export function isOlderThanTtl(timeNs: i64): bool {
+  return timeNs < watermarkNs() - config.symbolTtlNs;
+}
+
+/** Counts a valid trade as accepted or duplicate, or answers why not. With an id, `tradeKey` must be set. */
+export function applyTrade(instrument: Instrument, timeNs: i64, price: f64, size: f64, hasId: bool): Fault {
+  const sizeNs = timeframeAt(0).sizeNs;
+  if (<u64>(recentEndNs - 1 - timeNs) >= <u64>sizeNs) recentEndNs = windowEndNs(timeNs, sizeNs);
+  const endNs = recentEndNs;
+
+  let place: SeenId | null = null;
+  if (hasId) {
+    if (!makeRoomForId(instrument)) return Fault.TooManyIds;
+    tradeKey.endNs = endNs;
+    place = placeForTradeKey(instrument);
+    if (place === null) {
+      count(Control.Duplicate);
+      return Fault.None;
+    }
+  }
+
+  const series = instrument.series(0);
+  let bar = changetype<Bar>(series.open.tail - BAR_BYTES);
+  if (series.open.isEmpty || bar.endNs !== endNs) {
+    if (endNs <= series.finalEndNs) return Fault.BarIsFinal;
+    const found = findOrOpenWindow(instrument, endNs);
+    if (found === null) return Fault.TooManyWindows;
+    bar = found;
+  }
+  bar.addTrade(timeNs, price, size);
+  if (place !== null) remember(instrument, place, tradeKey);
+  instrument.lastEventNs = max(instrument.lastEventNs, timeNs);
+  count(Control.Accepted);
+  if (timeNs < watermarkNs()) followStraggler(instrument, bar, timeNs);
+  observeEventTime(timeNs);
+  return Fault.None;
+}
+
+function findOrOpenWindow(instrument: Instrument, endNs: i64): Bar | null {
+  const open = instrument.series(0).open;
+  const at = open.seek(endNs, BAR_BYTES);
+  if (at !== open.tail && changetype<Bar>(at).endNs === endNs) return changetype<Bar>(at);
+  if (open.sizeBytes >= <usize>MAX_OPEN_WINDOWS_PER_SYMBOL * BAR_BYTES) return null;
+  const isDueFirst = at === open.head || changetype<Bar>(at - BAR_BYTES).dueNs > endNs;
+  const bar = changetype<Bar>(open.insert(at, BAR_BYTES));
+  bar.start(endNs);
+  if (isDueFirst) reschedule(instrument);
+  return bar;
+}
+
+/** The watermark has passed this symbol by, so its own trades, or a further wait, close its windows. */
+function followStraggler(instrument: Instrument, bar: Bar, timeNs: i64): void {
+  if (bar.endNs <= watermarkNs()) {
+    bar.dueNs = watermarkNs() + max(config.toleranceNs, LEAST_STRAGGLER_WAIT_NS);
+    noteStraggler();
+  }
+  closeSymbolThrough(instrument, timeNs - config.toleranceNs, config.timeframeCount - 1);
+}

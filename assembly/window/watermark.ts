@@ -1,0 +1,92 @@
+import { MAX_PARTITIONS } from "../layout";
+import { config, windowEndNs } from "../state/config";
+import { setWatermarkNs, watermarkNs } from "../state/control";
+import { closeDue } from "./close";
+import { moveExpiry } from "./expiry";
+import { moveQuoteHorizon } from "./quotes";
+import { nextDueNs } from "./schedule";
+
+@unmanaged
+export class Partition {
+  /** Its greatest event time; 0 before its first event, which holds the watermark. */
+  newestNs: i64;
+  isIdle: i64;
+}
+
+export const PARTITIONS = memory.data(MAX_PARTITIONS * offsetof<Partition>(), 8);
+/** Stands in while input that moves no watermark is fed. */
+const noPartition = changetype<Partition>(memory.data(offsetof<Partition>(), 8));
+
+let partitionsInUse = 0;
+let feeding = noPartition;
+/** The least watermark of the other partitions that are not idle. It cannot change during a batch. */
+let ceilingNs: i64 = 0;
+let nextSlotNs: i64 = 0;
+
+export function partitionAt(index: i32): Partition {
+  return changetype<Partition>(PARTITIONS + <usize>index * offsetof<Partition>());
+}
+
+export function partitionCount(): i32 {
+  return partitionsInUse;
+}
+
+export function setPartitionCount(partitions: i32): void {
+  partitionsInUse = min(partitions, MAX_PARTITIONS);
+}
+
+// @inline
+export function feedingWatermarkNs(): i64 {
+  return feeding.newestNs - config.toleranceNs;
+}
+
+function leastActiveWatermarkNs(except: i32): i64 {
+  let leastNs = i64.MAX_VALUE;
+  for (let index = 0; index < partitionsInUse; index++) {
+    const partition = partitionAt(index);
+    if (index !== except && partition.isIdle === 0) leastNs = min(leastNs, partition.newestNs - config.toleranceNs);
+  }
+  return leastNs;
+}
+
+/** Names the partition of the events that follow; -1 for none. */
+export function feedFrom(index: i32): void {
+  noPartition.newestNs = i64.MAX_VALUE;
+  feeding = index < 0 ? noPartition : partitionAt(index);
+  ceilingNs = leastActiveWatermarkNs(index);
+}
+
+// @inline
+export function observeEventTime(timeNs: i64): void {
+  if (timeNs <= feeding.newestNs) return;
+  feeding.newestNs = timeNs;
+  raiseWatermark(min(timeNs - config.toleranceNs, ceilingNs));
+}
+
+/** Call after idleness has changed. */
+export function refreshWatermark(): void {
+  let timeNs = leastActiveWatermarkNs(-1);
+  if (timeNs === i64.MAX_VALUE) {
+    timeNs = 0;
+    for (let index = 0; index < partitionsInUse; index++) {
+      timeNs = max(timeNs, partitionAt(index).newestNs - config.toleranceNs);
+    }
+  }
+  raiseWatermark(timeNs);
+}
+
+// @inline
+export function raiseWatermark(timeNs: i64): void {
+  if (timeNs <= watermarkNs()) return;
+  setWatermarkNs(timeNs);
+  // Windows close before the horizons move, so that a jump does not take their quotes from them.
+  if (timeNs >= nextDueNs) closeDue(timeNs);
+  if (timeNs >= nextSlotNs) resumeWatermark();
+}
+
+/** Sets all that follows from the watermark alone. */
+export function resumeWatermark(): void {
+  nextSlotNs = windowEndNs(watermarkNs(), config.quoteSlotNs);
+  moveQuoteHorizon(nextSlotNs - config.quoteSlotNs);
+  moveExpiry(nextSlotNs - config.quoteSlotNs);
+}

@@ -1,0 +1,122 @@
+import { INPUT_ROWS, InputColumn } from "../../assembly/layout.js";
+import { InputError } from "../settings/errors.js";
+import type { Core } from "./core.js";
+import { eventJson } from "./events.js";
+import type { EventSource } from "./input.js";
+
+const MAX_SYMBOL_IDS = 1 << 22;
+
+/** Events in arrival order, one per row. All columns have the same length. */
+export interface EventColumns {
+  /** Numbers from `engine.symbolId`. */
+  symbolId: Uint32Array;
+  timeNs: BigInt64Array;
+  /** 0 for a trade, 1 for a quote. Needed only when the rows hold both. */
+  kind?: Uint8Array;
+  price?: Float64Array;
+  size?: Float64Array;
+  /** Trade ids, which tell duplicates. */
+  id?: BigUint64Array;
+  bidPrice?: Float64Array;
+  bidSize?: Float64Array;
+  askPrice?: Float64Array;
+  askSize?: Float64Array;
+}
+
+const COLUMNS = [
+  ["kind", InputColumn.Kind, Uint8Array],
+  ["symbolId", InputColumn.SymbolId, Uint32Array],
+  ["timeNs", InputColumn.TimeNs, BigInt64Array],
+  ["id", InputColumn.Id, BigUint64Array],
+  ["price", InputColumn.Price, Float64Array],
+  ["size", InputColumn.Size, Float64Array],
+  ["bidPrice", InputColumn.BidPrice, Float64Array],
+  ["bidSize", InputColumn.BidSize, Float64Array],
+  ["askPrice", InputColumn.AskPrice, Float64Array],
+  ["askSize", InputColumn.AskSize, Float64Array],
+] as const;
+const TRADE_COLUMNS = ["price", "size"] as const;
+const QUOTE_COLUMNS = ["bidPrice", "bidSize", "askPrice", "askSize"] as const;
+
+function checkColumns(columns: EventColumns): void {
+  const hasTrades = columns.kind ? columns.kind.includes(0) : columns.price !== undefined || !columns.bidPrice;
+  const hasQuotes = columns.kind ? columns.kind.includes(1) : columns.bidPrice !== undefined;
+  if (hasTrades && hasQuotes && !columns.kind) throw new InputError("rows of trades and quotes need the kind column");
+  const needed: string[] = [
+    "symbolId",
+    "timeNs",
+    ...(hasTrades ? TRADE_COLUMNS : []),
+    ...(hasQuotes ? QUOTE_COLUMNS : []),
+  ];
+  for (const [name, , type] of COLUMNS) {
+    const column: ArrayLike<unknown> | undefined = columns[name];
+    if (column === undefined && !needed.includes(name)) continue;
+    if (!(column instanceof type)) throw new InputError(`the column ${name} must be a ${type.name}`);
+    if (column.length !== columns.symbolId?.length) {
+      throw new InputError(
+        `the column ${name} has ${column.length} rows, and symbolId has ${columns.symbolId?.length}`,
+      );
+    }
+  }
+}
+
+export class ColumnInput implements EventSource {
+  readonly #core: Core;
+  readonly #id: number;
+  readonly #symbolIds = new Map<string, number>();
+  readonly #symbols: string[] = [];
+  #columns: EventColumns | undefined;
+  #firstRow = 0;
+
+  constructor(core: Core, id: number) {
+    this.#core = core;
+    this.#id = id;
+  }
+
+  symbolId(symbol: string): number {
+    const known = this.#symbolIds.get(symbol);
+    if (known !== undefined) return known;
+    this.#core.checkReady();
+    if (this.#symbols.length === MAX_SYMBOL_IDS)
+      throw new InputError(`an engine gives ${MAX_SYMBOL_IDS} symbol ids at most`);
+    const name = new TextEncoder().encode(symbol);
+    const at = this.#core.wasm.exports.registerSymbol(name.length) >>> 0;
+    this.#core.wasm.bytes.set(name, at);
+    this.#symbolIds.set(symbol, this.#symbols.length);
+    return this.#symbols.push(symbol) - 1;
+  }
+
+  write(columns: EventColumns): void {
+    checkColumns(columns);
+    const { wasm } = this.#core;
+    const ring: number = wasm.exports.inputColumnsAddress.value;
+    const rows = columns.symbolId.length;
+    this.#columns = columns;
+    this.#core.run(() => {
+      if (!columns.kind) wasm.span(ring + InputColumn.Kind * INPUT_ROWS * 8, INPUT_ROWS).fill(columns.price ? 0 : 1);
+      for (this.#firstRow = 0; this.#firstRow < rows; this.#firstRow += INPUT_ROWS) {
+        const batchRows = Math.min(INPUT_ROWS, rows - this.#firstRow);
+        for (const [name, index, { BYTES_PER_ELEMENT: width }] of COLUMNS) {
+          const column = columns[name];
+          if (column === undefined) continue;
+          const bytes = new Uint8Array(column.buffer, column.byteOffset + this.#firstRow * width, batchRows * width);
+          wasm.bytes.set(bytes, ring + index * INPUT_ROWS * 8);
+        }
+        wasm.exports.feedColumns(batchRows, columns.id !== undefined, this.#id);
+      }
+    });
+    this.#columns = undefined;
+  }
+
+  describe(position: number): ReturnType<EventSource["describe"]> {
+    const columns = this.#columns;
+    const row = this.#firstRow + position;
+    const isQuote = columns?.kind ? columns.kind[row] === 1 : !columns?.price;
+    const values = (isQuote ? QUOTE_COLUMNS : ([...TRADE_COLUMNS, "id"] as const)).map((name) => [
+      name,
+      columns?.[name]?.[row],
+    ]);
+    const symbol = this.#symbols[columns?.symbolId[row] ?? -1];
+    return { origin: {}, original: eventJson({ symbol, time: columns?.timeNs[row], ...Object.fromEntries(values) }) };
+  }
+}

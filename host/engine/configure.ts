@@ -1,0 +1,39 @@
+import type { EngineSettings } from "../settings/index.js";
+import { formatDuration } from "./time-text.js";
+import type { Wasm } from "./wasm.js";
+
+export interface Rules {
+  /** `ingest_ts` is the window's end instead of the clock. */
+  reproducible?: boolean;
+  /** File rules: no symbol is forgotten, and a merge answers "disorder" where an event would be late. */
+  history?: boolean;
+}
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
+}
+
+export function configure(
+  wasm: Wasm,
+  settings: EngineSettings,
+  { reproducible = false, history = false }: Rules,
+): void {
+  const { exports } = wasm;
+  const sizesMs = [...settings.timeframes, settings.inputBarSize];
+  exports.configureTime(
+    settings.maxOutOfOrderMs,
+    settings.maxFutureMs,
+    history ? 0 : settings.symbolTtlMs,
+    reproducible,
+  );
+  exports.configureQuotes(settings.maxDriftMs, sizesMs.reduce(greatestCommonDivisor), settings.quoteStaleAfterMs);
+  exports.configureSignals(
+    settings.vwapWindowSeconds * 1000,
+    settings.realizedVolWindow * 1000,
+    settings.realizedVolBasis === "bars",
+  );
+  exports.configureIntake(settings.maxSymbols, settings.dedup, history);
+  for (const [index, sizeMs] of sizesMs.entries()) {
+    exports.configureTimeframe(index, sizeMs, ...wasm.storeText(formatDuration(sizeMs)));
+  }
+}

@@ -1,0 +1,179 @@
+import {
+  Control,
+  LOCAL_TIME_AMBIGUOUS,
+  LOCAL_TIME_SKIPPED,
+  MERGE_DISORDER,
+  MERGE_DONE,
+} from "../../assembly/layout.js";
+import { TidemarkError } from "../settings/errors.js";
+import type { EngineSettings } from "../settings/index.js";
+import { configure, type Rules } from "./configure.js";
+import { deadLetter } from "./dead-letters.js";
+import { type EventSource, Input, type InputOptions } from "./input.js";
+import { Output } from "./output.js";
+import { type Counts, REJECT_REASONS } from "./records.js";
+import { checkRestorable, type SavedState, StateBytes } from "./saved-state.js";
+import { type CoreImports, Wasm } from "./wasm.js";
+import { localToUtcMs, sessionBounds } from "./zones.js";
+
+export interface CoreOptions extends Rules {
+  /** The wall clock in milliseconds. It is read once per batch. */
+  now?: () => number;
+  restore?: SavedState;
+}
+
+/** One engine: the WASM instance with its inputs and its output. The library, the commands and the service drive it. */
+export class Core {
+  readonly settings: EngineSettings;
+  readonly wasm: Wasm;
+  readonly output: Output;
+  readonly #now: () => number;
+  readonly #sources = new Map<number, EventSource>();
+  #nextSourceId = 0;
+  #takeBytes: (bytes: Uint8Array) => void = () => {};
+  #handles = { at: 0, capacity: 0 };
+  #savedBytes = 4096;
+  #session = { startMs: 0, endMs: 0 };
+  #status: "ready" | "busy" | "broken" = "ready";
+
+  constructor(settings: EngineSettings, options: CoreOptions = {}) {
+    this.settings = settings;
+    this.#now = options.now ?? Date.now;
+    this.wasm = new Wasm(this.#imports());
+    this.output = new Output(this.wasm);
+    configure(this.wasm, settings, options);
+    this.wasm.exports.setPartitionCount(1);
+    if (options.restore) this.#load(options.restore);
+  }
+
+  get counts(): Counts {
+    const { wasm } = this;
+    const rejections = REJECT_REASONS.map((reason, index) => [reason, wasm.cell(Control.Rejected + index)] as const);
+    const accepted = wasm.cell(Control.Accepted);
+    const duplicate = wasm.cell(Control.Duplicate);
+    const ignored = wasm.cell(Control.Ignored);
+    return {
+      read: rejections.reduce((sum, [, count]) => sum + count, accepted + duplicate + ignored),
+      accepted,
+      duplicate,
+      ignored,
+      rejected: Object.fromEntries(rejections) as Counts["rejected"],
+      bars: wasm.cell(Control.Bars),
+      signals: wasm.cell(Control.Signals),
+    };
+  }
+
+  /** Registers a source under a new id, by which the core names it. */
+  addSource<Source extends EventSource>(create: (id: number) => Source): Source {
+    const id = this.#nextSourceId++;
+    const source = create(id);
+    this.#sources.set(id, source);
+    return source;
+  }
+
+  openInput(options: InputOptions): Input {
+    return this.addSource((id) => new Input(this.wasm, id, options, () => this.#sources.delete(id)));
+  }
+
+  /** Applies events in time order across the inputs (ties: the earlier input), until one of them needs bytes. */
+  merge(inputs: readonly Input[]): Input | "done" | "disorder" {
+    const { exports } = this.wasm;
+    if (inputs.length > this.#handles.capacity) {
+      exports.free(this.#handles.at);
+      this.#handles = { at: exports.allocate(inputs.length * 4) >>> 0, capacity: inputs.length };
+    }
+    for (const [index, input] of inputs.entries()) {
+      this.wasm.view.setInt32(this.#handles.at + index * 4, input.handle, true);
+    }
+    const answer = this.run(() => exports.mergeInputs(this.#handles.at, inputs.length));
+    if (answer === MERGE_DISORDER) return "disorder";
+    return answer === MERGE_DONE ? "done" : (inputs[answer] ?? "done");
+  }
+
+  /** Decodes what was pushed to binary rows instead of applying it. Ignored and rejected events still count. */
+  transcribe(input: Input, takeRows: (rows: Uint8Array) => void): void {
+    this.#takeBytes = (rows) => this.output.deliver(takeRows, rows);
+    this.run(() => this.wasm.exports.transcribeInput(input.handle));
+  }
+
+  /** Closes every window. */
+  end(): void {
+    this.run(() => this.wasm.exports.closeAll());
+  }
+
+  save(): SavedState {
+    const bytes = new StateBytes(new Uint8Array(Math.ceil(this.#savedBytes * 1.125)));
+    this.#takeBytes = (piece) => bytes.append(piece);
+    this.checkReady();
+    this.wasm.exports.saveState();
+    this.#takeBytes = () => {};
+    this.#savedBytes = bytes.done.length;
+    return { settings: this.settings, core: bytes.done };
+  }
+
+  checkReady(): void {
+    if (this.#status === "ready") return;
+    throw new TidemarkError(
+      this.#status === "busy"
+        ? "the engine cannot be called from one of its own listeners: defer the call, as with queueMicrotask"
+        : "the engine has failed and its state is lost: restore it from a snapshot",
+    );
+  }
+
+  /** Runs one batch in the core at one reading of the clock, and delivers all of its output. */
+  run<Result>(batch: () => Result, nowMs = this.#now()): Result {
+    this.checkReady();
+    this.#status = "busy";
+    this.wasm.control[Control.NowMs] = nowMs;
+    let result: Result;
+    try {
+      result = batch();
+    } catch (error) {
+      this.#status = "broken";
+      if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+      const sizeMb = Math.round(this.wasm.bytes.length / 2 ** 20);
+      throw new TidemarkError(`the engine failed with ${sizeMb} of at most 4096 MB in use: ${error.message}`, {
+        cause: error,
+      });
+    }
+    this.output.drain();
+    this.#status = "ready";
+    this.output.throwFailure();
+    return result;
+  }
+
+  #load(saved: SavedState): void {
+    checkRestorable(saved.settings, this.settings);
+    const bytes = new StateBytes(saved.core);
+    this.#takeBytes = (piece) => bytes.fill(piece);
+    this.wasm.exports.loadState();
+    this.#takeBytes = () => {};
+  }
+
+  #imports(): CoreImports {
+    const passBytes = (at: number, sizeBytes: number): void => this.#takeBytes(this.wasm.span(at, sizeBytes));
+    return {
+      takeRows: passBytes,
+      transferBytes: passBytes,
+      drainOutput: () => this.output.drain(),
+      sessionEndMs: (timeMs) => {
+        if (timeMs < this.#session.startMs || timeMs >= this.#session.endMs) {
+          this.#session = sessionBounds(timeMs, this.settings.sessionTz, this.settings.sessionStarts);
+        }
+        return this.#session.endMs;
+      },
+      localToUtcMs: (inputId, localMs) => {
+        const utcMs = localToUtcMs(localMs, this.#sources.get(inputId)?.timeZone ?? "UTC");
+        return utcMs === "ambiguous" ? LOCAL_TIME_AMBIGUOUS : utcMs === "skipped" ? LOCAL_TIME_SKIPPED : utcMs;
+      },
+      reportReject: (fault, subject, faultAtByte, inputId, position, record, recordBytes, name, nameBytes, timeNs) => {
+        const { wasm } = this;
+        const original = wasm.span(record, recordBytes);
+        const described = this.#sources.get(inputId)?.describe(position, original) ?? { origin: {}, original };
+        const symbol = nameBytes === 0 ? null : wasm.text(name, nameBytes);
+        const { watermarkNs } = wasm;
+        this.output.reject(deadLetter({ fault, subject, faultAtByte, ...described, symbol, timeNs, watermarkNs }));
+      },
+    };
+  }
+}

@@ -1,0 +1,115 @@
+// Words the core's fault codes.
+import {
+  FAULTS_PER_REASON,
+  Fault,
+  MAX_CONDITIONS_BYTES,
+  MAX_ID_BYTES,
+  MAX_NESTING,
+  MAX_OPEN_WINDOWS_PER_SYMBOL,
+  MAX_RECORD_BYTES,
+  MAX_SOURCE_BYTES,
+  MAX_SYMBOL_BYTES,
+  MAX_TRADE_IDS_PER_SYMBOL,
+  MAX_VENUE_BYTES,
+  Subject,
+} from "../../assembly/layout.js";
+import { type DeadLetter, REJECT_REASONS } from "./records.js";
+import { formatInstantNs } from "./time-text.js";
+
+const KEPT_OF_OVERSIZED_BYTES = 64 * 1024;
+
+const LIMITS_BYTES: Partial<Record<Subject, number>> = {
+  [Subject.Record]: MAX_RECORD_BYTES,
+  [Subject.Symbol]: MAX_SYMBOL_BYTES,
+  [Subject.Id]: MAX_ID_BYTES,
+  [Subject.Venue]: MAX_VENUE_BYTES,
+  [Subject.Source]: MAX_SOURCE_BYTES,
+  [Subject.Conditions]: MAX_CONDITIONS_BYTES,
+};
+
+const WORDS: Record<Fault, string> = {
+  [Fault.None]: "has no fault",
+  [Fault.NotJson]: "is not valid JSON",
+  [Fault.NotAnObject]: "is not a JSON object",
+  [Fault.UnknownShape]: "is no trade, quote or bar: it has no symbol, price, bid or open",
+  [Fault.CellCount]: "does not have as many cells as the header",
+  [Fault.BadQuoting]: "has a quoted cell that does not end where it should",
+  [Fault.Undecodable]: "does not decode as Avro or MessagePack",
+  [Fault.Missing]: "is missing",
+  [Fault.NotANumber]: "is not a number",
+  [Fault.NotPositive]: "must be above 0",
+  [Fault.Negative]: "must not be negative",
+  [Fault.OutOfRange]: "must lie between 1e-30 and 1e30",
+  [Fault.NotText]: "is not text",
+  [Fault.NotUtf8]: "is not valid UTF-8",
+  [Fault.NotATime]: "is neither RFC 3339 nor an epoch number",
+  [Fault.TooEarly]: "is before 1971",
+  [Fault.NoZone]: "has no zone: end it with Z or an offset",
+  [Fault.AmbiguousLocalTime]: "happens twice in its zone, as daylight saving ends: give it an offset",
+  [Fault.SkippedLocalTime]: "does not exist in its zone, as daylight saving starts: check --tz",
+  [Fault.BelowLow]: "is below low",
+  [Fault.Future]: "is further ahead of the clock than TA_MAX_FUTURE_MS allows",
+  [Fault.BarIsFinal]: "is late: the symbol already has a final bar for this window or a later one",
+  [Fault.OlderThanNewestBar]: "is late: the symbol already has a newer input bar",
+  [Fault.OlderThanTtl]: "is late: it is more than TA_SYMBOL_TTL_MS behind the watermark",
+  [Fault.TooLong]: "is longer than the limit",
+  [Fault.TooDeep]: `is nested more than ${MAX_NESTING} deep`,
+  [Fault.TooManySymbols]: "is new, and the engine already holds TA_MAX_SYMBOLS symbols",
+  [Fault.TooManyWindows]: `needs a new window, and the symbol already has ${MAX_OPEN_WINDOWS_PER_SYMBOL} open`,
+  [Fault.TooManyIds]: `falls in windows that already hold ${MAX_TRADE_IDS_PER_SYMBOL} trade ids`,
+};
+
+export type Origin = Pick<DeadLetter, "topic" | "partition" | "offset" | "file" | "line">;
+
+export interface Rejection {
+  fault: Fault;
+  subject: Subject;
+  /** Below 0 when the fault has no single place. */
+  faultAtByte: number;
+  original: Uint8Array | string;
+  origin: Origin;
+  symbol: string | null;
+  /** 0 when unknown, like the watermark. */
+  timeNs: bigint;
+  watermarkNs: bigint;
+}
+
+/** `BidPrice` reads "bid price". */
+export function subjectName(subject: Subject): string {
+  return Subject[subject].replace(/\B[A-Z]/g, " $&").toLowerCase();
+}
+
+const strictDecoder = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+
+function originalOf(bytes: Uint8Array | string): Pick<DeadLetter, `original${"" | "_base64" | "_truncated"}`> {
+  if (typeof bytes === "string") return { original: bytes };
+  if (bytes.length > MAX_RECORD_BYTES) {
+    let end = KEPT_OF_OVERSIZED_BYTES;
+    // Not in the middle of a character.
+    for (let step = 0; step < 3 && (bytes[end] ?? 0) >> 6 === 2; step++) end--;
+    return { ...originalOf(bytes.subarray(0, end)), original_truncated: true };
+  }
+  try {
+    return { original: strictDecoder.decode(bytes) };
+  } catch {
+    return { original_base64: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) };
+  }
+}
+
+export function deadLetter(rejection: Rejection): DeadLetter {
+  const { fault, subject, origin, symbol } = rejection;
+  const limit = fault === Fault.TooLong ? ` of ${LIMITS_BYTES[subject]} bytes` : "";
+  const place = rejection.faultAtByte < 0 ? "" : ` (at byte ${rejection.faultAtByte + 1})`;
+  const eventTs = rejection.timeNs > 0n ? formatInstantNs(rejection.timeNs) : null;
+  const identity = Object.keys(origin).length > 0 ? Object.values(origin) : [symbol, eventTs];
+  return {
+    reason: REJECT_REASONS[Math.floor(fault / FAULTS_PER_REASON)] ?? "invalid",
+    message: `${subjectName(subject)} ${WORDS[fault]}${limit}${place}`,
+    ...originalOf(rejection.original),
+    ...origin,
+    symbol,
+    event_ts: eventTs,
+    watermark: rejection.watermarkNs > 0n ? formatInstantNs(rejection.watermarkNs) : null,
+    correlation_id: identity.join(":"),
+  };
+}

@@ -1,0 +1,67 @@
+import { ResultFlag } from "../../assembly/layout.js";
+import { TidemarkError } from "../settings/errors.js";
+import type { Output } from "./output.js";
+import { RecordBuilder } from "./record-builder.js";
+import type { Bar, DeadLetter, Signal } from "./records.js";
+import { type ResultColumns, ResultColumnsView } from "./result-columns.js";
+import type { ResultRows } from "./result-rows.js";
+
+/** What each kind of listener is given. */
+export interface EngineEvents {
+  bar: Bar;
+  signal: Signal;
+  reject: DeadLetter;
+  columns: ResultColumns;
+}
+
+export type Listener<Name extends keyof EngineEvents> = (value: EngineEvents[Name]) => void;
+
+/** The library's listeners. Records are built only while someone listens for them. */
+export class Listeners {
+  readonly #output: Output;
+  readonly #records = new RecordBuilder();
+  readonly #columns = new ResultColumnsView();
+  // Lists are replaced and never changed, so that a listener may add or remove listeners.
+  readonly #lists: { [Name in keyof EngineEvents]: Listener<Name>[] } = {
+    bar: [],
+    signal: [],
+    reject: [],
+    columns: [],
+  };
+
+  constructor(output: Output) {
+    this.#output = output;
+    output.onReject((letter) => this.#emit(this.#lists.reject, letter));
+  }
+
+  add<Name extends keyof EngineEvents>(name: Name, listener: Listener<Name>): void {
+    this.#replace(name, (list) => [...list, listener]);
+  }
+
+  remove<Name extends keyof EngineEvents>(name: Name, listener: Listener<Name>): void {
+    this.#replace(name, (list) => list.filter((other) => other !== listener));
+  }
+
+  #replace<Name extends keyof EngineEvents>(name: Name, change: (list: Listener<Name>[]) => Listener<Name>[]): void {
+    if (!Object.hasOwn(this.#lists, name)) {
+      throw new TidemarkError(`there is no "${name}" event: listen for ${Object.keys(this.#lists).join(", ")}`);
+    }
+    const lists = this.#lists as Record<Name, Listener<Name>[]>;
+    lists[name] = change(lists[name]);
+    const { bar, signal, columns } = this.#lists;
+    this.#output.onRows(bar.length + signal.length + columns.length > 0 ? (rows) => this.#takeRows(rows) : undefined);
+  }
+
+  #takeRows(rows: ResultRows): void {
+    const lists = this.#lists;
+    if (lists.columns.length > 0) this.#emit(lists.columns, this.#columns.of(rows));
+    for (let row = 0; row < rows.length && lists.bar.length + lists.signal.length > 0; row++) {
+      if (lists.bar.length > 0 && rows.has(ResultFlag.HasBar, row)) this.#emit(lists.bar, this.#records.bar(rows, row));
+      if (lists.signal.length > 0) this.#emit(lists.signal, this.#records.signal(rows, row));
+    }
+  }
+
+  #emit<Value>(list: ((value: Value) => void)[], value: Value): void {
+    for (const listener of list) this.#output.deliver(listener, value);
+  }
+}

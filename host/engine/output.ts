@@ -1,0 +1,83 @@
+import { Control, Encoding, Stream } from "../../assembly/layout.js";
+import { TidemarkError } from "../settings/errors.js";
+import type { DeadLetter, StreamName } from "./records.js";
+import { ResultRows } from "./result-rows.js";
+import type { Wasm } from "./wasm.js";
+
+const ENCODINGS = { json: Encoding.Json, csv: Encoding.Csv, avro: Encoding.Avro };
+const STREAMS = { bar: Stream.Bars, signal: Stream.Signals };
+
+export type EncodingName = keyof typeof ENCODINGS;
+
+/** Hands what the core produces to its readers. */
+export class Output {
+  readonly #wasm: Wasm;
+  readonly #rows: ResultRows;
+  readonly #encodings = new Map<StreamName, EncodingName>();
+  readonly #textReaders: { stream: Stream; read: (bytes: Uint8Array) => void }[] = [];
+  readonly #rejectReaders: ((letter: DeadLetter) => void)[] = [];
+  #rowReader: ((rows: ResultRows) => void) | undefined;
+  #failure: { error: unknown } | undefined;
+
+  constructor(wasm: Wasm) {
+    this.#wasm = wasm;
+    this.#rows = new ResultRows(wasm);
+  }
+
+  /** With a schema id, Avro is framed for the registry. */
+  encode(stream: StreamName, encoding: EncodingName, schemaId = -1): void {
+    const current = this.#encodings.get(stream) ?? encoding;
+    if (current !== encoding) throw new TidemarkError(`${stream}s are already encoded as ${current}`);
+    this.#encodings.set(stream, encoding);
+    this.#wasm.exports.setEncoding(STREAMS[stream], ENCODINGS[encoding], schemaId);
+  }
+
+  /** The bytes are whole records, and are good only during the call. */
+  onEncoded(stream: StreamName, encoding: EncodingName, read: (bytes: Uint8Array) => void): void {
+    this.encode(stream, encoding);
+    this.#textReaders.push({ stream: STREAMS[stream], read });
+  }
+
+  /** There is one reader of rows at most. */
+  onRows(read: ((rows: ResultRows) => void) | undefined): void {
+    this.#rowReader = read;
+    this.#wasm.exports.setColumnsWanted(read !== undefined);
+  }
+
+  onReject(read: (letter: DeadLetter) => void): void {
+    this.#rejectReaders.push(read);
+  }
+
+  drain(): void {
+    const control = this.#wasm.control;
+    if (control[Control.OutputWaits] === 0) return;
+    this.#rows.refresh();
+    for (const { stream, read } of this.#textReaders) {
+      const bytes = this.#rows.text(stream);
+      if (bytes.length > 0) this.deliver(read, bytes);
+    }
+    if (this.#rowReader) this.deliver(this.#rowReader, this.#rows);
+    this.#wasm.control.fill(0, Control.OutputWaits, Control.Symbols);
+  }
+
+  reject(letter: DeadLetter): void {
+    this.drain();
+    for (const read of this.#rejectReaders) this.deliver(read, letter);
+  }
+
+  /** An error must not unwind through the core, which would be left in mid-event. It waits for `throwFailure`. */
+  deliver<Value>(read: (value: Value) => void, value: Value): void {
+    try {
+      read(value);
+    } catch (error) {
+      this.#failure ??= { error };
+    }
+  }
+
+  throwFailure(): void {
+    const failure = this.#failure;
+    if (failure === undefined) return;
+    this.#failure = undefined;
+    throw failure.error;
+  }
+}

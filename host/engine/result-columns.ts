@@ -1,0 +1,71 @@
+import { Column, RESULT_ROWS, ResultFlag } from "../../assembly/layout.js";
+import type { ResultRows } from "./result-rows.js";
+
+const NUMBER_COLUMNS = {
+  startMs: Column.StartMs,
+  sizeMs: Column.SizeMs,
+  revision: Column.SignalRevision,
+  open: Column.Open,
+  high: Column.High,
+  low: Column.Low,
+  close: Column.Close,
+  volume: Column.Volume,
+  vwap: Column.Vwap,
+  count: Column.Count,
+  avg: Column.Avg,
+  macd: Column.Macd,
+  macdSignal: Column.MacdSignal,
+  macdHist: Column.MacdHist,
+  ema12: Column.Ema12,
+  ema26: Column.Ema26,
+  rsi14: Column.Rsi14,
+  bollMid: Column.BollMid,
+  bollUpper: Column.BollUpper,
+  bollLower: Column.BollLower,
+  vwapSession: Column.VwapSession,
+  vwapWindow: Column.VwapWindow,
+  spread: Column.Spread,
+  bidPrice: Column.BidPrice,
+  askPrice: Column.AskPrice,
+  bidSize: Column.BidSize,
+  askSize: Column.AskSize,
+  volRealized: Column.VolRealized,
+  imbalanceRatio: Column.ImbalanceRatio,
+};
+
+/**
+ * Results, one per row: a bar with its signal. NaN stands for null. The arrays are reused and longer than `length`,
+ * and hold these rows only during the listener's call.
+ */
+export type ResultColumns = Readonly<Record<keyof typeof NUMBER_COLUMNS, Float64Array>> & {
+  readonly length: number;
+  readonly symbol: readonly string[];
+  readonly isFinal: Uint8Array;
+  /** 1 where the bar was given as input instead of made from trades. */
+  readonly isInputBar: Uint8Array;
+};
+
+export class ResultColumnsView {
+  #columns: (ResultColumns & { length: number; symbol: string[] }) | undefined;
+
+  of(rows: ResultRows): ResultColumns {
+    if (this.#columns === undefined || this.#columns.open.length === 0) {
+      const numbers = Object.entries(NUMBER_COLUMNS).map(([name, column]) => [name, rows.column(column)]);
+      this.#columns = {
+        ...(Object.fromEntries(numbers) as Record<keyof typeof NUMBER_COLUMNS, Float64Array>),
+        length: 0,
+        symbol: new Array<string>(RESULT_ROWS).fill(""),
+        isFinal: new Uint8Array(RESULT_ROWS),
+        isInputBar: new Uint8Array(RESULT_ROWS),
+      };
+    }
+    const columns = this.#columns;
+    columns.length = rows.length;
+    for (let row = 0; row < rows.length; row++) {
+      columns.symbol[row] = rows.symbol(row);
+      columns.isFinal[row] = rows.has(ResultFlag.Final, row) ? 1 : 0;
+      columns.isInputBar[row] = rows.has(ResultFlag.FromInputBar, row) ? 1 : 0;
+    }
+    return columns;
+  }
+}

@@ -1,0 +1,76 @@
+import {
+  COLUMN_STRIDE_BYTES,
+  Column,
+  Control,
+  ResultFlag,
+  type Stream,
+  TEXT_RING_BYTES,
+} from "../../assembly/layout.js";
+import type { Wasm } from "./wasm.js";
+
+const STRIDE_CELLS = COLUMN_STRIDE_BYTES / 8;
+
+/** A view of the results that wait in the core's output rings. Good only until they are drained. */
+export class ResultRows {
+  length = 0;
+  cells: Float64Array = new Float64Array(0);
+  readonly #wasm: Wasm;
+  readonly #textRings: number;
+  #symbols: (string | undefined)[] = [];
+  #symbolsForgotten = 0;
+
+  constructor(wasm: Wasm) {
+    this.#wasm = wasm;
+    this.#textRings = wasm.exports.textRingsAddress.value;
+  }
+
+  refresh(): void {
+    const wasm = this.#wasm;
+    this.length = wasm.cell(Control.ResultRows);
+    if (this.cells.length === 0) {
+      this.cells = new Float64Array(wasm.bytes.buffer, wasm.exports.columnsAddress.value, Column.Total * STRIDE_CELLS);
+    }
+    if (wasm.cell(Control.SymbolsForgotten) !== this.#symbolsForgotten) {
+      this.#symbolsForgotten = wasm.cell(Control.SymbolsForgotten);
+      this.#symbols = [];
+    }
+  }
+
+  column(column: Column): Float64Array {
+    return this.cells.subarray(column * STRIDE_CELLS, (column + 1) * STRIDE_CELLS);
+  }
+
+  value(column: Column, row: number): number {
+    return this.cells[column * STRIDE_CELLS + row] ?? Number.NaN;
+  }
+
+  has(flag: ResultFlag, row: number): boolean {
+    return (this.value(Column.Flags, row) & flag) !== 0;
+  }
+
+  symbol(row: number): string {
+    const slot = this.value(Column.SymbolSlot, row);
+    const { exports } = this.#wasm;
+    this.#symbols[slot] ??= this.#wasm.text(exports.symbolName(slot), exports.symbolNameBytes(slot));
+    return this.#symbols[slot];
+  }
+
+  seq(row: number): number {
+    return Math.floor(this.value(Column.StartMs, row) / this.value(Column.SizeMs, row));
+  }
+
+  source(row: number): string {
+    if (!this.has(ResultFlag.OwnSource, row)) return "ta";
+    return this.#wasm.text(this.#wasm.exports.ownSourceAddress.value, this.#wasm.exports.ownSourceBytes());
+  }
+
+  /** All encoded records of a stream. */
+  text(stream: Stream): Uint8Array {
+    return this.#wasm.span(this.#textRings + stream * TEXT_RING_BYTES, this.#wasm.cell(Control.TextBytes + stream));
+  }
+
+  /** Where a row's record ends in `text`. It starts where the row before ends, and is empty if the row has none. */
+  textEnd(stream: Stream, row: number): number {
+    return this.value(Column.TextEnd + stream, row);
+  }
+}

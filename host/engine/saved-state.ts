@@ -1,0 +1,53 @@
+import { SnapshotError } from "../settings/errors.js";
+import type { EngineSettings } from "../settings/index.js";
+
+/** A core's state, apart from any container. */
+export interface SavedState {
+  settings: EngineSettings;
+  /** As assembly/state/snapshot.ts writes it. */
+  core: Uint8Array;
+}
+
+/** The stored windows and sums mean something only under these. */
+const FIXED_SETTINGS = ["timeframes", "inputBarSize", "sessionTz", "sessionStarts"] as const;
+
+export function checkRestorable(saved: EngineSettings, wanted: EngineSettings): void {
+  for (const name of FIXED_SETTINGS) {
+    const [before, after] = [JSON.stringify(saved[name]), JSON.stringify(wanted[name])];
+    if (before !== after) {
+      throw new SnapshotError(
+        `${name} was ${before} in the saved state and is now ${after}: it cannot be carried over`,
+      );
+    }
+  }
+}
+
+/** Takes the pieces of a state from the core, or gives them back. */
+export class StateBytes {
+  #bytes: Uint8Array;
+  #at = 0;
+
+  constructor(bytes: Uint8Array) {
+    this.#bytes = bytes;
+  }
+
+  get done(): Uint8Array {
+    return this.#bytes.subarray(0, this.#at);
+  }
+
+  append(piece: Uint8Array): void {
+    if (this.#at + piece.length > this.#bytes.length) {
+      const larger = new Uint8Array((this.#at + piece.length) * 2);
+      larger.set(this.done);
+      this.#bytes = larger;
+    }
+    this.#bytes.set(piece, this.#at);
+    this.#at += piece.length;
+  }
+
+  fill(piece: Uint8Array): void {
+    if (this.#at + piece.length > this.#bytes.length) throw new SnapshotError("the saved state ends too early");
+    piece.set(this.#bytes.subarray(this.#at, this.#at + piece.length));
+    this.#at += piece.length;
+  }
+}

@@ -1,0 +1,144 @@
+import { Control } from "../../assembly/layout.js";
+import { coreWasmBase64 } from "./generated/core-wasm.js";
+
+/** The functions of assembly/index.ts. Addresses come back as signed 32-bit numbers; `>>> 0` makes them offsets. */
+export interface CoreExports {
+  memory: WebAssembly.Memory;
+  controlAddress: WebAssembly.Global;
+  columnsAddress: WebAssembly.Global;
+  textRingsAddress: WebAssembly.Global;
+  ownSourceAddress: WebAssembly.Global;
+  inputColumnsAddress: WebAssembly.Global;
+  initialize(): void;
+  allocate(sizeBytes: number): number;
+  free(at: number): void;
+  configureTime(toleranceMs: number, maxFutureMs: number, symbolTtlMs: number, ingestAtWindowEnd: boolean): void;
+  configureQuotes(memoryMs: number, slotMs: number, staleAfterMs: number): void;
+  configureSignals(vwapWindowMs: number, volWindowMs: number, volOverBars: boolean): void;
+  configureIntake(maxSymbols: number, dedup: boolean, history: boolean): void;
+  configureTimeframe(index: number, sizeMs: number, text: number, textBytes: number): void;
+  newInput(id: number, format: number, topicKind: number): number;
+  describeInput(input: number, defaultSymbol: number, symbolBytes: number, takesLocalTimes: boolean): void;
+  growInput(input: number, capacityBytes: number, keptBytes: number): number;
+  freeInput(input: number): void;
+  offerBytes(input: number, startByte: number, endByte: number, hasEnded: boolean): void;
+  inputPosition(input: number): number;
+  setInputPosition(input: number, position: number): void;
+  readCsvHeader(input: number): number;
+  mergeInputs(inputs: number, inputCount: number): number;
+  applyInput(input: number): void;
+  transcribeInput(input: number): void;
+  feedFrames(input: number, partition: number, pauseAfterNs: bigint, lastBarEndNs: bigint): number;
+  barWaitsForNs(): bigint;
+  registerSymbol(nameBytes: number): number;
+  feedColumns(rows: number, hasIds: boolean, inputId: number): void;
+  setEncoding(stream: number, encoding: number, schemaId: number): void;
+  setColumnsWanted(isWanted: boolean): void;
+  ownSourceBytes(): number;
+  symbolName(slot: number): number;
+  symbolNameBytes(slot: number): number;
+  partitionCount(): number;
+  setPartitionCount(partitions: number): void;
+  partitionNewestNs(index: number): bigint;
+  setPartitionIdle(index: number, isIdle: boolean): void;
+  refreshWatermark(): void;
+  readTime(text: number, textBytes: number): bigint;
+  advanceTo(timeNs: bigint): void;
+  closeAfterSilence(silenceMs: number): void;
+  closeAll(): void;
+  saveState(): void;
+  loadState(): void;
+}
+
+/** The functions of assembly/host.ts. */
+export interface CoreImports {
+  drainOutput(): void;
+  reportReject(
+    fault: number,
+    subject: number,
+    faultAtByte: number,
+    inputId: number,
+    position: number,
+    record: number,
+    recordBytes: number,
+    symbol: number,
+    symbolBytes: number,
+    timeNs: bigint,
+  ): void;
+  sessionEndMs(timeMs: number): number;
+  localToUtcMs(inputId: number, localMs: number): number;
+  takeRows(rows: number, sizeBytes: number): void;
+  transferBytes(at: number, sizeBytes: number): void;
+}
+
+const encoder = new TextEncoder();
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+let compiled: WebAssembly.Module | undefined;
+
+function compile(): WebAssembly.Module {
+  const binary = atob(coreWasmBase64);
+  const bytes = new Uint8Array(binary.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);
+  return new WebAssembly.Module(bytes);
+}
+
+/** One instance of the core. Growing memory detaches every view, so views are fetched here and never kept. */
+export class Wasm {
+  readonly exports: CoreExports;
+  #bytes = new Uint8Array(0);
+  #view: DataView = new DataView(new ArrayBuffer(0));
+  #control: Float64Array = new Float64Array(0);
+
+  constructor(host: CoreImports) {
+    compiled ??= compile();
+    this.exports = new WebAssembly.Instance(compiled, { host: { ...host } }).exports as unknown as CoreExports;
+    this.exports.initialize();
+  }
+
+  get bytes(): Uint8Array {
+    if (this.#bytes.length === 0) this.#attach();
+    return this.#bytes;
+  }
+
+  get view(): DataView {
+    if (this.#bytes.length === 0) this.#attach();
+    return this.#view;
+  }
+
+  get control(): Float64Array {
+    if (this.#bytes.length === 0) this.#attach();
+    return this.#control;
+  }
+
+  cell(index: number): number {
+    return this.control[index] ?? 0;
+  }
+
+  /** 0 until there is one. */
+  get watermarkNs(): bigint {
+    return this.view.getBigInt64(this.control.byteOffset + Control.WatermarkNs * 8, true);
+  }
+
+  span(at: number, sizeBytes: number): Uint8Array {
+    return this.bytes.subarray(at >>> 0, (at >>> 0) + sizeBytes);
+  }
+
+  text(at: number, sizeBytes: number): string {
+    return decoder.decode(this.span(at, sizeBytes));
+  }
+
+  /** Copies a text to new memory. Answers its address and length. */
+  storeText(text: string): [at: number, sizeBytes: number] {
+    const bytes = encoder.encode(text);
+    const at = this.exports.allocate(bytes.length) >>> 0;
+    this.bytes.set(bytes, at);
+    return [at, bytes.length];
+  }
+
+  #attach(): void {
+    const { buffer } = this.exports.memory;
+    this.#bytes = new Uint8Array(buffer);
+    this.#view = new DataView(buffer);
+    this.#control = new Float64Array(buffer, this.exports.controlAddress.value, Control.Cells);
+  }
+}

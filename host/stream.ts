@@ -1,0 +1,94 @@
+// The engine as a Node stream. It stands apart from the library so that the library loads in a browser.
+import { Transform, type TransformCallback } from "node:stream";
+import { createEngine, type Engine, type EngineOptions, type InputBar, type Quote, type Trade } from "./index.js";
+
+/** Of a large chunk, only this much is computed ahead of the reader. */
+const SLICE_BYTES = 1 << 16;
+
+export interface SignalStreamOptions extends EngineOptions {
+  /** Which records are read from the stream. The default is signals. */
+  records?: "signal" | "bar";
+  /** Makes the readable side bytes of JSON lines instead of objects. */
+  format?: "json";
+}
+
+class SignalStream extends Transform {
+  /** For its counts, snapshots and other listeners. Dead letters are also this stream's "reject" events. */
+  readonly engine: Engine;
+  #isReaderFull = false;
+  #resume: (() => void) | undefined;
+
+  constructor({ records = "signal", format, ...options }: SignalStreamOptions) {
+    super({ writableObjectMode: true, readableObjectMode: format === undefined });
+    // Pushing inside a listener would run the reader's code there, where it could not call the engine.
+    this.engine = createEngine(options).on("reject", (letter) => this.#waiting.push(() => this.emit("reject", letter)));
+    if (format === undefined) this.engine.on(records, (record) => this.#queue(record));
+    else this.engine.onEncoded(records, format, (lines) => this.#queue(Buffer.from(lines)));
+  }
+
+  #waiting: (() => void)[] = [];
+
+  override _transform(chunk: Uint8Array | string | Trade | Quote | InputBar, _: string, done: TransformCallback): void {
+    if (typeof chunk === "string") this.#writeFrom(Buffer.from(chunk), 0, done);
+    else if (chunk instanceof Uint8Array) this.#writeFrom(chunk, 0, done);
+    else if ("bidPrice" in chunk) done(this.#attempt(() => this.engine.quote(chunk)));
+    else if ("close" in chunk) done(this.#attempt(() => this.engine.bar(chunk)));
+    else done(this.#attempt(() => this.engine.trade(chunk)));
+  }
+
+  override _read(size: number): void {
+    const resume = this.#resume;
+    this.#isReaderFull = false;
+    this.#resume = undefined;
+    if (resume) resume();
+    else super._read(size);
+  }
+
+  override _flush(done: TransformCallback): void {
+    done(this.#attempt(() => this.engine.end()));
+  }
+
+  #queue(value: unknown): void {
+    this.#waiting.push(() => {
+      this.#isReaderFull = !this.push(value);
+    });
+    // For results of a call that the owner made on the engine itself, such as advanceTo.
+    if (this.#waiting.length === 1) queueMicrotask(() => this.#deliver());
+  }
+
+  #deliver(): void {
+    while (this.#waiting.length > 0) for (const deliver of this.#waiting.splice(0)) deliver();
+  }
+
+  #writeFrom(bytes: Uint8Array, start: number, done: TransformCallback): void {
+    for (let at = start; at < bytes.length; at += SLICE_BYTES) {
+      if (this.#isReaderFull && at > start) {
+        this.#resume = () => this.#writeFrom(bytes, at, done);
+        return;
+      }
+      const error = this.#attempt(() => this.engine.write(bytes.subarray(at, at + SLICE_BYTES)));
+      if (error) {
+        done(error);
+        return;
+      }
+    }
+    done();
+  }
+
+  #attempt(call: () => void): Error | undefined {
+    try {
+      call();
+      this.#deliver();
+      return undefined;
+    } catch (error) {
+      return error as Error;
+    }
+  }
+}
+
+export type { SignalStream };
+
+/** Write JSON lines (cut anywhere) or event objects; read records. A slow reader slows the writer. */
+export function createSignalStream(options: SignalStreamOptions = {}): SignalStream {
+  return new SignalStream(options);
+}
