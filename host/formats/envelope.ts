@@ -1,5 +1,5 @@
 // Writes events in the shape that the production forwarder publishes.
-import type { MarketEvent } from "./events.js";
+import type { MarketEvent, TradeEvent } from "./events.js";
 
 const CHANNELS = { trade: "trades", quote: "quotes", bar: "bars" } as const;
 
@@ -40,7 +40,7 @@ function payloadFields(event: MarketEvent): string {
   switch (event.kind) {
     case "trade":
       return (
-        `${optional("i", event.id)}${optional("x", event.venue)}${optional("c", event.conditions)}` +
+        `${idField(event.id)}${optional("x", event.venue)}${optional("c", event.conditions)}` +
         `"p":${event.price},"s":${event.size}`
       );
     case "quote":
@@ -53,7 +53,12 @@ function payloadFields(event: MarketEvent): string {
   }
 }
 
-function optional(key: string, value: string | number | bigint | readonly string[] | undefined): string {
-  if (value === undefined) return "";
-  return `"${key}":${typeof value === "bigint" ? value : quoted(value)},`;
+/** An integer goes out as a number, as the forwarder's do, with all its digits. */
+function idField(id: TradeEvent["id"]): string {
+  const isText = typeof id === "string" && !/^(0|[1-9]\d{0,18})$/.test(id);
+  return id === undefined || isText ? optional("i", id) : `"i":${id},`;
+}
+
+function optional(key: string, value: string | number | readonly string[] | undefined): string {
+  return value === undefined ? "" : `"${key}":${quoted(value)},`;
 }

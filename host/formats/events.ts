@@ -1,39 +1,19 @@
-// Market events as objects. Each fits the library's method of its kind: `engine.trade(event)`.
+// Events with their kind, and their time in nanoseconds. Each fits the library's method: `engine.trade(event)`.
+import type { InputBar, Quote, Trade } from "../engine/events.js";
 
-export interface TradeEvent {
+export interface TradeEvent extends Trade {
   kind: "trade";
-  symbol: string;
-  /** Nanoseconds since the epoch. */
   time: bigint;
-  price: number;
-  size: number;
-  id?: string | number | bigint;
-  venue?: string;
-  conditions?: readonly string[];
 }
 
-export interface QuoteEvent {
+export interface QuoteEvent extends Quote {
   kind: "quote";
-  symbol: string;
   time: bigint;
-  bidPrice: number;
-  bidSize: number;
-  askPrice: number;
-  askSize: number;
 }
 
-export interface BarEvent {
+export interface BarEvent extends InputBar {
   kind: "bar";
-  symbol: string;
   time: bigint;
-  open: number;
-  high: number;
-  low: number;
-  close: number;
-  volume: number;
-  vwap?: number;
-  count?: number;
-  source?: string;
 }
 
 export type MarketEvent = TradeEvent | QuoteEvent | BarEvent;

@@ -1,0 +1,77 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { LibrdKafkaError, Producer } from "node-rdkafka";
+import { connectionConfig } from "../service/kafka/config.js";
+import { type Kafka, loadKafka } from "../service/kafka/library.js";
+import { TidemarkError } from "../settings/errors.js";
+import type { KafkaInputSettings } from "../settings/service.js";
+
+const CONNECT_TIMEOUT_MS = 10_000;
+const DELIVERY_TIMEOUT_MS = 30_000;
+const MAX_UNCONFIRMED = 50_000;
+const POLL_MS = 5;
+
+/** Publishes in order, and knows of each record whether it arrived. */
+export class Publisher {
+  readonly #producer: Producer;
+  readonly #queueFullCode: number;
+  #unconfirmed = 0;
+  #failure: TidemarkError | undefined;
+
+  private constructor(kafka: Kafka, settings: KafkaInputSettings) {
+    this.#queueFullCode = kafka.CODES.ERRORS.ERR__QUEUE_FULL;
+    this.#producer = new kafka.Producer(
+      {
+        ...connectionConfig(settings),
+        "enable.idempotence": true,
+        "compression.codec": "lz4",
+        "queue.buffering.max.messages": MAX_UNCONFIRMED,
+        dr_cb: true,
+      },
+      // Java's partitioner, so that a symbol lands where the forwarder puts it.
+      { partitioner: "murmur2_random", "message.timeout.ms": DELIVERY_TIMEOUT_MS },
+    );
+    this.#producer.on("delivery-report", (error, { topic }) => {
+      this.#unconfirmed--;
+      if (error) this.#failure ??= undelivered(topic, error);
+    });
+  }
+
+  static async connect(settings: KafkaInputSettings): Promise<Publisher> {
+    const publisher = new Publisher(await loadKafka(), settings);
+    await new Promise<void>((resolve, reject) => {
+      publisher.#producer.connect({ timeout: CONNECT_TIMEOUT_MS }, (error) => {
+        if (error) reject(new TidemarkError(`cannot reach Kafka at ${settings.kafkaBootstrap}: ${error.message}`));
+        else resolve();
+      });
+    });
+    publisher.#producer.setPollInterval(POLL_MS);
+    return publisher;
+  }
+
+  /** Waits while the producer's queue is full. */
+  async send(topic: string, key: string, value: string): Promise<void> {
+    const bytes = Buffer.from(value);
+    for (;;) {
+      if (this.#failure) throw this.#failure;
+      try {
+        this.#producer.produce(topic, null, bytes, key);
+        this.#unconfirmed++;
+        return;
+      } catch (error) {
+        if ((error as LibrdKafkaError).code !== this.#queueFullCode) throw undelivered(topic, error as LibrdKafkaError);
+        await sleep(POLL_MS);
+      }
+    }
+  }
+
+  /** Waits for every record's report, which comes within the delivery timeout. */
+  async finish(): Promise<void> {
+    while (this.#unconfirmed > 0 && !this.#failure) await sleep(POLL_MS);
+    if (this.#failure) throw this.#failure;
+    await new Promise((resolve) => this.#producer.disconnect(resolve));
+  }
+}
+
+function undelivered(topic: string, error: LibrdKafkaError): TidemarkError {
+  return new TidemarkError(`cannot deliver to the topic ${topic}: ${error.message}`);
+}

@@ -1,0 +1,63 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { Core } from "../engine/core.js";
+import { envelopeLine } from "../formats/envelope.js";
+import { findSources } from "../formats/source.js";
+import { readTape } from "../formats/tape.js";
+import { InputError } from "../settings/errors.js";
+import { resolveEngineSettings } from "../settings/index.js";
+import type { KafkaInputSettings } from "../settings/service.js";
+import { flagName, variableName } from "../settings/setting.js";
+import { HOUR_MS } from "../settings/value-types.js";
+import type { FeedFlags } from "./commands/feed.js";
+import { Publisher } from "./feed-publisher.js";
+import { pace, RejectSamples } from "./summary.js";
+import { counted, tell, warn } from "./terminal.js";
+
+const TOPIC_SETTINGS = { trade: "tradesTopic", quote: "quotesTopic", bar: "bars1mTopic" } as const;
+const SECOND_NS = 1_000_000_000n;
+
+export async function feed(paths: readonly string[], flags: FeedFlags, settings: KafkaInputSettings): Promise<void> {
+  const sources = findSources(paths);
+  const speed = flags.speed ?? (flags.shiftToNow ? 1 : 0);
+  if (flags.shiftToNow && (speed === 0 || speed > 1)) {
+    warn("at this --speed shifted times run ahead of the clock; the service rejects those beyond TA_MAX_FUTURE_MS");
+  }
+  const core = new Core(resolveEngineSettings());
+  const rejects = new RejectSamples();
+  core.output.onReject((letter) => rejects.add(letter));
+  const publisher = await Publisher.connect(settings);
+
+  const startedMs = performance.now();
+  const kindsLeftOut = new Set<string>();
+  let first: { knownNs: bigint; sentMs: number; shiftNs: bigint } | undefined;
+  let published = 0;
+  for await (const { event, knownNs } of readTape(core, sources, flags)) {
+    const key = TOPIC_SETTINGS[event.kind];
+    const topic = settings[key];
+    if (topic === undefined) {
+      if (!kindsLeftOut.has(key))
+        warn(`${event.kind}s are left out: ${flagName(key)} or ${variableName(key)} names their topic`);
+      kindsLeftOut.add(key);
+      continue;
+    }
+    first ??= { knownNs, sentMs: performance.now(), shiftNs: flags.shiftToNow ? shiftToNowNs(knownNs) : 0n };
+    if (speed > 0) await sleepUntil(first.sentMs + Number(knownNs - first.knownNs) / 1e6 / speed);
+    event.time += first.shiftNs;
+    await publisher.send(topic, event.symbol, envelopeLine(event, ++published));
+  }
+  await publisher.finish();
+
+  tell(`Published ${counted(published, "event")} ${pace(published, performance.now() - startedMs)}`);
+  rejects.tell();
+  if (published === 0) throw new InputError("no trade, quote or bar to publish");
+}
+
+/** Whole seconds, so that trades that shared a one-second bar still do. */
+function shiftToNowNs(firstNs: bigint): bigint {
+  return ((BigInt(Date.now()) * 1_000_000n - firstNs) / SECOND_NS) * SECOND_NS;
+}
+
+async function sleepUntil(dueMs: number): Promise<void> {
+  // In steps, because a timer of more than 24 days fires at once.
+  while (performance.now() < dueMs) await sleep(Math.min(dueMs - performance.now(), HOUR_MS));
+}

@@ -1,0 +1,34 @@
+import { type Command, Option } from "commander";
+import { flagName, parseValue, type Table, variableName } from "../settings/setting.js";
+import { matching, timeZone, trueOrFalse, type ValueType } from "../settings/value-types.js";
+
+/** Adds a flag for each setting. They get no default here, which would hide the setting's variable. */
+export function addSettingFlags(command: Command, table: Table): Command {
+  command.optionsGroup("Settings:");
+  for (const [key, setting] of Object.entries(table)) {
+    const flag = flagName(key);
+    const help = `${setting.help} (default: ${setting.default ?? "off"}, env: ${variableName(key)})`;
+    command.option(`${flag} <${setting.type.placeholder}>`, help);
+    if (setting.type === trueOrFalse) command.addOption(new Option(flag.replace("--", "--no-")).hideHelp());
+  }
+  return command.optionsGroup("Options:");
+}
+
+/** A flag of one command, checked and worded as settings are. */
+export function typedFlag(flag: string, type: ValueType<unknown, unknown>, help: string): Option {
+  return new Option(`${flag} <${type.placeholder}>`, help).argParser((text) => parseValue({ type }, flag, text));
+}
+
+/** How to read files that do not say everything themselves. */
+export interface FileFlags {
+  symbol?: string;
+  tz: string;
+}
+
+export function addFileFlags(command: Command): Command {
+  const symbol = matching(/^\P{Cc}{1,64}$/u, "symbol", "text of 1 to 64 characters");
+  return command
+    .argument("<file...>", "JSON lines or CSV, plain or gzip; - is standard input")
+    .addOption(typedFlag("--symbol", symbol, "Symbol of rows that have none (default: the file's name)"))
+    .addOption(typedFlag("--tz", timeZone, "Time zone of times that name none").default("UTC", "UTC"));
+}

@@ -1,0 +1,43 @@
+import { STANDARD_OUTPUT, writeAll } from "../formats/descriptor.js";
+import { envelopeLine, timeText } from "../formats/envelope.js";
+import type { TradeEvent } from "../formats/events.js";
+import { syntheticEvents } from "../formats/synthetic.js";
+import { SettingError } from "../settings/errors.js";
+import { SECOND_MS } from "../settings/value-types.js";
+import type { GenerateFlags } from "./commands/generate.js";
+
+const BATCH_CHARS = 65_536;
+const MAX_DELAYED_EVENTS = 1_000_000;
+const CSV_HEADER = "timestamp,symbol,price,size,id,exchange\n";
+
+export function generate(flags: GenerateFlags): void {
+  if (flags.rate * Math.min(flags.disorder / SECOND_MS, flags.duration) > MAX_DELAYED_EVENTS) {
+    throw new SettingError(`--disorder at this --rate would hold back over ${MAX_DELAYED_EVENTS} events: lower either`);
+  }
+  const events = syntheticEvents({
+    seed: flags.seed,
+    symbols: flags.symbols,
+    eventsPerSecond: flags.rate,
+    durationSeconds: flags.duration,
+    startMs: flags.start,
+    disorderMs: flags.disorder,
+    duplicates: flags.duplicates,
+  });
+  let batch = flags.format === "csv" ? CSV_HEADER : "";
+  const flush = () => {
+    writeAll(STANDARD_OUTPUT, Buffer.from(batch));
+    batch = "";
+  };
+  let seq = 0;
+  for (const event of events) {
+    if (flags.format === "jsonl") batch += `${envelopeLine(event, ++seq)}\n`;
+    else if (event.kind === "trade") batch += csvLine(event);
+    if (batch.length >= BATCH_CHARS) flush();
+  }
+  flush();
+}
+
+/** Made-up symbols and venues are letters, so no cell needs quotes. */
+function csvLine({ time, symbol, price, size, id, venue }: TradeEvent): string {
+  return `${timeText(time)},${symbol},${price},${size},${id},${venue}\n`;
+}

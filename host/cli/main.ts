@@ -1,0 +1,59 @@
+#!/usr/bin/env node
+import { createRequire } from "node:module";
+import { debuglog } from "node:util";
+import { Command, CommanderError } from "commander";
+import { ClosedPipeError } from "../formats/descriptor.js";
+import { SettingError, TidemarkError } from "../settings/errors.js";
+import { addFeedCommand } from "./commands/feed.js";
+import { addGenerateCommand } from "./commands/generate.js";
+import { addReplayCommand } from "./commands/replay.js";
+import { addRunCommand } from "./commands/run.js";
+import { tell } from "./terminal.js";
+
+const EXIT_DONE = 0;
+const EXIT_FAILED = 1;
+const EXIT_WRONG_USAGE = 2;
+
+/** Says what went wrong in one line, and gives the exit code. */
+function report(error: unknown): number {
+  debuglog("tidemark")("%O", error);
+  // The reader has what it wanted, as after `| head`.
+  if (error instanceof ClosedPipeError) return EXIT_DONE;
+  // Commander has spoken already.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT_DONE : EXIT_WRONG_USAGE;
+  if (error instanceof TidemarkError) tell(`tidemark: ${error.message}`);
+  else tell(`tidemark: unexpected ${String(error)} (NODE_DEBUG=tidemark shows where)`);
+  return error instanceof SettingError ? EXIT_WRONG_USAGE : EXIT_FAILED;
+}
+
+// Exits at once, because an open pipe or a Kafka client would keep a failed process alive.
+function fail(error: unknown): never {
+  process.exit(report(error));
+}
+
+process.on("uncaughtException", (error: NodeJS.ErrnoException) => {
+  // Standard output and error are the only streams whose failed writes nobody listens for.
+  fail(error.code === "EPIPE" ? new ClosedPipeError() : error);
+});
+
+const { description, version } = createRequire(import.meta.url)("tidemark/package.json");
+const program = new Command("tidemark")
+  .description(description)
+  .version(version)
+  .exitOverride()
+  .configureOutput({
+    outputError: (text) =>
+      tell(
+        `tidemark: ${text
+          .replace(/^error: /, "")
+          .trim()
+          .replaceAll("\n", " ")}`,
+      ),
+  });
+
+addReplayCommand(program);
+addRunCommand(program);
+addFeedCommand(program);
+addGenerateCommand(program);
+
+await program.parseAsync().catch(fail);

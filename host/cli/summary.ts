@@ -1,0 +1,42 @@
+// What became of the input, for a person to read.
+import type { Counts, DeadLetter } from "../engine/records.js";
+import { counted, grouped, tell } from "./terminal.js";
+
+const SAMPLES_PER_REASON = 3;
+
+export function describeReject({ file, line, message }: DeadLetter): string {
+  return `${file}${line === undefined ? "" : `:${line}`}: ${message}`;
+}
+
+/** Counts rejects by reason, and keeps the first few of each. */
+export class RejectSamples {
+  readonly #reasons = new Map<string, { count: number; samples: string[] }>();
+
+  add(letter: DeadLetter): void {
+    const seen = this.#reasons.get(letter.reason) ?? { count: 0, samples: [] };
+    this.#reasons.set(letter.reason, seen);
+    if (seen.count++ < SAMPLES_PER_REASON) seen.samples.push(describeReject(letter));
+  }
+
+  tell(): void {
+    for (const [reason, { count, samples }] of this.#reasons) {
+      tell(`Rejected as ${reason}: ${grouped(count)}`);
+      for (const sample of samples) tell(`  ${sample}`);
+      if (count > samples.length) tell(`  and ${grouped(count - samples.length)} more`);
+    }
+  }
+}
+
+export function pace(events: number, elapsedMs: number): string {
+  return `in ${(elapsedMs / 1000).toFixed(2)} s, ${grouped((events * 1000) / elapsedMs)} events/s`;
+}
+
+export function tellSummary(counts: Counts, samples: RejectSamples, elapsedMs: number, note: string): void {
+  const { read, accepted, duplicate, ignored, bars, signals } = counts;
+  const rejected = Object.values(counts.rejected).reduce((sum, count) => sum + count, 0);
+  const outcomes = Object.entries({ accepted, duplicate, ignored, rejected });
+  tell(`Read ${counted(read, "event")} ${pace(read, elapsedMs)}${note}`);
+  tell(`  ${outcomes.map(([outcome, count]) => `${grouped(count)} ${outcome}`).join(", ")}`);
+  tell(`  ${counted(bars, "bar")}, ${counted(signals, "signal")}`);
+  samples.tell();
+}

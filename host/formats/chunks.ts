@@ -1,0 +1,86 @@
+// The bytes of a file, a pipe or a gzip stream. A chunk is valid until the next one is asked for.
+import { createReadStream, open as openDescriptor, type Stats } from "node:fs";
+import { open } from "node:fs/promises";
+import { Socket } from "node:net";
+import { promisify } from "node:util";
+import { createGunzip } from "node:zlib";
+
+export type Chunks = AsyncGenerator<Buffer, void, undefined>;
+
+const MAX_READ_BYTES = 1 << 20;
+const MIN_READ_BYTES = 1 << 12;
+const INFLATE_BYTES = 1 << 18;
+
+/** Two buffers take turns: a pool thread fills one while the engine works on the other. */
+export async function* fileChunks(path: string, sizeBytes: number): Chunks {
+  const bufferBytes = Math.min(MAX_READ_BYTES, Math.max(MIN_READ_BYTES, sizeBytes));
+  const file = await open(path);
+  const fill = (buffer: Buffer) => {
+    const reading = file.read(buffer, 0, bufferBytes);
+    // A failure is thrown where the chunk is awaited, which may be later or never.
+    reading.catch(() => {});
+    return reading;
+  };
+  try {
+    let spare: Buffer = Buffer.allocUnsafe(bufferBytes);
+    let reading = fill(Buffer.allocUnsafe(bufferBytes));
+    for (;;) {
+      const { buffer, bytesRead } = await reading;
+      if (bytesRead === 0) return;
+      reading = fill(spare);
+      spare = buffer;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
+export async function* standardInputChunks(): Chunks {
+  yield* process.stdin;
+}
+
+/** A named pipe, a shell's `<(...)` or a device. */
+export async function* pipeChunks(path: string, stats: Stats): Chunks {
+  const fd = await promisify(openDescriptor)(path, "r");
+  // A file stream would wait for the pipe in a pool thread, and the process could not exit until the writer did.
+  yield* stats.isFIFO() ? new Socket({ fd, writable: false }) : createReadStream(path, { fd });
+}
+
+export async function* gunzipped(chunks: Chunks): Chunks {
+  const gunzip = createGunzip({ chunkSize: INFLATE_BYTES });
+  // Not pipeline(): it would ask for the next chunk while zlib still reads this one.
+  const pump = async () => {
+    for await (const chunk of chunks) {
+      await new Promise((resolve) => {
+        gunzip.once("close", resolve).write(chunk, () => {
+          gunzip.off("close", resolve);
+          resolve(undefined);
+        });
+      });
+      if (gunzip.destroyed) return;
+    }
+    gunzip.end();
+  };
+  pump().catch((error) => gunzip.destroy(error));
+  yield* gunzip;
+}
+
+/** Reads until `isEnough` holds or the bytes end. Gives what it read, and the chunks from their start again. */
+export async function peek(chunks: Chunks, isEnough: (head: Buffer) => boolean): Promise<[Buffer, Chunks]> {
+  let head = Buffer.alloc(0);
+  while (!isEnough(head)) {
+    const { done, value } = await chunks.next();
+    if (done) break;
+    head = Buffer.concat([head, value]);
+  }
+  async function* again(): Chunks {
+    try {
+      if (head.length > 0) yield head;
+      yield* chunks;
+    } finally {
+      await chunks.return();
+    }
+  }
+  return [head, again()];
+}

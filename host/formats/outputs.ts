@@ -1,0 +1,73 @@
+// Places for results. One that is held shows nothing before `publish`, so that a replay can start again.
+import { randomUUID } from "node:crypto";
+import { closeSync, mkdirSync, openSync, readSync, renameSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, dirname, join } from "node:path";
+import { TidemarkError } from "../settings/errors.js";
+import { type Descriptor, STANDARD_OUTPUT, systemCause, writeAll } from "./descriptor.js";
+
+export interface Output {
+  write(bytes: Uint8Array): void;
+  publish(): void;
+  /** Must be called once. It drops what was held and not published. */
+  close(): void;
+}
+
+const COPY_BYTES = 1 << 20;
+
+export function standardOutput(): Output {
+  return { write: (bytes) => writeAll(STANDARD_OUTPUT, bytes), publish() {}, close() {} };
+}
+
+export function heldStandardOutput(): Output {
+  const path = join(tmpdir(), `tidemark-${randomUUID()}`);
+  const name = `a temporary file in ${tmpdir()} (TMPDIR names the folder)`;
+  const file = { fd: writing(name, () => openSync(path, "wx+", 0o600)), name };
+  // Without a name the file goes with the process, however that ends.
+  rmSync(path);
+  return {
+    write: (bytes) => writeAll(file, bytes),
+    publish() {
+      const buffer = Buffer.allocUnsafe(COPY_BYTES);
+      for (let position = 0; ; ) {
+        const sizeBytes = readSync(file.fd, buffer, 0, COPY_BYTES, position);
+        if (sizeBytes === 0) return;
+        writeAll(STANDARD_OUTPUT, buffer.subarray(0, sizeBytes));
+        position += sizeBytes;
+      }
+    },
+    close: () => closeSync(file.fd),
+  };
+}
+
+export function fileOutput(path: string): Output {
+  const file = create(path, path);
+  return { write: (bytes) => writeAll(file, bytes), publish() {}, close: () => closeSync(file.fd) };
+}
+
+/** An earlier file of this name stays whole until the new one takes its place. */
+export function heldFileOutput(path: string): Output {
+  const heldPath = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
+  const file = create(heldPath, path);
+  return {
+    write: (bytes) => writeAll(file, bytes),
+    publish: () => writing(path, () => renameSync(heldPath, path)),
+    close() {
+      closeSync(file.fd);
+      rmSync(heldPath, { force: true });
+    },
+  };
+}
+
+function create(path: string, name: string): Descriptor {
+  writing(`into the folder ${dirname(path)}`, () => mkdirSync(dirname(path), { recursive: true }));
+  return { fd: writing(name, () => openSync(path, "w")), name };
+}
+
+function writing<Result>(name: string, call: () => Result): Result {
+  try {
+    return call();
+  } catch (cause) {
+    throw new TidemarkError(`cannot write ${name}: ${systemCause(cause)}`, { cause });
+  }
+}

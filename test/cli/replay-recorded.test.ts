@@ -1,0 +1,48 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { expectRowsToMatch, toRows } from "../support/compare.js";
+import {
+  BTCUSDT_CAPTURE,
+  describeRecorded,
+  FUTURES_CAPTURE,
+  IBM_QUOTES,
+  IBM_TRADES,
+  readExpected,
+} from "../support/recorded.js";
+import { jsonLines, replayToFolder, scratchFile, tidemark } from "./command.js";
+
+function reversed(path) {
+  const [header, ...rows] = readFileSync(path, "utf8").trim().split("\n");
+  return scratchFile("reversed.csv", [header, ...rows.reverse()].join("\n"));
+}
+
+describeRecorded("replay of recorded markets", () => {
+  test.each([
+    ["ibm-1s", [IBM_TRADES, IBM_QUOTES], 59_300 + 34_784],
+    ["ibm-1m", [IBM_QUOTES, IBM_TRADES, "--timeframes", "1m"], 59_300 + 34_784],
+    ["btcusdt-1s", [BTCUSDT_CAPTURE], 21_313 + 66_089],
+  ])("%s equals the batch answer", async (name, args, accepted) => {
+    const result = await replayToFolder(args);
+    const expected = readExpected(name);
+    expectRowsToMatch(toRows(result), expected);
+    expect(result.rejects).toEqual([]);
+    expect(result.summary).toMatchObject({ accepted, bars: expected.length, signals: expected.length });
+  });
+
+  test("futures-1s equals the batch answer", async () => {
+    expectRowsToMatch(toRows(await replayToFolder([FUTURES_CAPTURE])), readExpected("futures-1s"));
+  });
+
+  test("so does the IBM day saved newest first", async () => {
+    const result = await replayToFolder([reversed(IBM_TRADES), reversed(IBM_QUOTES)]);
+    expectRowsToMatch(toRows(result), readExpected("ibm-1s"));
+  });
+
+  test("so does a gzip capture on standard input", async () => {
+    const { stdout } = await tidemark(["replay", "-"], { input: readFileSync(BTCUSDT_CAPTURE) });
+    const { folder } = await replayToFolder([BTCUSDT_CAPTURE]);
+    expect(jsonLines(stdout)).toHaveLength(readExpected("btcusdt-1s").length);
+    expect(stdout).toBe(readFileSync(join(folder, "signals.jsonl"), "utf8"));
+  });
+});
