@@ -51,6 +51,10 @@ describe("a record that is not JSON is malformed", () => {
     expect(letterFor(`${text}\n`)).toMatchObject({ reason: "malformed", original: text, line: 4 });
   });
 
+  test.each(["null", "42", '"text"', "[1]"])("so is %s, which is no object", (text) => {
+    expect(letterFor(`${text}\n`)).toMatchObject({ reason: "malformed", line: 4 });
+  });
+
   test("bytes that are not UTF-8 are kept in base64", () => {
     const bytes = Buffer.from([0x00, 0xff, 0xfe, 0x7b, 0x80]);
     expect(letterFor(bytes, "\n")).toMatchObject({ reason: "malformed", original_base64: bytes.toString("base64") });
@@ -94,6 +98,7 @@ describe("an invalid record's letter names the field", () => {
     ...cases(/close/i, BAR, "c", [-1, undefined]),
     ...cases(/volume/i, BAR, "v", [-1, undefined]),
     ...cases(/vwap/i, BAR, "vw", [-1, "x", 1e31]),
+    [/symbol/i, '{"hello":"world"}'] as const,
     ...cases(/price|payload|time/i, envelope(trade("A", 50)), "payload", [null, {}, "text", undefined]),
   ])("%s in %s", (field, text) => {
     const message = expect.stringMatching(field);
