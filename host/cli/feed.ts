@@ -22,7 +22,8 @@ export async function feed(paths: readonly string[], flags: FeedFlags, settings:
   if (flags.shiftToNow && (speed === 0 || speed > 1)) {
     warn("at this --speed shifted times run ahead of the clock; the service rejects those beyond TA_MAX_FUTURE_MS");
   }
-  const core = new Core(resolveEngineSettings());
+  // The core only decodes here. A tolerance would hold each input bar back beyond its end.
+  const core = new Core(resolveEngineSettings({ maxOutOfOrderMs: 0 }));
   const rejects = new RejectSamples();
   core.output.onReject((letter) => rejects.add(letter));
   const publisher = await Publisher.connect(settings);

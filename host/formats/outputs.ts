@@ -1,6 +1,6 @@
 // Places for results. One that is held shows nothing before `publish`, so that a replay can start again.
 import { randomUUID } from "node:crypto";
-import { closeSync, mkdirSync, openSync, readSync, renameSync, rmSync } from "node:fs";
+import { closeSync, existsSync, mkdirSync, openSync, readSync, renameSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { TidemarkError } from "../settings/errors.js";
@@ -60,8 +60,20 @@ export function heldFileOutput(path: string): Output {
 }
 
 function create(path: string, name: string): Descriptor {
-  writing(`into the folder ${dirname(path)}`, () => mkdirSync(dirname(path), { recursive: true }));
+  writing(`into the folder ${dirname(path)}`, () => makeFolder(dirname(path)));
   return { fd: writing(name, () => openSync(path, "w")), name };
+}
+
+/** Node's recursive mkdir never returns where a parent exists but answers "not found", as /proc does. */
+function makeFolder(path: string): void {
+  if (existsSync(path)) return;
+  if (dirname(path) !== path) makeFolder(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    // A replay running beside this one may have made it meanwhile.
+    if (!existsSync(path)) throw error;
+  }
 }
 
 function writing<Result>(name: string, call: () => Result): Result {

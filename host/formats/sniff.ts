@@ -1,7 +1,7 @@
 // Tells what a file holds from its first bytes. Its name plays no part.
 import { InputError } from "../settings/errors.js";
 
-export const MAX_HEAD_BYTES = 65_536;
+const MAX_HEAD_BYTES = 65_536;
 const MAX_HEAD_LINES = 20;
 
 const GZIP = "\x1f\x8b";

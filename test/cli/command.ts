@@ -56,7 +56,7 @@ export function jsonLines(lines: string) {
 
 /** Replays with `--out`, expects success, and reads all that it wrote. */
 export async function replayToFolder(args: readonly string[], options?: CommandOptions) {
-  const folder = join(scratchFolder(), "out");
+  const folder = join(scratchFolder(), "new", "out");
   const { code, stdout, stderr } = await tidemark(["replay", ...args, "--out", folder], options);
   expect({ code, stdout }, stderr).toEqual({ code: 0, stdout: "" });
   const read = (name: string) => readFileSync(join(folder, name), "utf8");
