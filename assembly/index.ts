@@ -4,7 +4,7 @@ import { initKeys } from "./decode/fields";
 import { Input } from "./decode/input";
 import { COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
 import { INPUT_COLUMNS } from "./feed/columns";
-import { waitingBarEndNs } from "./feed/inputs";
+import { reachedNs } from "./feed/inputs";
 import { allocatePadded } from "./state/bytes";
 import { config, FOREVER_NS, NS_PER_MS, timeframeAt } from "./state/config";
 import { CONTROL, watermarkNs } from "./state/control";
@@ -13,6 +13,7 @@ import { initSymbols, instrumentInSlot } from "./state/symbols";
 import { initPowers } from "./text/powers";
 import { parseTime, TIME_UNREADABLE, timeHadNoZone } from "./text/time-parse";
 import { closeDue, stopWaitingThrough } from "./window/close";
+import { nextDueNs } from "./window/schedule";
 import { partitionAt, raiseWatermark } from "./window/watermark";
 
 export { readCsvHeader } from "./decode/csv";
@@ -121,8 +122,13 @@ export function setPartitionIdle(index: i32, isIdle: bool): void {
   partitionAt(index).isIdle = <i64>isIdle;
 }
 
-export function barWaitsForNs(): i64 {
-  return waitingBarEndNs;
+export function framesReachedNs(): i64 {
+  return reachedNs;
+}
+
+/** The watermark at which the next window closes. */
+export function nextCloseNs(): i64 {
+  return nextDueNs;
 }
 
 /** Nanoseconds, or a negative number when the text is no time with a zone. */

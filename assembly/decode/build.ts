@@ -78,7 +78,13 @@ function takeTime(input: Input, plan: Plan): void {
     timeNs = isTimeOfDay ? joinDateAndTime(input, changetype<Field>(date), time) : parseTime(time.start, time.end);
   }
   if (timeNs >= 0 && timeHadNoZone) takeLocalTime(input, timeNs);
+  else if (input.takesLocalTimes && isDigitsOfADate(time, timeNs)) event.fail(Fault.DigitsOfADate, Subject.Time);
   else event.setTime(timeNs);
+}
+
+/** Twelve digits from 19 or 20 on: in a file, far likelier a minute of these centuries than a millisecond of 1976. */
+function isDigitsOfADate(time: Field, timeNs: i64): bool {
+  return time.sizeBytes === 12 && timeNs >= 190_000_000_000 * NS_PER_MS && timeNs < 210_000_000_000 * NS_PER_MS;
 }
 
 let localInputId = -1;
@@ -113,7 +119,7 @@ export function buildEvent(input: Input, plan: Plan): void {
     return;
   }
   input.scratch = input.scratchStart;
-  if (plan.symbol === null) {
+  if (plan.symbol === null && !plan.hasSymbolKey) {
     event.symbol = input.defaultSymbol;
     event.symbolBytes = input.defaultSymbolBytes;
   }

@@ -2,7 +2,7 @@
 import { Fault, Kind, MAX_CSV_COLUMNS, MAX_RECORD_BYTES, Subject } from "../layout";
 import { allocateZeroed } from "../state/bytes";
 import { buildEvent } from "./build";
-import { FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
+import { Event, FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
 import { clearScope, Field, fieldAt, findKey, Key, markPresent, Scope, ValueType } from "./fields";
 import { findNewline, Input, SCRATCH_TEXT_BYTES } from "./input";
 import { COMMA, NEWLINE, QUOTE } from "./json-syntax";
@@ -29,6 +29,7 @@ class CsvLayout {
 }
 
 const UNQUOTED_BYTES: usize = 16 * (SCRATCH_TEXT_BYTES + 1);
+const SEMICOLON: u8 = 0x3b;
 let unquotedEnd: usize = 0;
 
 function isBlank(byte: u8, delimiter: u32): bool {
@@ -92,7 +93,7 @@ function chooseDelimiter(header: usize): u32 {
   for (let at = header; load<u8>(at) !== NEWLINE; at++) {
     const byte = load<u8>(at);
     if (byte === QUOTE) isQuoted = !isQuoted;
-    else if (!isQuoted && (byte === COMMA || byte === 0x3b || byte === 0x09)) return byte;
+    else if (!isQuoted && (byte === COMMA || byte === SEMICOLON || byte === 0x09)) return byte;
   }
   return COMMA;
 }
@@ -106,6 +107,10 @@ export function readCsvHeader(input: Input): i32 {
     allocateZeroed(offsetof<CsvLayout>() + PLAN_BYTES + MAX_CSV_COLUMNS * 4 + UNQUOTED_BYTES + 32),
   );
   input.csv = changetype<usize>(layout);
+  while (findNewline(input.cursor) + 1 < input.end && isBlankLine(input.cursor, COMMA)) {
+    input.cursor = findNewline(input.cursor) + 1;
+    input.position++;
+  }
   layout.delimiter = chooseDelimiter(input.cursor);
   clearScope(Scope.Top);
   const name = fieldAt(Scope.Top, Key.None);
@@ -158,6 +163,15 @@ function isBlankLine(start: usize, delimiter: u32): bool {
   return load<u8>(at) === NEWLINE;
 }
 
+/** Spreadsheets that write semicolons also write 1200 as 1.200. */
+function refuseGroupedThousands(event: Event, plan: Plan): void {
+  for (let index = 0; index < valueCount(plan.kind); index++) {
+    const field = plan.value(index);
+    if (field === null || field.sizeBytes < 5 || field.sizeBytes > 7 || load<u8>(field.start) === 0x30) continue;
+    if (load<u8>(field.end - 4) === 0x2e) event.fail(Fault.DotMayGroupThousands, subjectOfValue(plan.kind, index));
+  }
+}
+
 export function nextCsvRow(input: Input): bool {
   const layout = changetype<CsvLayout>(input.csv);
   const event = input.event;
@@ -178,6 +192,7 @@ export function nextCsvRow(input: Input): bool {
     if (end - line > <usize>MAX_RECORD_BYTES) event.fail(Fault.TooLong, Subject.Record);
     else if (isWhole) buildEvent(input, layout.plan);
     else event.fail(at === 0 ? Fault.BadQuoting : Fault.CellCount, Subject.Record);
+    if (isWhole && layout.delimiter === SEMICOLON) refuseGroupedThousands(event, layout.plan);
     if (event.fault === Fault.None || !isBlankLine(line, layout.delimiter)) return true;
   }
   return false;

@@ -8,6 +8,8 @@ import { unescapeText } from "./json-syntax";
 @unmanaged
 export class Plan {
   kind: Kind;
+  /** A record that has a key for its symbol takes no default one, even where the value is null. */
+  hasSymbolKey: bool;
   symbol: Field | null;
   time: Field | null;
   /** Completes a time that may be only a time of day. */
@@ -87,6 +89,7 @@ export function planEvent(plan: Plan, topicKind: Kind): void {
   if (plan.kind === Kind.Unknown || plan.kind === Kind.Ignored) return;
 
   plan.symbol = either(symbolIn(Scope.Top), symbolIn(body));
+  plan.hasSymbolKey = has(Key.Symbol, Key.Sym, Key.Ticker) || has(Key.UpperS);
   planTime(plan, body);
   if (plan.time === null) planTime(plan, Scope.Top);
   if (plan.kind === Kind.Trade) {

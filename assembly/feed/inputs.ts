@@ -137,32 +137,34 @@ function hasReversedTies(inputs: usize, inputCount: i32): bool {
   return false;
 }
 
+/** Of the last event that feedFrames applied or stopped at: its time, or an input bar's end. */
+export let reachedNs: i64 = 0;
+
 /**
  * Applies a partition's frames, and answers how many bytes of them it took. It stops after the record that takes the
- * partition's watermark beyond `pauseAfterNs`, and before an input bar that ends after `lastBarEndNs`.
+ * partition's watermark beyond `pauseAfterNs`, and before one that reaches beyond `lastNs`.
  */
-export function feedFrames(input: Input, partition: i32, pauseAfterNs: i64, lastBarEndNs: i64): usize {
+export function feedFrames(input: Input, partition: i32, pauseAfterNs: i64, lastNs: i64): usize {
   clockNs = nowNs();
+  reachedNs = 0;
   feedFrom(partition);
+  const event = input.event;
   while (true) {
     const frame = input.cursor;
     const startsRecord = input.element === 0;
     if (startsRecord && partition >= 0 && feedingWatermarkNs() > pauseAfterNs) break;
     if (!decode(input)) break;
     if (!isUsable(input)) continue;
-    if (startsRecord && input.event.kind === Kind.Bar && inputBarEndNs(input.event.timeNs) > lastBarEndNs) {
-      waitingBarEndNs = inputBarEndNs(input.event.timeNs);
+    // A bar among trades or quotes must not wait for times that only the records behind it can bring.
+    reachedNs = event.kind === Kind.Bar && partition < 0 ? inputBarEndNs(event.timeNs) : event.timeNs;
+    if (startsRecord && reachedNs > lastNs) {
       input.element = 0;
       return frame - input.buffer;
     }
     apply(input);
   }
-  waitingBarEndNs = 0;
   return input.cursor - input.buffer;
 }
-
-/** The end of the input bar that stopped the last feedFrames, or 0. */
-export let waitingBarEndNs: i64 = 0;
 
 /** Hands the input's valid events to the host as rows, without applying them. */
 export function transcribeInput(input: Input): void {

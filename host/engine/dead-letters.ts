@@ -48,6 +48,9 @@ const WORDS: Record<Fault, string> = {
   [Fault.AmbiguousLocalTime]: "happens twice in its zone, as daylight saving ends: give it an offset",
   [Fault.SkippedLocalTime]: "does not exist in its zone, as daylight saving starts: check --tz",
   [Fault.BelowLow]: "is below low",
+  [Fault.DigitsOfADate]: "looks like yyyymmddHHMM, which as an epoch number would be 1976: write it as RFC 3339",
+  [Fault.DotMayGroupThousands]:
+    "has a dot before three digits, which beside semicolons may group thousands: save the file with commas",
   [Fault.Future]: "is further ahead of the clock than TA_MAX_FUTURE_MS allows",
   [Fault.BarIsFinal]: "is late: the symbol already has a final bar for this window or a later one",
   [Fault.OlderThanNewestBar]: "is late: the symbol already has a newer input bar",

@@ -181,7 +181,7 @@ export class Input implements EventSource {
       missing === Subject.Record
         ? "does not name the columns of trades (time, price, size), quotes (time, bid, bid_size, ask, ask_size) " +
           "or bars (time, open, high, low, close, volume), each once"
-        : `has no ${subjectName(missing)} column`;
+        : `has no ${subjectName(missing)} column${missing === Subject.Symbol ? ": name the symbol with --symbol" : ""}`;
     throw new InputError(`${this.#options.file ?? "input"}:1: the header ${fault}`);
   }
 }

@@ -28,8 +28,9 @@ export interface CoreExports {
   mergeInputs(inputs: number, inputCount: number): number;
   applyInput(input: number): void;
   transcribeInput(input: number): void;
-  feedFrames(input: number, partition: number, pauseAfterNs: bigint, lastBarEndNs: bigint): number;
-  barWaitsForNs(): bigint;
+  feedFrames(input: number, partition: number, pauseAfterNs: bigint, lastNs: bigint): number;
+  framesReachedNs(): bigint;
+  nextCloseNs(): bigint;
   registerSymbol(nameBytes: number): number;
   feedColumns(rows: number, hasIds: boolean, inputId: number): void;
   setEncoding(stream: number, encoding: number, schemaId: number): void;

@@ -1,0 +1,66 @@
+// Messages of a log as the frames of assembly/layout.ts.
+import { Fault, Frame, MAX_RECORD_BYTES } from "../../assembly/layout.js";
+
+/** Of an oversized message, just enough is kept for the core to see that it is. */
+export const LONGEST_PAYLOAD_BYTES = MAX_RECORD_BYTES + 1;
+
+export function frameBytes(payloadBytes: number): number {
+  return (Frame.HeaderBytes + payloadBytes + 7) & ~7;
+}
+
+export function writeFrameHeader(
+  view: DataView,
+  at: number,
+  payloadBytes: number,
+  offset: number,
+  fault = Fault.None,
+): void {
+  view.setUint32(at + Frame.PayloadBytes, payloadBytes, true);
+  view.setUint32(at + Frame.Fault, fault, true);
+  view.setFloat64(at + Frame.Offset, offset, true);
+}
+
+export interface LogMessage {
+  offset: number;
+  value: Uint8Array | null;
+  fault?: Fault;
+}
+
+export function toFrames(messages: readonly LogMessage[]): Uint8Array {
+  const payloadBytes = ({ value }: LogMessage): number => Math.min(value?.length ?? 0, LONGEST_PAYLOAD_BYTES);
+  const frames = new Uint8Array(messages.reduce((sum, message) => sum + frameBytes(payloadBytes(message)), 0));
+  const view = new DataView(frames.buffer);
+  let at = 0;
+  for (const message of messages) {
+    const { value, offset, fault } = message;
+    writeFrameHeader(view, at, payloadBytes(message), offset, fault);
+    if (value)
+      frames.set(
+        value.length > LONGEST_PAYLOAD_BYTES ? value.subarray(0, LONGEST_PAYLOAD_BYTES) : value,
+        at + Frame.HeaderBytes,
+      );
+    at += frameBytes(payloadBytes(message));
+  }
+  return frames;
+}
+
+export interface FrameRun {
+  sizeBytes: number;
+  messages: number;
+  /** The offset after the last message; 0 when there is none. */
+  nextOffset: number;
+}
+
+/** Measures the leading frames whose offsets lie before `endOffset`. */
+export function measureFrames(frames: Uint8Array, endOffset = Number.POSITIVE_INFINITY): FrameRun {
+  const view = new DataView(frames.buffer, frames.byteOffset, frames.length);
+  const run = { sizeBytes: 0, messages: 0, nextOffset: 0 };
+  while (run.sizeBytes < frames.length) {
+    const offset = view.getFloat64(run.sizeBytes + Frame.Offset, true);
+    if (offset >= endOffset) break;
+    run.sizeBytes += frameBytes(view.getUint32(run.sizeBytes + Frame.PayloadBytes, true));
+    run.messages++;
+    run.nextOffset = offset + 1;
+  }
+  return run;
+}

@@ -1,0 +1,20 @@
+import type { Client, LibrdKafkaError } from "node-rdkafka";
+
+/** How long one request may take. A caller that must succeed tries again. */
+export const REQUEST_TIMEOUT_MS = 5000;
+
+/** node-rdkafka's callbacks as promises. */
+export function call<Value = void>(
+  start: (done: (error: LibrdKafkaError | null, value?: Value) => void) => void,
+): Promise<Value> {
+  return new Promise((resolve, reject) => start((error, value) => (error ? reject(error) : resolve(value as Value))));
+}
+
+/** `topic` keeps the first metadata request small. */
+export async function connect(client: Client<string>, topic: string): Promise<void> {
+  await call<unknown>((done) => client.connect({ topic, timeout: REQUEST_TIMEOUT_MS }, done));
+}
+
+export function disconnect(client: Client<string>): Promise<unknown> {
+  return new Promise((resolve) => (client.isConnected() ? client.disconnect(resolve) : resolve(undefined)));
+}

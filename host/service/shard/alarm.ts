@@ -1,0 +1,29 @@
+import type { Clock } from "./ports.js";
+
+/** Lets one loop sleep until it is woken or a time has passed. A wake while it is awake ends its next sleep at once. */
+export class Alarm {
+  readonly #clock: Clock;
+  #isWoken = false;
+  #endSleep: (() => void) | undefined;
+
+  constructor(clock: Clock) {
+    this.#clock = clock;
+  }
+
+  readonly wake = (): void => {
+    this.#isWoken = true;
+    this.#endSleep?.();
+  };
+
+  async sleep(delayMs: number): Promise<void> {
+    let cancel = (): void => {};
+    await new Promise<void>((resolve) => {
+      const yieldsOnly = this.#isWoken || delayMs === 0;
+      cancel = this.#clock.after(yieldsOnly ? 0 : delayMs, resolve);
+      if (!yieldsOnly) this.#endSleep = resolve;
+    });
+    cancel();
+    this.#endSleep = undefined;
+    this.#isWoken = false;
+  }
+}
