@@ -1,0 +1,48 @@
+import { readFileSync } from "node:fs";
+import avro from "avsc";
+import { expect, test } from "vitest";
+import { Core } from "../../host/engine/core.js";
+import { BAR_SCHEMA, SIGNAL_SCHEMA } from "../../host/formats/avro-schemas.js";
+import { resolveEngineSettings } from "../../host/settings/index.js";
+import { envelope, randomMarket } from "../support/market.js";
+import { inputBar, line, NOW_MS, play } from "../support/play.js";
+import { Random } from "../support/random.js";
+import { describeRecorded, recordedPath } from "../support/recorded.js";
+
+const STREAMS = [
+  ["bar", BAR_SCHEMA, "ta-bars-1s.avsc"],
+  ["signal", SIGNAL_SCHEMA, "ta-signals.avsc"],
+] as const;
+
+test.each(STREAMS)("each %s in Avro decodes to the record that listeners get", (stream, schema) => {
+  const events = [inputBar("A", -120, 10, 0), ...randomMarket(new Random(1), 4000)];
+  const text = events.map((event) => line(envelope(event, "rest"))).join("");
+  const core = new Core(resolveEngineSettings(), { now: () => NOW_MS });
+  const chunks = [];
+  core.output.onEncoded(stream, "avro", (bytes) => chunks.push(Buffer.from(bytes)));
+  const input = core.openInput({ format: "json" });
+  for (const each of text.split(/(?<=\n)/)) {
+    input.push(Buffer.from(each));
+    core.merge([input]);
+  }
+  core.end();
+
+  const type = avro.Type.forSchema(schema);
+  const bytes = Buffer.concat(chunks);
+  const decoded = [];
+  for (let at = 0; at < bytes.length; ) {
+    const { value, offset } = type.decode(bytes, at);
+    decoded.push(value);
+    at = offset;
+  }
+  expect(decoded.length).toBeGreaterThan(500);
+  expect(JSON.parse(JSON.stringify(decoded))).toEqual(play([text])[`${stream}s`]);
+});
+
+describeRecorded("the schemas of existing consumers", () => {
+  test.each(STREAMS)("the %s schema only adds trailing fields with defaults", (_stream, schema, file) => {
+    const theirs = JSON.parse(readFileSync(recordedPath(`consumer-schemas/${file}`), "utf8"));
+    expect({ ...schema, fields: schema.fields.slice(0, theirs.fields.length) }).toEqual(theirs);
+    for (const added of schema.fields.slice(theirs.fields.length)) expect(added).toHaveProperty("default");
+  });
+});
