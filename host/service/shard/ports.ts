@@ -1,4 +1,5 @@
 // What a shard needs from the world. Kafka and the system's clock stand behind these in production.
+import type { TopicKind } from "../../engine/partitioned-core.js";
 
 export interface TopicPartition {
   topic: string;
@@ -48,3 +49,59 @@ export interface OutgoingRecord {
   value: Uint8Array;
   correlationId: string;
 }
+
+export interface Batch {
+  records: readonly OutgoingRecord[];
+  /** For the shard's own journal partition. Present exactly when the publisher is transactional. */
+  journal?: Uint8Array;
+  /** Where the consumer group has read to. */
+  offsets: readonly Position[];
+}
+
+export interface Publisher {
+  /**
+   * One at a time. Resolves when the batch is committed, however long that takes. After a rejection nobody knows
+   * whether it was, and the publisher is of no further use. Only a transactional one is all or nothing.
+   */
+  publish(batch: Batch): Promise<void>;
+  close(): Promise<void>;
+}
+
+export interface SourcePartition extends TopicPartition {
+  kind: TopicKind;
+}
+
+/** The log as one shard sees it. Any call may reject with a passing fault; a TidemarkError is a lasting one. */
+export interface ShardLog {
+  /** Resolves only if this process is at this moment the shard's owner. */
+  confirmLease(): Promise<void>;
+  /** A transactional one first fences every earlier publisher of the shard, and settles its open transaction. */
+  openPublisher(): Promise<Publisher>;
+  /** The committed journal records from this offset, or from the oldest that is kept, to the journal's end. */
+  readJournal(fromOffset: number): Promise<Uint8Array[]>;
+  /** No later record will lie before this offset. */
+  journalEnd(): Promise<number>;
+  pruneJournal(beforeOffset: number): Promise<void>;
+  /** The shard's input partitions as they are now. */
+  partitions(): Promise<SourcePartition[]>;
+  openReader: OpenReader;
+  /** The group's offsets; below 0 where it has none. */
+  committed(partitions: readonly TopicPartition[]): Promise<number[]>;
+  starts: ProbeEnds;
+  ends: ProbeEnds;
+  /** The offset of the first message appended at or after the time; below 0 where there is none. */
+  atTime(partitions: readonly TopicPartition[], timeMs: number): Promise<number[]>;
+}
+
+/** Named blobs in a folder or a bucket. Names have slashes. Any call may reject as a ShardLog's may. */
+export interface Store {
+  /** A reader finds all of the bytes or none, also after a crash. */
+  put(name: string, bytes: Uint8Array): Promise<void>;
+  get(name: string): Promise<Uint8Array | undefined>;
+  /** The whole names below a prefix that ends in a slash, in any order. */
+  list(prefix: string): Promise<string[]>;
+  remove(name: string): Promise<void>;
+}
+
+/** Fields never hold payloads or secrets. */
+export type Logger = Record<"info" | "warn" | "error", (fields: object, message: string) => void>;
