@@ -3,8 +3,15 @@ import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { ENGINE_TABLE } from "../host/settings/engine-table.js";
 import { variableNames } from "../host/settings/environment.js";
-import { FLINK_ONLY_VARIABLES, KAFKA_INPUT_TABLE, RUN_TABLE } from "../host/settings/service-table.js";
+import {
+  FLINK_ONLY_VARIABLES,
+  KAFKA_INPUT_TABLE,
+  OBSERVE_TABLE,
+  REGISTRY_TABLE,
+  RUN_TABLE,
+} from "../host/settings/service-table.js";
 import { flagName, type Table } from "../host/settings/setting.js";
+import { STATE_TABLE } from "../host/settings/state-table.js";
 
 export const SETTINGS_PAGE_PATH = fileURLToPath(new URL("../docs/settings.md", import.meta.url));
 
@@ -13,7 +20,8 @@ const code = (text: string | number | boolean) => `\`${text}\``;
 function markdownTable(table: Table): string {
   const rows = Object.entries(table).map(([key, setting]) => {
     const names = [...variableNames(key, setting), flagName(key), key].map(code).join("<br>");
-    const fallback = setting.default === undefined ? "off" : code(setting.default);
+    const fallback =
+      setting.default === undefined ? (setting.otherwise ?? "off").replace(/<.*/, code) : code(setting.default);
     return `| ${names} | ${fallback} | ${setting.help}. Takes ${setting.type.expects}. |`;
   });
   return ["| Variable, flag, option | Default | Meaning |", "|---|---|---|", ...rows].join("\n");
@@ -38,6 +46,7 @@ createEngine({ timeframes: "1m", sessionStarts: ["09:30", "16:00"], dedup: false
 - A flag wins over a variable. An empty variable counts as not set. The library reads no variables.
 - A list is comma-separated text or, as an option, an array.
 - A variable that ends in \`_SEC\` counts seconds, and gives way to its \`_MS\` twin.
+- A secret has a \`_FILE\` twin that names a file holding it. Prefer that to the flag, which other users can see.
 - A wrong value, flag or option stops the start: the commands exit with code 2, and the library throws a \`SettingError\`.
 - An unknown \`TA_\` variable gets a warning with the nearest known name.
 
@@ -49,7 +58,7 @@ ${markdownTable(ENGINE_TABLE)}
 
 ## Kafka connection and input topics
 
-For \`run\` and \`feed\`.
+For \`run\`, \`feed\` and \`dlq\`. [Security](security.md) has examples.
 
 ${markdownTable(KAFKA_INPUT_TABLE)}
 
@@ -58,6 +67,24 @@ ${markdownTable(KAFKA_INPUT_TABLE)}
 For \`run\`.
 
 ${markdownTable(RUN_TABLE)}
+
+## Schema registry
+
+For \`run\`.
+
+${markdownTable(REGISTRY_TABLE)}
+
+## Checkpoints, savepoints and S3
+
+For \`run\` and \`savepoint\`.
+
+${markdownTable(STATE_TABLE)}
+
+## Heartbeat, health checks and logs
+
+For \`run\`.
+
+${markdownTable(OBSERVE_TABLE)}
 
 ## Variables of the Flink job
 

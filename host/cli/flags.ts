@@ -7,7 +7,7 @@ export function addSettingFlags(command: Command, table: Table): Command {
   command.optionsGroup("Settings:");
   for (const [key, setting] of Object.entries(table)) {
     const flag = flagName(key);
-    const help = `${setting.help} (default: ${setting.default ?? "off"}, env: ${variableName(key)})`;
+    const help = `${setting.help} (default: ${setting.default ?? setting.otherwise ?? "off"}, env: ${variableName(key)})`;
     command.option(`${flag} <${setting.type.placeholder}>`, help);
     if (setting.type === trueOrFalse) command.addOption(new Option(flag.replace("--", "--no-")).hideHelp());
   }

@@ -1,44 +1,99 @@
 import { ENGINE_TABLE } from "./engine-table.js";
+import { KAFKA_INPUT_TABLE } from "./kafka-table.js";
+import { dates, host, httpUrl, id, label, secretText, topic } from "./service-types.js";
 import type { Table } from "./setting.js";
-import { DAY_MS, integer, matching, oneOf } from "./value-types.js";
+import { STATE_TABLE } from "./state-table.js";
+import { DAY_MS, integer, oneOf } from "./value-types.js";
 
-const BROKER = String.raw`(\w+://)?([\w.-]+|\[[\da-fA-F:.]+\])(:\d{1,5})?`;
-
-const brokers = matching(
-  new RegExp(`^${BROKER}( *, *${BROKER}){0,99}$`),
-  "host:port,...",
-  "a comma-separated list of 1 to 100 brokers, each host:port",
-);
-const topic = matching(/^(?!\.\.?$)[\w.-]{1,249}$/, "topic", "a topic name: 1 to 249 letters, digits, '.', '_' or '-'");
-const id = matching(/^\P{Cc}{1,200}$/u, "id", "text of 1 to 200 characters");
-
-/** What any command needs that reads or writes the input topics. */
-export const KAFKA_INPUT_TABLE = {
-  kafkaBootstrap: { type: brokers, default: "localhost:9092", help: "Kafka brokers to connect to first" },
-  clientId: { type: id, default: "tidemark", help: "The name under which the brokers know this client" },
-  tradesTopic: { type: topic, default: "torghut.trades.v1", help: "Input topic of trades" },
-  quotesTopic: { type: topic, help: "Input topic of quotes" },
-  bars1mTopic: { type: topic, help: "Input topic of ready-made bars" },
-} as const satisfies Table;
+export { KAFKA_INPUT_TABLE };
 
 export const RUN_TABLE = {
   groupId: { type: id, default: "tidemark", help: "Consumer group under which input offsets are committed" },
+  shards: {
+    type: integer(1, 1024),
+    default: 1,
+    help: "Engines that share the input partitions. It must divide each input topic's partition count",
+  },
   microbarsTopic: { type: topic, default: "torghut.ta.bars.1s.v1", help: "Output topic of bars" },
   signalsTopic: { type: topic, default: "torghut.ta.signals.v1", help: "Output topic of signals" },
+  statusTopic: { type: topic, help: "Output topic of status heartbeats" },
+  dlqTopic: { type: topic, otherwise: "<group>.dlq", help: "Output topic of dead letters, created when missing" },
+  journalTopic: {
+    type: topic,
+    otherwise: "<group>.journal",
+    help: "Topic of the recovery journal, created when missing",
+  },
   autoOffsetReset: {
     type: oneOf("earliest", "latest"),
     default: "latest",
     help: "Where reading begins when the group has no offset",
+  },
+  warmupMs: {
+    type: integer(0, 366 * DAY_MS),
+    default: 0,
+    help: "History that a start without state reads first, publishing nothing, to warm the indicators up",
   },
   watermarkIdleTimeoutMs: {
     type: integer(1, DAY_MS),
     default: 5000,
     help: "A partition that is read to its end and silent for this long no longer holds bars back",
   },
+  kafkaDeliveryGuarantee: {
+    type: oneOf("EXACTLY_ONCE", "AT_LEAST_ONCE", "NONE"),
+    default: "EXACTLY_ONCE",
+    help: "How often a result reaches the output topics when a process crashes",
+  },
+  kafkaTransactionTimeoutMs: {
+    type: integer(1000, DAY_MS),
+    default: 120_000,
+    help: "The brokers abort a transaction that is open for this long",
+  },
+  kafkaReader: {
+    type: oneOf("auto", "plain"),
+    default: "auto",
+    help: "How input is read: auto takes batches straight from librdkafka where it can, plain uses node-rdkafka",
+  },
+  fromSavepoint: { type: label, help: "Rewind to this savepoint. It acts once, also when the setting stays" },
+  freshStart: { type: label, help: "Drop the state and start cold. It acts once for each name that you choose" },
+} as const satisfies Table;
+
+export const REGISTRY_TABLE = {
+  schemaRegistryUrl: { type: httpUrl, help: "Schema registry, for Avro input and output" },
+  schemaRegistryUsername: { type: id, help: "User name for the registry's basic authentication" },
+  schemaRegistryPassword: { type: secretText, secret: true, help: "Password for the registry's basic authentication" },
+  outputFormat: {
+    type: oneOf("json", "avro"),
+    otherwise: "avro with a registry, else json",
+    help: "Encoding of bars, signals and heartbeats",
+  },
+} as const satisfies Table;
+
+export const OBSERVE_TABLE = {
+  sourceLagDegradedAfterMs: {
+    type: integer(0, 366 * DAY_MS),
+    default: 300_000,
+    alsoInSeconds: true,
+    help: "The heartbeat says degraded when the market is open and the newest event is older than this",
+  },
+  marketHolidays: { type: dates, otherwise: "none", help: "Days without trading, beside the NYSE's own holidays" },
+  httpHost: { type: host, default: "127.0.0.1", help: "Address on which the health checks are served" },
+  httpPort: { type: integer(0, 65_535), default: 8080, help: "Port of the health checks; 0 takes any free port" },
+  logLevel: {
+    type: oneOf("debug", "info", "warn", "error", "silent"),
+    default: "info",
+    help: "The least severe lines that are logged",
+  },
 } as const satisfies Table;
 
 /** Every setting there is. */
-export const SERVICE_TABLE = { ...ENGINE_TABLE, ...KAFKA_INPUT_TABLE, ...RUN_TABLE };
+export const SERVICE_TABLE = {
+  ...ENGINE_TABLE,
+  ...KAFKA_INPUT_TABLE,
+  ...RUN_TABLE,
+  ...REGISTRY_TABLE,
+  ...STATE_TABLE,
+  ...OBSERVE_TABLE,
+};
 
 /** Set by deployments of the Flink job. They are accepted, so that such a manifest needs no edit. */
 export const FLINK_ONLY_VARIABLES: readonly string[] = [

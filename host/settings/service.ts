@@ -1,11 +1,19 @@
 // Settings of a process: from a caller's options, from flags and from the environment.
+import { unescape as percentDecoded } from "node:querystring";
 import { type Environment, environmentSource, environmentWarnings } from "./environment.js";
 import { SettingError } from "./errors.js";
+import { checkKafkaSettings } from "./kafka-checks.js";
 import { optionSource, resolveTable, type Source } from "./resolve.js";
-import { type KAFKA_INPUT_TABLE, SERVICE_TABLE } from "./service-table.js";
+import { KAFKA_INPUT_TABLE, SERVICE_TABLE } from "./service-table.js";
+import { topic } from "./service-types.js";
 import { flagName, type OptionsOf, type SettingsOf, type Table, variableName } from "./setting.js";
+import { completeStateSettings } from "./state-table.js";
 
-export type ServiceSettings = SettingsOf<typeof SERVICE_TABLE>;
+type Given = SettingsOf<typeof SERVICE_TABLE>;
+type Derived = "dlqTopic" | "journalTopic" | "outputFormat" | "marketHolidays" | "savepointDir" | "s3PathStyle";
+
+/** Checked against each other, and with the defaults that follow from other settings filled in. */
+export type ServiceSettings = Omit<Given, Derived> & { readonly [Key in Derived]: NonNullable<Given[Key]> };
 export type ServiceOptions = OptionsOf<typeof SERVICE_TABLE>;
 export type KafkaInputSettings = SettingsOf<typeof KAFKA_INPUT_TABLE>;
 
@@ -27,16 +35,64 @@ export function resolveSettings<Rows extends Table>(table: Rows, sources: Source
   return resolveTable(table, [optionSource(table, options), flagSource, environmentSource(environment)]);
 }
 
+export function resolveKafkaInputSettings(sources: Sources = {}): KafkaInputSettings {
+  const settings = resolveSettings(KAFKA_INPUT_TABLE, sources);
+  checkKafkaSettings(settings);
+  return settings;
+}
+
 export function resolveServiceSettings(sources: Sources = {}): ServiceSettings {
-  const settings = resolveSettings(SERVICE_TABLE, sources);
-  // The service would read its own bars back as input, for ever.
-  for (const output of ["microbarsTopic", "signalsTopic"] as const) {
-    for (const input of ["tradesTopic", "quotesTopic", "bars1mTopic"] as const) {
-      if (settings[output] !== settings[input]) continue;
-      throw new SettingError(
-        `${variableName(output)} and ${variableName(input)} must differ, but both are ${settings[input]}`,
-      );
-    }
+  const given = resolveSettings(SERVICE_TABLE, sources);
+  const settings = {
+    ...completeStateSettings(given),
+    ...registrySettings(given),
+    dlqTopic: given.dlqTopic ?? groupTopic(given.groupId, "dlq"),
+    journalTopic: given.journalTopic ?? groupTopic(given.groupId, "journal"),
+    marketHolidays: given.marketHolidays ?? [],
+  };
+  checkKafkaSettings(settings);
+  checkTopicsDiffer(settings);
+  if (settings.fromSavepoint !== undefined && settings.freshStart !== undefined) {
+    throw new SettingError("TA_FROM_SAVEPOINT and TA_FRESH_START exclude each other: remove one");
   }
   return settings;
+}
+
+function groupTopic(groupId: string, suffix: "dlq" | "journal"): string {
+  const name = topic.parse(`${groupId}.${suffix}`);
+  if (name !== undefined) return name;
+  throw new SettingError(`set ${variableName(`${suffix}Topic`)}, because TA_GROUP_ID cannot be part of a topic's name`);
+}
+
+/** Credentials move out of the URL, which can then be printed. */
+function registrySettings(given: Given) {
+  let { schemaRegistryUrl, schemaRegistryUsername, schemaRegistryPassword } = given;
+  if (schemaRegistryUrl !== undefined) {
+    const url = new URL(schemaRegistryUrl);
+    schemaRegistryUsername ??= percentDecoded(url.username) || undefined;
+    schemaRegistryPassword ??= percentDecoded(url.password) || undefined;
+    schemaRegistryUrl = `${url.origin}${url.pathname.replace(/\/+$/, "")}`;
+  }
+  if (schemaRegistryPassword !== undefined && schemaRegistryUsername === undefined) {
+    throw new SettingError("TA_SCHEMA_REGISTRY_PASSWORD needs TA_SCHEMA_REGISTRY_USERNAME");
+  }
+  const outputFormat = given.outputFormat ?? (schemaRegistryUrl === undefined ? "json" : "avro");
+  if (outputFormat === "avro" && schemaRegistryUrl === undefined) {
+    throw new SettingError("TA_OUTPUT_FORMAT=avro needs TA_SCHEMA_REGISTRY_URL");
+  }
+  return { schemaRegistryUrl, schemaRegistryUsername, schemaRegistryPassword, outputFormat };
+}
+
+/** The service would read its own output back for ever, or a consumer would meet records of another kind. */
+function checkTopicsDiffer(settings: ServiceSettings): void {
+  const inputs = ["tradesTopic", "quotesTopic", "bars1mTopic"] as const;
+  const outputs = ["microbarsTopic", "signalsTopic", "statusTopic", "dlqTopic", "journalTopic"] as const;
+  const users = new Map<string, string>();
+  for (const key of [...inputs, ...outputs]) {
+    const name = settings[key];
+    if (name === undefined) continue;
+    const other = users.get(name);
+    if (other) throw new SettingError(`${variableName(key)} and ${other} must differ, but both are ${name}`);
+    users.set(name, variableName(key));
+  }
 }

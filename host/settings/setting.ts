@@ -6,6 +6,8 @@ export interface Setting {
   readonly type: ValueType<unknown, unknown>;
   /** As a user would write it. Without one, the setting is off until it is given. */
   readonly default?: string | number | boolean;
+  /** In words, for the help, what holds until the setting is given, where that depends on other settings. */
+  readonly otherwise?: string;
   readonly help: string;
   /** The variable may also end in `_SEC` instead of `_MS`, and then counts seconds. */
   readonly alsoInSeconds?: true;
@@ -59,7 +61,9 @@ function show(value: unknown): string {
 
 function showItem(value: unknown): string {
   if (typeof value === "string") {
-    return JSON.stringify(value.length > MAX_SHOWN_CHARS ? `${value.slice(0, MAX_SHOWN_CHARS)}...` : value);
+    // A URL may carry credentials before its host or in its query.
+    const text = value.replace(/^(\w+:\/\/)?.*@/s, "$1***@").replace(/\?.+/s, "?***");
+    return JSON.stringify(text.length > MAX_SHOWN_CHARS ? `${text.slice(0, MAX_SHOWN_CHARS)}...` : text);
   }
   if (typeof value === "bigint") return `${value}n`;
   if (typeof value === "function") return "a function";

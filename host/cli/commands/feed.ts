@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { resolveSettings } from "../../settings/service.js";
+import { resolveKafkaInputSettings } from "../../settings/service.js";
 import { KAFKA_INPUT_TABLE } from "../../settings/service-table.js";
 import { decimal } from "../../settings/value-types.js";
 import { addFileFlags, addSettingFlags, type FileFlags, typedFlag } from "../flags.js";
@@ -19,7 +19,7 @@ export function addFeedCommand(program: Command): void {
     .addOption(typedFlag("--speed", decimal(0, 1_000_000), speedHelp))
     .option("--shift-to-now", "Move all times by whole seconds, so that the tape starts now");
   addSettingFlags(addFileFlags(command), KAFKA_INPUT_TABLE).action(async (paths: string[], flags) => {
-    const settings = resolveSettings(KAFKA_INPUT_TABLE, { flags, environment: process.env, warn });
+    const settings = resolveKafkaInputSettings({ flags, environment: process.env, warn });
     await (await import("../feed.js")).feed(paths, flags, settings);
   });
 }
