@@ -1,0 +1,150 @@
+// A client of the schema registry's REST API, as Confluent and Karapace serve it.
+import { unescape as percentDecode } from "node:querystring";
+import { SettingError, TidemarkError } from "../settings/errors.js";
+import type { ServiceSettings } from "../settings/service.js";
+
+const CONTENT_TYPE = "application/vnd.schemaregistry.v1+json";
+const TIMEOUT_MS = 10_000;
+const MAX_REPLY_BYTES = 4 << 20;
+const MAX_QUOTED_CHARS = 300;
+const MAX_SCHEMA_ID = 2 ** 31 - 1;
+const SCHEMA_NOT_FOUND = 40403;
+const OPERATION_NOT_PERMITTED = 42205;
+
+type RegistrySettings = Pick<ServiceSettings, `schemaRegistry${"Url" | "Username" | "Password"}`>;
+
+interface Reply {
+  status: number;
+  body: Record<string, unknown>;
+}
+
+function parseObject(text: unknown): Record<string, unknown> | undefined {
+  try {
+    const value = JSON.parse(String(text));
+    return typeof value === "object" && value !== null ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+async function readBody(response: Response): Promise<Reply["body"]> {
+  const chunks: Uint8Array[] = [];
+  let sizeBytes = 0;
+  for await (const chunk of response.body ?? []) {
+    sizeBytes += chunk.length;
+    if (sizeBytes > MAX_REPLY_BYTES) return { message: `a reply of over ${MAX_REPLY_BYTES} bytes` };
+    chunks.push(chunk);
+  }
+  return parseObject(Buffer.concat(chunks)) ?? {};
+}
+
+/** The registry's own words, as one short line. */
+function quote({ status, body }: Reply): string {
+  if (typeof body.message !== "string") return `HTTP ${status}`;
+  return `HTTP ${status}: ${body.message.slice(0, MAX_QUOTED_CHARS).replace(/[\s\p{Cc}]+/gu, " ")}`;
+}
+
+function idIn({ status, body: { id } }: Reply): number | undefined {
+  return status === 200 && typeof id === "number" && isSchemaId(id) ? id : undefined;
+}
+
+function isSchemaId(id: number): boolean {
+  return Number.isInteger(id) && id >= 0 && id <= MAX_SCHEMA_ID;
+}
+
+/** Calls reject with a TidemarkError for a lasting fault. Any other rejection is worth another try. */
+export class SchemaRegistry {
+  /** Without credentials, so that it may be logged. */
+  readonly #base: string;
+  readonly #headers: Record<string, string> = { accept: CONTENT_TYPE, "content-type": CONTENT_TYPE };
+  readonly #timeoutMs: number;
+
+  constructor(settings: RegistrySettings, timeoutMs = TIMEOUT_MS) {
+    if (settings.schemaRegistryUrl === undefined) throw new SettingError("TA_SCHEMA_REGISTRY_URL is not set");
+    const url = new URL(settings.schemaRegistryUrl);
+    this.#base = url.origin + url.pathname.replace(/\/+$/, "");
+    this.#timeoutMs = timeoutMs;
+    const username = settings.schemaRegistryUsername ?? percentDecode(url.username);
+    const password = settings.schemaRegistryPassword ?? percentDecode(url.password);
+    if (username || password) {
+      this.#headers.authorization = `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
+    }
+  }
+
+  /** Looks up before it registers, so that a registered schema needs neither the right to write nor a primary. */
+  async idFor(subject: string, schema: object): Promise<number> {
+    const path = `/subjects/${encodeURIComponent(subject)}`;
+    const request = { schema: JSON.stringify(schema) };
+    const knownId = idIn(await this.#call(path, request));
+    if (knownId !== undefined) return knownId;
+
+    const reply = await this.#call(`${path}/versions`, request);
+    const id = idIn(reply);
+    if (id !== undefined) return id;
+    if (reply.status === 409) {
+      throw this.#lasting(
+        `finds our schema incompatible with the subject ${subject} (${quote(reply)})`,
+        "relax the subject's compatibility level, or publish to another topic",
+      );
+    }
+    if (reply.status === 403 || reply.body.error_code === OPERATION_NOT_PERMITTED) {
+      throw this.#lasting(
+        `does not show our schema under the subject ${subject}, and refuses to register it (${quote(reply)})`,
+        "start once with the right to write that subject",
+      );
+    }
+    throw this.#lasting(`gives no id for the subject ${subject} (${quote(reply)})`, "check TA_SCHEMA_REGISTRY_URL");
+  }
+
+  /** Undefined when the registry says that it has no Avro schema of this id. */
+  async schemaById(id: number): Promise<object | undefined> {
+    if (!isSchemaId(id)) return undefined;
+    const reply = await this.#call(`/schemas/ids/${id}`);
+    const { schema, schemaType = "AVRO", error_code: errorCode } = reply.body;
+    if (errorCode === SCHEMA_NOT_FOUND) return undefined;
+    if (reply.status === 200 && typeof schema === "string") {
+      return schemaType === "AVRO" ? parseObject(schema) : undefined;
+    }
+    const mend = reply.status === 403 ? "grant the right to read the input's subjects" : "check TA_SCHEMA_REGISTRY_URL";
+    throw this.#lasting(`does not give the schema ${id} (${quote(reply)})`, mend);
+  }
+
+  async #call(path: string, request?: object): Promise<Reply> {
+    let reply: Reply;
+    try {
+      const response = await fetch(this.#base + path, {
+        ...(request && { method: "POST", body: JSON.stringify(request) }),
+        headers: this.#headers,
+        // Following one would turn a POST into a GET, and drop the credentials.
+        redirect: "manual",
+        signal: AbortSignal.timeout(this.#timeoutMs),
+      });
+      reply = { status: response.status, body: await readBody(response) };
+    } catch (error) {
+      throw this.#unreachable(error as Error);
+    }
+    if (reply.status === 401) {
+      throw this.#lasting(
+        this.#headers.authorization ? "refuses the user name or password" : "asks for a user name and password",
+        "check TA_SCHEMA_REGISTRY_USERNAME and TA_SCHEMA_REGISTRY_PASSWORD",
+      );
+    }
+    if (reply.status >= 500 || reply.status === 408 || reply.status === 429) {
+      throw new Error(`the schema registry at ${this.#base} is unavailable (${quote(reply)})`);
+    }
+    return reply;
+  }
+
+  #unreachable(error: Error): Error {
+    const { code, message } = (error.cause ?? error) as NodeJS.ErrnoException;
+    if (/CERT|UNABLE_TO_VERIFY/.test(String(code))) {
+      return this.#lasting(`has a certificate that does not verify (${code})`, "NODE_EXTRA_CA_CERTS adds an authority");
+    }
+    const cause = error.name === "TimeoutError" ? `no answer in ${this.#timeoutMs} ms` : message || code;
+    return new Error(`cannot reach the schema registry at ${this.#base}: ${cause}`);
+  }
+
+  #lasting(fault: string, mend: string): TidemarkError {
+    return new TidemarkError(`the schema registry at ${this.#base} ${fault}: ${mend}`);
+  }
+}
