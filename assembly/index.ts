@@ -76,6 +76,11 @@ export function configureIntake(maxSymbols: i32, dedup: bool, history: bool): vo
   config.history = history;
 }
 
+export function configureShard(index: u32, count: u32): void {
+  config.shardIndex = index;
+  config.shardCount = count;
+}
+
 /** Called for the timeframes of trades, smallest first, and last for that of input bars. */
 export function configureTimeframe(index: i32, sizeMs: f64, text: usize, textBytes: usize): void {
   const timeframe = timeframeAt(index);

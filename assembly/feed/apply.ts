@@ -6,6 +6,7 @@ import { isUtf8 } from "../state/bytes";
 import { config } from "../state/config";
 import { cell, count } from "../state/control";
 import { Instrument } from "../state/instrument";
+import { belongsToThisShard } from "../state/placement";
 import { addInstrument, findInstrument } from "../state/symbols";
 import { setTradeKey } from "../window/dedup";
 import { forget, forgetExpired, hasExpired } from "../window/expiry";
@@ -43,6 +44,7 @@ function admit(event: Event, expired: Instrument | null): Instrument | null {
   if (<i32>cell(Control.Symbols) >= config.maxSymbols) forgetExpired();
   if (<i32>cell(Control.Symbols) >= config.maxSymbols) event.fail(Fault.TooManySymbols, Subject.Symbol);
   else if (!isUtf8(event.symbol, event.symbolBytes)) event.fail(Fault.NotUtf8, Subject.Symbol);
+  else if (!belongsToThisShard(event.symbol, event.symbolBytes)) event.fail(Fault.OfAnotherShard, Subject.Symbol);
   return event.fault === Fault.None ? addInstrument(event.symbol, event.symbolBytes) : null;
 }
 

@@ -17,6 +17,8 @@ class Config {
   volWindowNs: i64;
   symbolTtlNs: i64;
   maxSymbols: i32;
+  shardIndex: u32;
+  shardCount: u32;
   /** Timeframes of trades. The one after the last is that of input bars. */
   timeframeCount: i32;
   volOverBars: bool;

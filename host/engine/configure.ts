@@ -7,6 +7,8 @@ export interface Rules {
   reproducible?: boolean;
   /** File rules: no symbol is forgotten, and a merge answers "disorder" where an event would be late. */
   history?: boolean;
+  /** Symbols that hash to another shard are rejected. */
+  shard?: { index: number; count: number };
 }
 
 function greatestCommonDivisor(a: number, b: number): number {
@@ -16,7 +18,7 @@ function greatestCommonDivisor(a: number, b: number): number {
 export function configure(
   wasm: Wasm,
   settings: EngineSettings,
-  { reproducible = false, history = false }: Rules,
+  { reproducible = false, history = false, shard }: Rules,
 ): void {
   const { exports } = wasm;
   const sizesMs = [...settings.timeframes, settings.inputBarSize];
@@ -33,6 +35,7 @@ export function configure(
     settings.realizedVolBasis === "bars",
   );
   exports.configureIntake(settings.maxSymbols, settings.dedup, history);
+  exports.configureShard(shard?.index ?? 0, shard?.count ?? 1);
   for (const [index, sizeMs] of sizesMs.entries()) {
     exports.configureTimeframe(index, sizeMs, ...wasm.storeText(formatDuration(sizeMs)));
   }

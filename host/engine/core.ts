@@ -6,7 +6,7 @@ import {
   MERGE_DONE,
 } from "../../assembly/layout.js";
 import { TidemarkError } from "../settings/errors.js";
-import type { EngineSettings } from "../settings/index.js";
+import { type EngineSettings, engineSettingsOf } from "../settings/index.js";
 import { configure, type Rules } from "./configure.js";
 import { deadLetter } from "./dead-letters.js";
 import { type EventSource, Input, type InputOptions } from "./input.js";
@@ -37,11 +37,11 @@ export class Core {
   #status: "ready" | "busy" | "broken" = "ready";
 
   constructor(settings: EngineSettings, options: CoreOptions = {}) {
-    this.settings = settings;
+    this.settings = engineSettingsOf(settings);
     this.#now = options.now ?? Date.now;
     this.wasm = new Wasm(this.#imports());
     this.output = new Output(this.wasm);
-    configure(this.wasm, settings, options);
+    configure(this.wasm, this.settings, options);
     this.wasm.exports.setPartitionCount(1);
     if (options.restore) this.#load(options.restore);
   }
@@ -143,7 +143,7 @@ export class Core {
   }
 
   #load(saved: SavedState): void {
-    checkRestorable(saved.settings, this.settings);
+    checkRestorable(engineSettingsOf(saved.settings), this.settings);
     const bytes = new StateBytes(saved.core);
     this.#takeBytes = (piece) => bytes.fill(piece);
     this.wasm.exports.loadState();

@@ -71,6 +71,11 @@ export class PartitionedCore {
     return this.core.wasm.exports.framesReachedNs();
   }
 
+  /** 0 before the first trade or quote. */
+  get newestEventNs(): bigint {
+    return this.partitions.map((_, index) => this.newestNs(index)).sort((a, b) => Number(b - a))[0] ?? 0n;
+  }
+
   get acceptedEvents(): number {
     return this.core.wasm.cell(Control.Accepted);
   }

@@ -12,15 +12,30 @@ const VERSION_AT = 8;
 const CHECKSUM_AT = 12;
 const HEADER_BYTES = 16;
 
-export function sealSnapshot(body: object): Uint8Array {
+const CHECKSUM_STEP_BYTES = 1 << 20;
+
+/** Pauses about every millisecond, so that a caller can let other work in. */
+export function* sealSnapshotInSteps(body: object): Generator<void, Uint8Array> {
   const packed: Uint8Array = new Packr({ useRecords: false }).pack(body);
   const sealed = new Uint8Array(HEADER_BYTES + packed.length);
+  sealed.set(packed, HEADER_BYTES);
+  let checksum = 0;
+  for (let at = HEADER_BYTES; at < sealed.length; at += CHECKSUM_STEP_BYTES) {
+    yield;
+    checksum = CRC32.buf(sealed.subarray(at, at + CHECKSUM_STEP_BYTES), checksum);
+  }
   const header = new DataView(sealed.buffer);
   sealed.set(MAGIC);
   header.setUint32(VERSION_AT, SNAPSHOT_FORMAT_VERSION);
-  header.setInt32(CHECKSUM_AT, CRC32.buf(packed));
-  sealed.set(packed, HEADER_BYTES);
+  header.setInt32(CHECKSUM_AT, checksum);
   return sealed;
+}
+
+export function sealSnapshot(body: object): Uint8Array {
+  const steps = sealSnapshotInSteps(body);
+  let step = steps.next();
+  while (!step.done) step = steps.next();
+  return step.value;
 }
 
 /** The checksum vouches for the body's shape. */

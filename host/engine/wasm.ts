@@ -16,6 +16,7 @@ export interface CoreExports {
   configureQuotes(memoryMs: number, slotMs: number, staleAfterMs: number): void;
   configureSignals(vwapWindowMs: number, volWindowMs: number, volOverBars: boolean): void;
   configureIntake(maxSymbols: number, dedup: boolean, history: boolean): void;
+  configureShard(index: number, count: number): void;
   configureTimeframe(index: number, sizeMs: number, text: number, textBytes: number): void;
   newInput(id: number, format: number, topicKind: number): number;
   describeInput(input: number, defaultSymbol: number, symbolBytes: number, takesLocalTimes: boolean): void;

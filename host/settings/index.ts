@@ -11,3 +11,14 @@ export type EngineOptions = OptionsOf<typeof ENGINE_TABLE>;
 export function resolveEngineSettings(options: EngineOptions = {}): EngineSettings {
   return resolveTable(ENGINE_TABLE, [optionSource(ENGINE_TABLE, options)]);
 }
+
+/**
+ * Only what the engine needs, so that no password is ever stored with its state. A setting that stored state does not
+ * have yet takes its default.
+ */
+export function engineSettingsOf(settings: Partial<EngineSettings>): EngineSettings {
+  const entries = Object.entries(resolveEngineSettings());
+  return Object.fromEntries(
+    entries.map(([key, value]) => [key, settings[key as keyof EngineSettings] ?? value]),
+  ) as EngineSettings;
+}

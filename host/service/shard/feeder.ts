@@ -1,6 +1,7 @@
 import { type FeedLimits, NEVER_NS, type PartitionedCore } from "../../engine/partitioned-core.js";
 import type { Idleness } from "./idleness.js";
 import type { Intake, PartitionQueue } from "./intake.js";
+import type { Step } from "./journal.js";
 import type { Clock } from "./ports.js";
 
 const NS_PER_MS = 1_000_000n;
@@ -10,12 +11,6 @@ const STALL_MS = 500;
 /** A turn ends after this much input, so that commits and signals are not kept waiting. */
 const TURN_BYTES = 1 << 20;
 const LEAST_BURST_NS = 1000n * NS_PER_MS;
-
-/** What a feeder does to the core: with the input itself, all that decides the output. */
-export type Step =
-  | [step: "feed", partition: number, nextOffset: number, messages: number, nowMs: number]
-  | [step: "idle", partitions: number[], nowMs: number]
-  | [step: "close", silenceMs: number, nowMs: number];
 
 // biome-ignore-start lint/complexity/useMathMinMax: Math.min takes no bigint
 function least(...timesNs: bigint[]): bigint {

@@ -61,9 +61,11 @@ export class Intake {
     this.#reader = reader;
   }
 
-  add(index: number, partition: InputPartition): void {
-    this.queues.push(new PartitionQueue(index, partition));
+  add(index: number, partition: InputPartition): PartitionQueue {
+    const queue = new PartitionQueue(index, partition);
+    this.queues.push(queue);
     this.#reader.add({ topic: partition.topic, partition: partition.partition, offset: partition.offset });
+    return queue;
   }
 
   fill(monotonicMs: number): void {

@@ -29,17 +29,18 @@ function encodeDeadLetter(letter: DeadLetter): Buffer {
 
 /** Collects a core's output as records for Kafka. */
 export class Outbox {
-  /** While true, output is dropped. */
-  isMuted = false;
   sizeBytes = 0;
   readonly #routes: OutputRoutes;
   #records: OutgoingRecord[] = [];
 
-  constructor(core: Core, routes: OutputRoutes) {
+  constructor(core: Core, routes: OutputRoutes, observe?: (rows: ResultRows) => void) {
     this.#routes = routes;
     core.output.encode("bar", routes.avro ? "avro" : "json", routes.avro?.barSchemaId);
     core.output.encode("signal", routes.avro ? "avro" : "json", routes.avro?.signalSchemaId);
-    core.output.onRows((rows) => this.#addResults(rows));
+    core.output.onRows((rows) => {
+      this.#addResults(rows);
+      observe?.(rows);
+    });
     core.output.onReject((letter) => {
       const { symbol: key, correlation_id: correlationId } = letter;
       this.add({ topic: routes.deadLetterTopic, key, value: encodeDeadLetter(letter), correlationId });
@@ -47,7 +48,6 @@ export class Outbox {
   }
 
   add(record: OutgoingRecord): void {
-    if (this.isMuted) return;
     this.#records.push(record);
     this.sizeBytes += record.value.length + RECORD_OVERHEAD_BYTES;
   }
@@ -60,7 +60,6 @@ export class Outbox {
   }
 
   #addResults(rows: ResultRows): void {
-    if (this.isMuted) return;
     const newlineBytes = this.#routes.avro ? 0 : 1;
     const streams = [
       { stream: Stream.Bars, topic: this.#routes.barsTopic, text: Buffer.from(rows.text(Stream.Bars)), start: 0 },

@@ -1,0 +1,56 @@
+import { sealSnapshotInSteps } from "../../engine/snapshot.js";
+import type { Checkpoint } from "./checkpoint.js";
+import type { ShardContext } from "./context.js";
+
+/** Uploads one checkpoint at a time, beside the stream. A failure only makes the next recovery longer. */
+export class Checkpointer {
+  /** No journal record that is still to be written will lie before this. */
+  journalOffset: number;
+  /** Never rejects. */
+  uploading: Promise<void> | undefined;
+  readonly #context: ShardContext;
+  #dueMs: number;
+
+  constructor(context: ShardContext, journalOffset: number, isDueAtOnce: boolean) {
+    this.#context = context;
+    this.journalOffset = journalOffset;
+    this.#dueMs = context.clock.monotonicMs() + (isDueAtOnce ? 0 : context.settings.checkpointIntervalMs);
+  }
+
+  get isDue(): boolean {
+    return this.uploading === undefined && this.#context.clock.monotonicMs() >= this.#dueMs;
+  }
+
+  /** Only once the checkpoint's transaction has committed. */
+  upload(checkpoint: Checkpoint): void {
+    const { clock, settings, logger, shard } = this.#context;
+    const startedMs = clock.monotonicMs();
+    this.uploading = this.#save(checkpoint, startedMs)
+      .catch((error: Error) => logger.warn({ shard, seq: checkpoint.seq, cause: error.message }, "checkpoint failed"))
+      .finally(() => {
+        this.#dueMs = Math.max(
+          startedMs + settings.checkpointIntervalMs,
+          clock.monotonicMs() + settings.checkpointPauseMs,
+        );
+        this.uploading = undefined;
+      });
+  }
+
+  async #save(checkpoint: Checkpoint, startedMs: number): Promise<void> {
+    const { checkpoints, clock, log, logger, settings, shard } = this.#context;
+    const sealing = sealSnapshotInSteps(checkpoint);
+    let sealed = sealing.next();
+    for (; !sealed.done; sealed = sealing.next()) await new Promise<void>((resolve) => clock.after(0, resolve));
+    const name = await checkpoints.save(checkpoint, sealed.value);
+    const durationMs = Math.round(clock.monotonicMs() - startedMs);
+    logger.info({ shard, checkpoint: name, sizeBytes: sealed.value.length, durationMs }, "checkpoint saved");
+    try {
+      const neededOffset = await checkpoints.prune(checkpoint.lineage, settings.checkpointsKept);
+      if (!checkpoint.lineage.isJournalled) return;
+      this.journalOffset = await log.journalEnd();
+      if (neededOffset !== undefined) await log.pruneJournal(neededOffset);
+    } catch (error) {
+      logger.warn({ shard, cause: (error as Error).message }, "pruning failed");
+    }
+  }
+}

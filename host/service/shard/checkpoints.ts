@@ -1,0 +1,74 @@
+import { SnapshotError } from "../../settings/errors.js";
+import { type Checkpoint, type Lineage, openCheckpoint } from "./checkpoint.js";
+import type { Store } from "./ports.js";
+
+/** What a checkpoint's name tells, so that choosing and pruning need not read it. */
+export interface StoredCheckpoint {
+  name: string;
+  generation: number;
+  seq: number;
+  journalOffset: number;
+  lineageId: string;
+}
+
+const NAME = /\/(\d+)-(\d+)-(\d+)-([\da-f]+)\.tmk$/;
+
+/** One shard's checkpoints in a store. They lie below `tidemark/`, apart from any of Flink's. */
+export class Checkpoints {
+  readonly #store: Store;
+  readonly #prefix: string;
+
+  constructor(store: Store, groupId: string, shard: number) {
+    const folder = groupId.replace(/^\.|[^\w.-]/gu, (character) => `%${Buffer.from(character).toString("hex")}`);
+    this.#store = store;
+    this.#prefix = `tidemark/${folder}/shard-${shard}/`;
+  }
+
+  async newestFirst(): Promise<StoredCheckpoint[]> {
+    const stored = (await this.#store.list(this.#prefix)).flatMap((name) => {
+      const [, generation, seq, journalOffset, lineageId] = NAME.exec(name) ?? [];
+      if (lineageId === undefined) return [];
+      return {
+        name,
+        generation: Number(generation),
+        seq: Number(seq),
+        journalOffset: Number(journalOffset),
+        lineageId,
+      };
+    });
+    return stored.sort((a, b) => b.generation - a.generation || b.seq - a.seq);
+  }
+
+  async namesNewestFirst(): Promise<string[]> {
+    return (await this.newestFirst()).map(({ name }) => name);
+  }
+
+  /** Answers, instead of throwing, why a checkpoint does not verify: an older one may. */
+  async load(name: string): Promise<Checkpoint | SnapshotError> {
+    const sealed = await this.#store.get(name);
+    try {
+      return sealed === undefined ? new SnapshotError("it was removed") : openCheckpoint(sealed);
+    } catch (error) {
+      if (error instanceof SnapshotError) return error;
+      throw error;
+    }
+  }
+
+  async save({ lineage, seq, journalOffset }: Checkpoint, sealed: Uint8Array): Promise<string> {
+    const numbers = [String(lineage.generation).padStart(4, "0"), String(seq).padStart(12, "0"), journalOffset];
+    const name = `${this.#prefix}${numbers.join("-")}-${lineage.id}.tmk`;
+    await this.#store.put(name, sealed);
+    return name;
+  }
+
+  /** Keeps the lineage's newest. Answers the journal offset that the oldest of them needs, once there are that many. */
+  async prune(lineage: Lineage, kept: number): Promise<number | undefined> {
+    const stored = await this.newestFirst();
+    const own = stored.filter(({ lineageId }) => lineageId === lineage.id);
+    if (own.length < kept) return undefined;
+    // A later lineage is left alone: this process may have lost the shard without knowing it yet.
+    const obsolete = [...own.slice(kept), ...stored.filter(({ generation }) => generation < lineage.generation)];
+    for (const { name } of obsolete) await this.#store.remove(name);
+    return Math.min(...own.slice(0, kept).map(({ journalOffset }) => journalOffset));
+  }
+}

@@ -1,0 +1,100 @@
+import type { Checkpoint } from "./checkpoint.js";
+import type { Checkpointer } from "./checkpointer.js";
+import { type ShardContext, stateOf } from "./context.js";
+import { encodeJournalRecord, type Step } from "./journal.js";
+import type { Outbox } from "./outbox.js";
+import type { Publisher } from "./ports.js";
+import type { Recovered } from "./recover.js";
+
+/** Input stops while this much waits for the transaction before it. */
+const MAX_WAITING_BYTES = 8 << 20;
+const MAX_WAITING_STEPS = 4000;
+/** With no output, offsets are still committed this often, for the tools that watch lag. */
+const QUIET_COMMIT_MS = 1000;
+
+/** Commits output as soon as there is any. While one transaction is under way, the next one fills. */
+export class Committer {
+  readonly #context: ShardContext;
+  readonly #shard: Recovered;
+  readonly #outbox: Outbox;
+  readonly #publisher: Publisher;
+  readonly #checkpointer: Checkpointer;
+  #committing: Promise<void> | undefined;
+  #failure: { error: unknown } | undefined;
+  #committedMs: number;
+
+  constructor(
+    context: ShardContext,
+    shard: Recovered,
+    outbox: Outbox,
+    publisher: Publisher,
+    checkpointer: Checkpointer,
+  ) {
+    this.#context = context;
+    this.#shard = shard;
+    this.#outbox = outbox;
+    this.#publisher = publisher;
+    this.#checkpointer = checkpointer;
+    this.#committedMs = context.clock.monotonicMs();
+  }
+
+  get isFull(): boolean {
+    return this.#outbox.sizeBytes >= MAX_WAITING_BYTES || this.#shard.steps.length >= MAX_WAITING_STEPS;
+  }
+
+  readonly record = (step: Step): void => {
+    this.#shard.steps.push(step);
+  };
+
+  /** Throws once a transaction has failed: the state is then ahead of what was committed, and worthless. */
+  commitIfDue(): void {
+    if (this.#failure) throw this.#failure.error;
+    if (this.#committing) return;
+    const isQuietDue =
+      this.#shard.steps.length > 0 && this.#context.clock.monotonicMs() - this.#committedMs >= QUIET_COMMIT_MS;
+    const isCheckpointDue = this.#checkpointer.isDue;
+    if (this.#outbox.sizeBytes > 0 || this.isFull || isQuietDue || isCheckpointDue) this.#commit(isCheckpointDue);
+  }
+
+  /** Commits what is left, and saves a checkpoint of it. */
+  async finish(): Promise<void> {
+    await this.#committing;
+    const earlierUpload = this.#checkpointer.uploading;
+    if (!this.#failure) this.#commit(true);
+    await this.#committing;
+    if (this.#failure) throw this.#failure.error;
+    await Promise.all([this.#checkpointer.uploading, earlierUpload]);
+  }
+
+  #commit(isCheckpointed: boolean): void {
+    const { clock, alarm, shard } = this.#context;
+    const { core, lineage } = this.#shard;
+    const seq = ++this.#shard.seq;
+    const steps = this.#shard.steps.splice(0);
+    const { journalOffset } = this.#checkpointer;
+    const checkpoint: Checkpoint | undefined = isCheckpointed
+      ? { ...stateOf(core), lineage, shard, seq, journalOffset, savedAtMs: clock.nowMs() }
+      : undefined;
+    const moved = new Set(steps.map((step) => (step[0] === "feed" ? step[1] : -1)));
+    this.#committedMs = clock.monotonicMs();
+    this.#committing = this.#publisher
+      .publish({
+        records: this.#outbox.take(),
+        journal: lineage.isJournalled ? encodeJournalRecord({ lineage, seq, steps }) : undefined,
+        // A checkpoint commits them all, so that the group never forgets a quiet partition.
+        offsets: core.partitions
+          .filter((_, index) => isCheckpointed || moved.has(index))
+          .map(({ topic, partition, offset }) => ({ topic, partition, offset })),
+      })
+      .then(
+        () => checkpoint && this.#checkpointer.upload(checkpoint),
+        (error: unknown) => {
+          this.#failure = { error };
+        },
+      )
+      .finally(() => {
+        this.#committing = undefined;
+        alarm.wake();
+      });
+  }
+}

@@ -1,0 +1,40 @@
+import { Core } from "../../engine/core.js";
+import { type InputPartition, PartitionedCore } from "../../engine/partitioned-core.js";
+import type { SavedState } from "../../engine/saved-state.js";
+import { TidemarkError } from "../../settings/errors.js";
+import type { EngineSettings } from "../../settings/index.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import type { Alarm } from "./alarm.js";
+import type { Checkpoints } from "./checkpoints.js";
+import type { Clock, Logger, ShardLog } from "./ports.js";
+
+/** What the parts of one shard share. */
+export interface ShardContext {
+  shard: number;
+  settings: ServiceSettings;
+  log: ShardLog;
+  checkpoints: Checkpoints;
+  clock: Clock;
+  alarm: Alarm;
+  logger: Logger;
+  /** Throws once the shard is stopped or revoked. Call it after each wait, before touching anything. */
+  checkWanted(): void;
+}
+
+export type ShardState = SavedState & { partitions: readonly InputPartition[] };
+
+export function stateOf(core: PartitionedCore): SavedState & { partitions: InputPartition[] } {
+  return { ...core.core.save(), partitions: core.partitions.map((partition) => ({ ...partition })) };
+}
+
+export function openCore(context: ShardContext, settings: EngineSettings, state?: ShardState): PartitionedCore {
+  const shard = { index: context.shard, count: context.settings.shards };
+  return new PartitionedCore(new Core(settings, { restore: state, shard }), state?.partitions);
+}
+
+export function cannotRebuild(shard: number, cause: string): TidemarkError {
+  return new TidemarkError(
+    `the state of shard ${shard} cannot be rebuilt: ${cause}. To go on with cold indicators, start with ` +
+      "--fresh-start LABEL (and TA_WARMUP_MS to warm them up), or with --from-savepoint NAME",
+  );
+}

@@ -1,0 +1,71 @@
+import { SnapshotError } from "../../settings/errors.js";
+import { type Checkpoint, type Lineage, openCheckpoint } from "./checkpoint.js";
+import { cannotRebuild, type ShardContext } from "./context.js";
+import { decodeJournalRecord, type JournalRecord, type Step } from "./journal.js";
+
+/** What the store and the journal know of a shard's past. */
+export interface History {
+  /** Undefined before the first start, and when nothing verifies. */
+  lineage: Lineage | undefined;
+  /** The newest checkpoint of that lineage that verifies. */
+  base: Checkpoint | undefined;
+  /** Why others were passed over. */
+  damage: string[];
+  records: JournalRecord[];
+  lastGeneration: number;
+}
+
+/** Only after fencing, when the journal can no longer grow. */
+export async function readHistory(context: ShardContext): Promise<History> {
+  const stored = await context.checkpoints.newestFirst();
+  const fromOffset = stored.length === 0 ? 0 : Math.min(...stored.map(({ journalOffset }) => journalOffset));
+  const all = (await context.log.readJournal(fromOffset)).map(decodeJournalRecord);
+  const journalled = all.at(-1)?.lineage;
+  const lastGeneration = Math.max(stored[0]?.generation ?? 0, journalled?.generation ?? 0);
+  const damage: string[] = [];
+  const historyFrom = (base: Checkpoint | undefined): History => {
+    const lineage = base?.lineage ?? journalled;
+    return {
+      lineage,
+      base,
+      damage,
+      lastGeneration,
+      records: all.filter((record) => record.lineage.id === lineage?.id),
+    };
+  };
+
+  for (const { name, generation, lineageId } of stored) {
+    const isOfJournal = journalled === undefined || lineageId === journalled.id;
+    if (!isOfJournal && generation <= journalled.generation) continue;
+    context.checkWanted();
+    const base = await context.checkpoints.load(name);
+    if (base instanceof SnapshotError) {
+      damage.push(`${name}: ${base.message}`);
+      context.logger.warn({ shard: context.shard, checkpoint: name, cause: base.message }, "checkpoint passed over");
+    } else if (isOfJournal || !base.lineage.isJournalled) {
+      // A later lineage that should have a journal and has none was never opened: its first transaction did not commit.
+      return historyFrom(base);
+    }
+  }
+  const spare = all.find(({ lineage, base }) => lineage.id === journalled?.id && base !== undefined)?.base;
+  return historyFrom(spare && openCheckpoint(spare));
+}
+
+/** The steps that were committed after the checkpoint, and the number of the last transaction. */
+export async function stepsAfter(
+  context: ShardContext,
+  base: Checkpoint,
+  records: readonly JournalRecord[],
+): Promise<{ steps: Step[]; seq: number }> {
+  const later = records.filter(({ seq }) => seq > base.seq);
+  const gap = later.findIndex(({ seq }, index) => seq !== base.seq + 1 + index);
+  if (gap >= 0) throw cannotRebuild(context.shard, `its journal lacks record ${base.seq + 1 + gap}`);
+  if (records.length === 0 && base.lineage.isJournalled && base.seq > 0) {
+    // The group's offsets commit with the journal, so they show whether records that are gone came after the checkpoint.
+    const committed = await context.log.committed(base.partitions);
+    if (base.partitions.some(({ offset }, index) => (committed[index] ?? -1) > offset)) {
+      throw cannotRebuild(context.shard, "its journal is empty, yet the group has read beyond the newest checkpoint");
+    }
+  }
+  return { steps: later.flatMap(({ steps }) => steps), seq: base.seq + later.length };
+}

@@ -1,0 +1,45 @@
+// Each transaction holds one journal record: the steps that made its output. The core is deterministic, so a checkpoint
+// and the steps since then give the very state that the last committed output came from.
+import { pack } from "msgpackr/pack";
+import { unpack } from "msgpackr/unpack";
+import type { InputPartition } from "../../engine/partitioned-core.js";
+import { TidemarkError } from "../../settings/errors.js";
+import type { EngineSettings } from "../../settings/index.js";
+import type { Lineage } from "./checkpoint.js";
+
+export const JOURNAL_FORMAT_VERSION = 1;
+
+/** Partitions are named by their number in the core. */
+export type Step =
+  | [step: "feed", partition: number, nextOffset: number, messages: number, nowMs: number]
+  | [step: "idle", partitions: number[], nowMs: number]
+  | [step: "close", silenceMs: number, nowMs: number]
+  | [step: "add", partition: InputPartition]
+  | [step: "settings", settings: EngineSettings];
+
+export interface JournalRecord {
+  lineage: Lineage;
+  seq: number;
+  steps: Step[];
+  /** Record 0 holds the lineage's first checkpoint when that is small, as a spare for the store's. */
+  base?: Uint8Array;
+}
+
+export function encodeJournalRecord(record: JournalRecord): Uint8Array {
+  return Buffer.from(pack({ version: JOURNAL_FORMAT_VERSION, ...record }));
+}
+
+export function decodeJournalRecord(bytes: Uint8Array): JournalRecord {
+  let record: (JournalRecord & { version?: unknown }) | undefined;
+  try {
+    record = unpack(bytes);
+  } catch {
+    // Named below.
+  }
+  if (record?.version === JOURNAL_FORMAT_VERSION) return record;
+  throw new TidemarkError(
+    typeof record?.version === "number"
+      ? `the journal has format version ${record.version}, and this Tidemark reads version ${JOURNAL_FORMAT_VERSION}: upgrade it`
+      : "the journal topic holds a record that Tidemark did not write: give TA_JOURNAL_TOPIC a topic of its own",
+  );
+}

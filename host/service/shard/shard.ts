@@ -1,0 +1,162 @@
+import type { Counts } from "../../engine/records.js";
+import type { ResultRows } from "../../engine/result-rows.js";
+import { TidemarkError } from "../../settings/errors.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import { Alarm } from "./alarm.js";
+import { backoffMs } from "./backoff.js";
+import { Checkpointer } from "./checkpointer.js";
+import { Checkpoints } from "./checkpoints.js";
+import { Committer } from "./committer.js";
+import type { ShardContext } from "./context.js";
+import { Discovery } from "./discovery.js";
+import { Feeder } from "./feeder.js";
+import { Idleness } from "./idleness.js";
+import { Intake } from "./intake.js";
+import { Outbox, type OutputRoutes } from "./outbox.js";
+import type { Clock, InputReader, Logger, OutgoingRecord, Publisher, ShardLog, Store } from "./ports.js";
+import { type Recovered, recover } from "./recover.js";
+
+const BACKPRESSURE_WAIT_MS = 100;
+/** A shard that ran this long has got over whatever failed before. */
+const STABLE_MS = 10_000;
+
+export interface ShardObserver {
+  observe(rows: ResultRows): void;
+  heartbeat(now: {
+    nowMs: number;
+    watermarkNs: bigint;
+    newestEventNs: bigint;
+    counts: Counts;
+  }): OutgoingRecord | undefined;
+}
+
+export interface ShardOptions {
+  shard: number;
+  settings: ServiceSettings;
+  routes: OutputRoutes;
+  log: ShardLog;
+  store: Store;
+  /** Loads this shard's part of the savepoint that the settings name. */
+  savepoint?: () => Promise<Uint8Array>;
+  clock: Clock;
+  logger: Logger;
+  observer?: ShardObserver;
+}
+
+class Abandoned extends Error {}
+
+/** One engine with its journal and checkpoints. After any passing fault it drops its state and recovers. */
+export class Shard {
+  /** Undefined while it runs. */
+  whyNotReady: string | undefined = "recovering";
+  readonly #options: ShardOptions;
+  readonly #context: ShardContext;
+  #wish: "run" | "stop" | "revoke" = "run";
+
+  constructor(options: ShardOptions) {
+    const { shard, settings, log, store, clock, logger } = options;
+    const checkWanted = (): void => {
+      if (this.#wish !== "run") throw new Abandoned();
+    };
+    const checkpoints = new Checkpoints(store, settings.groupId, shard);
+    this.#options = options;
+    this.#context = { shard, settings, log, checkpoints, clock, logger, alarm: new Alarm(clock), checkWanted };
+  }
+
+  /** Rejects only on a lasting fault. */
+  async run(): Promise<void> {
+    const { clock, alarm, logger, shard } = this.#context;
+    for (let failures = 0; this.#wish === "run"; failures++) {
+      const startedMs = clock.monotonicMs();
+      try {
+        await this.#runOnce();
+      } catch (error) {
+        if (error instanceof Abandoned || this.#wish !== "run") return;
+        if (error instanceof TidemarkError) throw error;
+        if (this.whyNotReady === undefined && clock.monotonicMs() - startedMs > STABLE_MS) failures = 0;
+        this.whyNotReady = `recovering after: ${(error as Error).message}`;
+        logger.warn({ shard, cause: (error as Error).message }, "shard will recover");
+        const retryMs = clock.monotonicMs() + backoffMs(failures);
+        while (this.#wish === "run" && clock.monotonicMs() < retryMs)
+          await alarm.sleep(Math.ceil(retryMs - clock.monotonicMs()));
+      }
+    }
+  }
+
+  /** Commits and saves a checkpoint, and then lets `run` resolve. */
+  stop(): void {
+    if (this.#wish === "run") this.#wish = "stop";
+    this.#context.alarm.wake();
+  }
+
+  /** The shard is another's now: nothing more is touched. */
+  revoke(): void {
+    this.#wish = "revoke";
+    this.#context.alarm.wake();
+  }
+
+  async #runOnce(): Promise<void> {
+    const context = this.#context;
+    // Opening a publisher fences the owner, so a process that slept through its eviction must never get that far.
+    await context.log.confirmLease();
+    context.checkWanted();
+    const publisher = await context.log.openPublisher();
+    let reader: InputReader | undefined;
+    try {
+      context.checkWanted();
+      const recovered = await recover(context, publisher, this.#options.savepoint);
+      context.checkWanted();
+      reader = await context.log.openReader(context.alarm.wake);
+      await this.#stream(recovered, publisher, new Intake(reader));
+    } finally {
+      await Promise.allSettled([publisher.close(), reader?.close()]);
+    }
+  }
+
+  async #stream(recovered: Recovered, publisher: Publisher, intake: Intake): Promise<void> {
+    const context = this.#context;
+    const { alarm, clock, log, settings } = context;
+    const { observer, routes } = this.#options;
+    const { core } = recovered;
+    const outbox = new Outbox(core.core, routes, observer && ((rows) => observer.observe(rows)));
+    // At once after a recovery, or a process that keeps crashing would have ever more to replay.
+    const checkpointer = new Checkpointer(
+      context,
+      await log.journalEnd(),
+      recovered.seq > 0 || recovered.steps.length > 0,
+    );
+    const committer = new Committer(context, recovered, outbox, publisher, checkpointer);
+    const discovery = new Discovery(context, core, intake, committer.record);
+    await discovery.look();
+    context.checkWanted();
+    const idleness = new Idleness(
+      clock,
+      settings.watermarkIdleTimeoutMs,
+      (partitions) => log.ends(partitions),
+      alarm.wake,
+    );
+    const feeder = new Feeder(core, intake, idleness, clock, committer.record);
+    this.whyNotReady = undefined;
+    context.logger.info({ shard: context.shard, lineage: recovered.lineage.id, seq: recovered.seq }, "shard running");
+
+    for (let heartbeatMs = clock.monotonicMs(); this.#wish === "run"; ) {
+      discovery.update();
+      const waitMs = committer.isFull ? BACKPRESSURE_WAIT_MS : feeder.turn();
+      if (observer && clock.monotonicMs() >= heartbeatMs && !committer.isFull) {
+        heartbeatMs = clock.monotonicMs() + settings.checkpointIntervalMs;
+        const { watermarkNs, newestEventNs } = core;
+        const heartbeat = observer.heartbeat({
+          nowMs: clock.nowMs(),
+          watermarkNs,
+          newestEventNs,
+          counts: core.core.counts,
+        });
+        if (heartbeat) outbox.add(heartbeat);
+      }
+      committer.commitIfDue();
+      await alarm.sleep(waitMs);
+    }
+    this.whyNotReady = "stopping";
+    if (this.#wish === "stop") await committer.finish();
+  }
+}
