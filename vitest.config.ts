@@ -1,20 +1,29 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
-  test: {
-    projects: [
-      {
-        test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/services/**"], testTimeout: 60_000 },
-      },
-      {
-        test: {
-          name: "services",
-          include: ["test/services/**/*.test.ts"],
-          globalSetup: "test/support/kafka-setup.ts",
-          testTimeout: 120_000,
-          hookTimeout: 120_000,
-        },
-      },
-    ],
+const ON_SERVERS = { globalSetup: "test/support/kafka-setup.ts", testTimeout: 120_000, hookTimeout: 120_000 };
+
+const EVERYDAY = [
+  {
+    test: {
+      name: "unit",
+      include: ["test/**/*.test.ts"],
+      exclude: ["test/services/**", "test/faults/**"],
+      testTimeout: 60_000,
+    },
   },
-});
+  { test: { name: "services", include: ["test/services/**/*.test.ts"], ...ON_SERVERS } },
+];
+
+const FAULTS = [
+  {
+    test: {
+      name: "faults",
+      include: ["test/faults/**/*.test.ts"],
+      ...ON_SERVERS,
+      testTimeout: 300_000,
+      fileParallelism: false,
+    },
+  },
+];
+
+export default defineConfig(({ mode }) => ({ test: { projects: mode === "faults" ? FAULTS : EVERYDAY } }));
