@@ -2,6 +2,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 
 const START_TIMEOUT_MS = 120_000;
 const STOP_TIMEOUT_MS = 30_000;
+const PROBE_INTERVAL_MS = 200;
 const LOG_TAIL_CHARACTERS = 16_000;
 
 export interface ServerCommand {
@@ -10,6 +11,11 @@ export interface ServerCommand {
   args: readonly string[];
   /** The server is ready once its output holds this. */
   readyText: string;
+  /** A further test of readiness, for a server that announces itself early. It is repeated until it passes. */
+  probe?: () => Promise<unknown>;
+  /** Instead of this process's environment. */
+  env?: Record<string, string>;
+  cwd?: string;
 }
 
 /** A server as a child process, which can be ended and started again. It is killed when this process exits. */
@@ -25,9 +31,9 @@ export class ServerProcess {
   }
 
   async start(): Promise<void> {
-    const { name, program, args, readyText } = this.command;
+    const { name, program, args, readyText, probe, env, cwd } = this.command;
     if (this.running) throw new Error(`${name} is already running`);
-    const child = spawn(program, args, { stdio: ["ignore", "pipe", "pipe"] });
+    const child = spawn(program, args, { env, cwd, stdio: ["ignore", "pipe", "pipe"] });
     const killChild = () => child.kill("SIGKILL");
     process.once("exit", killChild);
     const closed = new Promise<void>((resolve) => {
@@ -42,9 +48,21 @@ export class ServerProcess {
 
     const timer = setTimeout(killChild, START_TIMEOUT_MS);
     await new Promise<void>((resolve, reject) => {
+      let isAnnounced = false;
+      const confirm = async () => {
+        try {
+          await probe?.();
+          resolve();
+        } catch {
+          if (this.running?.child === child) setTimeout(confirm, PROBE_INTERVAL_MS);
+        }
+      };
       const read = (text: string) => {
         const log = this.log + text;
-        if (log.includes(readyText)) resolve();
+        if (!isAnnounced && log.includes(readyText)) {
+          isAnnounced = true;
+          void confirm();
+        }
         this.log = log.slice(-LOG_TAIL_CHARACTERS);
       };
       child.stdout.setEncoding("utf8").on("data", read);

@@ -1,10 +1,51 @@
 import type { GlobalConfig } from "node-rdkafka";
+import { SettingError, TidemarkError } from "../../settings/errors.js";
 import type { KafkaInputSettings } from "../../settings/service.js";
+import type { Kafka } from "./library.js";
+import { checkTlsFiles } from "./tls-files.js";
 
-/** The librdkafka properties that every client shares: where the brokers are and who we are. */
+/** The librdkafka properties that every client shares: where the brokers are and who we are. It holds secrets. */
 export function connectionConfig(settings: KafkaInputSettings): GlobalConfig {
-  return {
+  const sasl = {
+    "sasl.mechanisms": settings.kafkaSaslMech,
+    "sasl.username": settings.kafkaUsername,
+    "sasl.password": settings.kafkaPassword,
+  };
+  const properties = {
+    ...settings.kafkaProperties,
     "metadata.broker.list": settings.kafkaBootstrap,
     "client.id": settings.clientId,
+    "security.protocol": settings.kafkaSecurity.toLowerCase(),
+    ...(settings.kafkaSecurity.startsWith("SASL") ? sasl : {}),
+    "ssl.ca.location": settings.kafkaCaFile,
+    "ssl.certificate.location": settings.kafkaCertFile,
+    "ssl.key.location": settings.kafkaKeyFile,
+    "ssl.key.password": settings.kafkaKeyPassword,
   };
+  // node-rdkafka would pass on the text "undefined".
+  return Object.fromEntries(Object.entries(properties).filter(([, value]) => value !== undefined));
+}
+
+/** Names what no client could be made with: a feature that was not compiled in, a property or a TLS file. */
+export function checkFeatures(kafka: Kafka, settings: KafkaInputSettings): void {
+  const { kafkaSecurity, kafkaSaslMech } = settings;
+  const needed = kafkaSecurity.endsWith("SSL") ? ["ssl"] : [];
+  if (kafkaSecurity.startsWith("SASL")) needed.push(kafkaSaslMech === "PLAIN" ? "sasl_plain" : "sasl_scram");
+  const missing = needed.filter((feature) => !kafka.features.includes(feature));
+  if (missing.length > 0) {
+    throw new TidemarkError(
+      `TA_KAFKA_SECURITY=${kafkaSecurity} needs librdkafka with ${missing.join(" and ")}: install OpenSSL's headers (Debian: libssl-dev) and run "npm rebuild node-rdkafka"`,
+    );
+  }
+  for (const [name, value] of Object.entries(settings.kafkaProperties ?? {})) {
+    try {
+      new kafka.Producer({ [name]: value });
+    } catch (error) {
+      // librdkafka's own words would repeat the value, which may be a secret.
+      const isUnknown = (error as Error).message.startsWith("No such configuration property");
+      const cause = isUnknown ? "has no property" : "refuses the value of";
+      throw new SettingError(`TA_KAFKA_PROPERTIES: librdkafka ${cause} ${name}`);
+    }
+  }
+  checkTlsFiles(settings);
 }

@@ -1,0 +1,110 @@
+// Tells faults that waiting will not mend from those that it may. What is not known to last counts as passing.
+import { TidemarkError } from "../../settings/errors.js";
+import type { KafkaInputSettings, ServiceSettings } from "../../settings/service.js";
+
+type Settings = KafkaInputSettings & Partial<ServiceSettings>;
+
+interface Rule {
+  /** Of the Kafka protocol, or below 0 of librdkafka. */
+  codes?: readonly number[];
+  /** node-rdkafka drops the code of many errors, and a log line has none. */
+  text: RegExp;
+  explain(settings: Settings, text: string): string;
+}
+
+const who = ({ kafkaSecurity, kafkaUsername }: Settings) =>
+  kafkaSecurity.startsWith("SASL") ? `the user ${kafkaUsername}` : "this client";
+
+const listed = (...topics: (string | undefined)[]) => topics.filter((topic) => topic !== undefined).join(", ");
+
+function topicRights(settings: Settings): string {
+  const { tradesTopic, quotesTopic, bars1mTopic, microbarsTopic, signalsTopic, statusTopic, dlqTopic } = settings;
+  const inputs = listed(tradesTopic, quotesTopic, bars1mTopic);
+  if (settings.journalTopic === undefined) return `Write on ${inputs}`;
+  const outputs = listed(microbarsTopic, signalsTopic, statusTopic, dlqTopic);
+  return `Read on ${inputs}; Write on ${outputs}; Read, Write and Delete on ${settings.journalTopic}`;
+}
+
+// librdkafka gives its codes for authentication and TLS also to a connection that breaks during the handshake, as
+// when a broker restarts. Only the text of its log line tells that from a refusal, so those codes are not listed.
+const RULES: readonly Rule[] = [
+  {
+    codes: [58],
+    text: /SASL authentication error: .*(authentication failed|invalid (username|credentials))/i,
+    explain: (settings) =>
+      `Kafka refused the ${settings.kafkaSaslMech} password of ${who(settings)}: check TA_KAFKA_USERNAME and TA_KAFKA_PASSWORD`,
+  },
+  {
+    codes: [33],
+    text: /unsupported SASL mechanism/i,
+    explain: ({ kafkaSaslMech }, text) =>
+      `Kafka does not offer the SASL mechanism ${kafkaSaslMech}: set TA_KAFKA_SASL_MECH to ${/mechanisms: ([A-Z][A-Z\d,-]*)/.exec(text)?.[1] ?? "one that it offers"}`,
+  },
+  {
+    codes: [34],
+    text: /not valid in current SASL state/i,
+    explain: ({ kafkaBootstrap }) => `Kafka at ${kafkaBootstrap} does not expect SASL: check TA_KAFKA_SECURITY`,
+  },
+  {
+    text: /certificate verify failed|failed to verify broker certificate/i,
+    explain: ({ kafkaBootstrap }) =>
+      `the TLS certificate of Kafka at ${kafkaBootstrap} is untrusted, expired or for another host: check TA_KAFKA_CA_FILE and TA_KAFKA_BOOTSTRAP`,
+  },
+  {
+    text: /alert (bad certificate|unknown ca|certificate (required|unknown|expired|revoked))/i,
+    explain: ({ kafkaCertFile }) =>
+      `Kafka ${kafkaCertFile === undefined ? "requires a" : "refused the"} client certificate: check TA_KAFKA_CERT_FILE and TA_KAFKA_KEY_FILE`,
+  },
+  {
+    codes: [29],
+    text: /topic authorization failed/i,
+    explain: (settings) => `Kafka's ACLs deny ${who(settings)} a topic: allow ${topicRights(settings)}`,
+  },
+  {
+    codes: [30],
+    text: /group authorization failed/i,
+    explain: (settings) =>
+      `Kafka's ACLs deny ${who(settings)} the group ${settings.groupId}: allow Read on groups with that prefix`,
+  },
+  {
+    codes: [53],
+    text: /transactional id authorization failed/i,
+    explain: (settings) =>
+      `Kafka's ACLs deny ${who(settings)} its transactional id: allow Write on transactional ids with the prefix ${settings.groupId}`,
+  },
+  {
+    codes: [31],
+    text: /cluster authorization failed/i,
+    explain: (settings) => `Kafka's ACLs deny ${who(settings)} idempotent writes: allow ${topicRights(settings)}`,
+  },
+  {
+    codes: [50],
+    text: /transaction timeout is larger than the maximum/i,
+    explain: ({ kafkaTransactionTimeoutMs }) =>
+      `TA_KAFKA_TRANSACTION_TIMEOUT_MS is ${kafkaTransactionTimeoutMs}, above the brokers' transaction.max.timeout.ms: lower it`,
+  },
+  {
+    codes: [26],
+    text: /invalid session timeout/i,
+    explain: () =>
+      "Kafka refuses the group's session timeout: set a session.timeout.ms in TA_KAFKA_PROPERTIES that lies between the brokers' group.min.session.timeout.ms and group.max.session.timeout.ms",
+  },
+  {
+    codes: [10, 18],
+    text: /message size too large|message batch larger than/i,
+    explain: () =>
+      "a record is too large for Kafka: raise the topic's max.message.bytes, and message.max.bytes in TA_KAFKA_PROPERTIES",
+  },
+];
+
+/**
+ * Takes an error of node-rdkafka, or what its "event.error" and "event.log" carry. A refused password or certificate
+ * shows only in "event.log". The answer is in our own words, so that it cannot repeat a secret.
+ */
+export function lastingFault(error: unknown, settings: Settings): TidemarkError | undefined {
+  if (error instanceof TidemarkError) return error;
+  const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
+  const text = typeof message === "string" ? message : "";
+  const rule = RULES.find((each) => each.codes?.includes(code as number) || each.text.test(text));
+  return rule && new TidemarkError(rule.explain(settings, text));
+}

@@ -1,0 +1,118 @@
+import { randomUUID } from "node:crypto";
+import { mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { TidemarkError } from "../../settings/errors.js";
+import { HOUR_MS } from "../../settings/value-types.js";
+import type { Store } from "../shard/ports.js";
+import { withDeadline } from "./deadline.js";
+
+const TEMPORARY_SUFFIX = ".tidemark-partial";
+
+/** A full disk or a lost network mount may pass. These will not. */
+const LASTING_CAUSES: Readonly<Record<string, string>> = {
+  EACCES: "permission is denied",
+  EPERM: "permission is denied",
+  EROFS: "its file system is read-only",
+  ENOTDIR: "a part of its path is no folder",
+  EISDIR: "a folder stands where a file belongs",
+  ENAMETOOLONG: "its path is too long",
+  ELOOP: "its path has a loop of links",
+};
+
+const codeOf = (error: unknown) => (error as NodeJS.ErrnoException).code ?? "";
+
+/** A `catch` handler that answers undefined for one error code. */
+const unless = (code: string) => (error: unknown) => {
+  if (codeOf(error) !== code) throw error;
+  return undefined;
+};
+
+async function syncFolder(path: string): Promise<void> {
+  // Windows cannot open a folder, and some network file systems cannot sync one.
+  if (process.platform === "win32") return;
+  const folder = await open(path, "r");
+  await folder
+    .sync()
+    .catch(unless("EINVAL"))
+    .finally(() => folder.close());
+}
+
+/** As `mkdir -p`, but each new folder outlasts a power cut. */
+async function makeFolder(path: string): Promise<void> {
+  if (await stat(path).catch(unless("ENOENT"))) return;
+  await makeFolder(dirname(path));
+  await mkdir(path).catch(unless("EEXIST"));
+  await syncFolder(dirname(path));
+}
+
+export class FolderStore implements Store {
+  constructor(
+    private readonly root: string,
+    private readonly timeoutMs: number,
+  ) {}
+
+  put(name: string, bytes: Uint8Array): Promise<void> {
+    const path = join(this.root, name);
+    return this.attempt("write to", async (signal) => {
+      await makeFolder(dirname(path));
+      const temporary = join(dirname(path), `${randomUUID()}${TEMPORARY_SUFFIX}`);
+      const file = await open(temporary, "wx");
+      try {
+        await file
+          .writeFile(bytes)
+          .then(() => file.sync())
+          .finally(() => file.close());
+        signal.throwIfAborted();
+        await rename(temporary, path);
+      } catch (error) {
+        await rm(temporary, { force: true });
+        throw error;
+      }
+      await syncFolder(dirname(path));
+    });
+  }
+
+  get(name: string): Promise<Uint8Array | undefined> {
+    return this.attempt("read from", () => readFile(join(this.root, name)).catch(unless("ENOENT")));
+  }
+
+  list(prefix: string): Promise<string[]> {
+    return this.attempt("read from", () => this.walk(prefix));
+  }
+
+  remove(name: string): Promise<void> {
+    return this.attempt("delete from", () => rm(join(this.root, name), { force: true }));
+  }
+
+  private async walk(prefix: string): Promise<string[]> {
+    const entries = await readdir(join(this.root, prefix), { withFileTypes: true }).catch(unless("ENOENT"));
+    let names: string[] = [];
+    for (const entry of entries ?? []) {
+      const name = prefix + entry.name;
+      if (entry.isDirectory()) names = names.concat(await this.walk(`${name}/`));
+      else if (name.endsWith(TEMPORARY_SUFFIX)) await this.removeIfStale(join(this.root, name));
+      else names.push(name);
+    }
+    return names;
+  }
+
+  /** What a crash left behind. A young file may be another process's write in progress. */
+  private async removeIfStale(path: string): Promise<void> {
+    try {
+      if (Date.now() - (await stat(path)).mtimeMs > Math.max(this.timeoutMs, HOUR_MS)) await rm(path);
+    } catch {
+      // It has been renamed since, or we may only read here. Either way the list is right.
+    }
+  }
+
+  private async attempt<Value>(verb: string, work: (signal: AbortSignal) => Promise<Value>): Promise<Value> {
+    try {
+      return await withDeadline(this.timeoutMs, work);
+    } catch (cause) {
+      const failure = `cannot ${verb} the folder ${this.root}`;
+      const lasting = LASTING_CAUSES[codeOf(cause)];
+      if (!lasting) throw new Error(`${failure}: ${(cause as Error).message}`, { cause });
+      throw new TidemarkError(`${failure}: ${lasting}; check TA_CHECKPOINT_DIR and TA_SAVEPOINT_DIR`, { cause });
+    }
+  }
+}

@@ -1,0 +1,18 @@
+import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import type { StateSettings } from "../../settings/state-table.js";
+import type { Store } from "../shard/ports.js";
+import { FolderStore } from "./folder.js";
+
+/** Touches nothing yet: a store that is down or missing shows at the first call. */
+export async function openStore(location: string, settings: StateSettings): Promise<Store> {
+  const timeoutMs = settings.checkpointTimeoutMs;
+  const [, bucket, path = ""] = /^s3a?:\/\/([^/]+)(.*)$/.exec(location) ?? [];
+  if (bucket === undefined) {
+    return new FolderStore(location.startsWith("file:") ? fileURLToPath(location) : resolve(location), timeoutMs);
+  }
+  // The AWS SDK is slow to load, and most runs do without it.
+  const { S3Store } = await import("./s3.js");
+  const folders = path.split("/").filter((folder) => folder !== "");
+  return S3Store.open(bucket, folders.map((folder) => `${folder}/`).join(""), settings);
+}

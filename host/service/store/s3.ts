@@ -1,0 +1,108 @@
+import { createHash } from "node:crypto";
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  ListObjectsV2Command,
+  PutObjectCommand,
+  S3Client,
+  type S3ClientConfig,
+} from "@aws-sdk/client-s3";
+import type { StateSettings } from "../../settings/state-table.js";
+import type { Store } from "../shard/ports.js";
+import { withDeadline } from "./deadline.js";
+import { s3Fault } from "./s3-faults.js";
+
+const CONNECT_TIMEOUT_MS = 5000;
+const FALLBACK_REGION = "us-east-1";
+
+function clientConfig(settings: StateSettings): S3ClientConfig {
+  const { s3Endpoint, s3Region, s3AccessKey, s3SecretKey } = settings;
+  const scheme = s3Endpoint?.includes("://") ? "" : settings.s3Secure ? "https://" : "http://";
+  return {
+    ...(s3Endpoint && { endpoint: scheme + s3Endpoint }),
+    ...(s3Region && { region: s3Region }),
+    ...(s3AccessKey && s3SecretKey && { credentials: { accessKeyId: s3AccessKey, secretAccessKey: s3SecretKey } }),
+    forcePathStyle: settings.s3PathStyle,
+    followRegionRedirects: true,
+    // Older Ceph and MinIO refuse the SDK's own checksums. Every server verifies Content-MD5.
+    requestChecksumCalculation: "WHEN_REQUIRED",
+    responseChecksumValidation: "WHEN_REQUIRED",
+    requestHandler: { connectionTimeout: CONNECT_TIMEOUT_MS },
+  };
+}
+
+export class S3Store implements Store {
+  private constructor(
+    private readonly client: S3Client,
+    private readonly bucket: string,
+    private readonly root: string,
+    private readonly settings: StateSettings,
+  ) {}
+
+  /** `root` is empty or ends in a slash. */
+  static async open(bucket: string, root: string, settings: StateSettings): Promise<S3Store> {
+    // The notice is about later releases than the one we pin, and its lines would break a JSON log.
+    process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
+    const config = clientConfig(settings);
+    const region = await new S3Client(config).config.region().catch(() => FALLBACK_REGION);
+    return new S3Store(new S3Client({ ...config, region }), bucket, root, settings);
+  }
+
+  async put(name: string, bytes: Uint8Array): Promise<void> {
+    const command = new PutObjectCommand({
+      ...this.address(name),
+      Body: bytes,
+      ContentMD5: createHash("md5").update(bytes).digest("base64"),
+      ServerSideEncryption: this.settings.s3Sse,
+      SSEKMSKeyId: this.settings.s3SseKmsKeyId,
+    });
+    await this.attempt("write to", (abortSignal) => this.client.send(command, { abortSignal }));
+  }
+
+  get(name: string): Promise<Uint8Array | undefined> {
+    return this.attempt("read from", async (abortSignal) => {
+      try {
+        const { Body } = await this.client.send(new GetObjectCommand(this.address(name)), { abortSignal });
+        return await Body?.transformToByteArray();
+      } catch (error) {
+        // Not any 404: one from a proxy with no server behind it says nothing about the object.
+        if ((error as Error).name === "NoSuchKey") return undefined;
+        throw error;
+      }
+    });
+  }
+
+  list(prefix: string): Promise<string[]> {
+    return this.attempt("list", async (abortSignal) => {
+      const names: string[] = [];
+      let token: string | undefined;
+      do {
+        const request = { Bucket: this.bucket, Prefix: this.root + prefix, ContinuationToken: token };
+        const page = await this.client.send(new ListObjectsV2Command(request), { abortSignal });
+        // Taken for an empty list, a web server's welcome page would mean that there is no state.
+        if (page.IsTruncated === undefined) throw new Error("the answer is no S3 list");
+        token = page.IsTruncated ? page.NextContinuationToken : undefined;
+        if (page.IsTruncated && !token) throw new Error("the list is cut short");
+        for (const { Key } of page.Contents ?? []) {
+          if (Key && !Key.endsWith("/")) names.push(Key.slice(this.root.length));
+        }
+      } while (token);
+      return names;
+    });
+  }
+
+  async remove(name: string): Promise<void> {
+    const command = new DeleteObjectCommand(this.address(name));
+    await this.attempt("delete from", (abortSignal) => this.client.send(command, { abortSignal }));
+  }
+
+  private address(name: string) {
+    return { Bucket: this.bucket, Key: this.root + name };
+  }
+
+  private attempt<Value>(verb: string, work: (signal: AbortSignal) => Promise<Value>): Promise<Value> {
+    return withDeadline(this.settings.checkpointTimeoutMs, work).catch((error: Error) => {
+      throw s3Fault(`cannot ${verb} s3://${this.bucket}/${this.root}`, error);
+    });
+  }
+}
