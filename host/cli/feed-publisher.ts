@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { LibrdKafkaError, Producer } from "node-rdkafka";
-import { connectionConfig } from "../service/kafka/config.js";
+import { checkFeatures, connectionConfig } from "../service/kafka/config.js";
+import { lastingFault } from "../service/kafka/faults.js";
 import { type Kafka, loadKafka } from "../service/kafka/library.js";
 import { TidemarkError } from "../settings/errors.js";
 import type { KafkaInputSettings } from "../settings/service.js";
@@ -37,8 +38,14 @@ export class Publisher {
   }
 
   static async connect(settings: KafkaInputSettings): Promise<Publisher> {
-    const publisher = new Publisher(await loadKafka(), settings);
+    const kafka = await loadKafka();
+    checkFeatures(kafka, settings);
+    const publisher = new Publisher(kafka, settings);
     await new Promise<void>((resolve, reject) => {
+      publisher.#producer.on("event.log", (line) => {
+        publisher.#failure ??= lastingFault(line, settings);
+        if (publisher.#failure) reject(publisher.#failure);
+      });
       publisher.#producer.connect({ timeout: CONNECT_TIMEOUT_MS }, (error) => {
         if (error) reject(new TidemarkError(`cannot reach Kafka at ${settings.kafkaBootstrap}: ${error.message}`));
         else resolve();
