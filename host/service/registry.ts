@@ -1,5 +1,4 @@
 // A client of the schema registry's REST API, as Confluent and Karapace serve it.
-import { unescape as percentDecode } from "node:querystring";
 import { SettingError, TidemarkError } from "../settings/errors.js";
 import type { ServiceSettings } from "../settings/service.js";
 
@@ -54,19 +53,21 @@ function isSchemaId(id: number): boolean {
 
 /** Calls reject with a TidemarkError for a lasting fault. Any other rejection is worth another try. */
 export class SchemaRegistry {
-  /** Without credentials, so that it may be logged. */
+  /** The settings have moved credentials out of it, so it may be logged. */
   readonly #base: string;
   readonly #headers: Record<string, string> = { accept: CONTENT_TYPE, "content-type": CONTENT_TYPE };
   readonly #timeoutMs: number;
 
   constructor(settings: RegistrySettings, timeoutMs = TIMEOUT_MS) {
-    if (settings.schemaRegistryUrl === undefined) throw new SettingError("TA_SCHEMA_REGISTRY_URL is not set");
-    const url = new URL(settings.schemaRegistryUrl);
-    this.#base = url.origin + url.pathname.replace(/\/+$/, "");
+    const {
+      schemaRegistryUrl: url,
+      schemaRegistryUsername: username,
+      schemaRegistryPassword: password = "",
+    } = settings;
+    if (url === undefined) throw new SettingError("TA_SCHEMA_REGISTRY_URL is not set");
+    this.#base = url;
     this.#timeoutMs = timeoutMs;
-    const username = settings.schemaRegistryUsername ?? percentDecode(url.username);
-    const password = settings.schemaRegistryPassword ?? percentDecode(url.password);
-    if (username || password) {
+    if (username !== undefined) {
       this.#headers.authorization = `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
     }
   }
