@@ -9,7 +9,7 @@ import type { KafkaInputSettings } from "../settings/service.js";
 import { flagName, variableName } from "../settings/setting.js";
 import { HOUR_MS } from "../settings/value-types.js";
 import type { FeedFlags } from "./commands/feed.js";
-import { Publisher } from "./feed-publisher.js";
+import { Publisher } from "./publisher.js";
 import { pace, RejectSamples } from "./summary.js";
 import { counted, tell, warn } from "./terminal.js";
 

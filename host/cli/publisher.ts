@@ -5,8 +5,8 @@ import { lastingFault } from "../service/kafka/faults.js";
 import { type Kafka, loadKafka } from "../service/kafka/library.js";
 import { TidemarkError } from "../settings/errors.js";
 import type { KafkaInputSettings } from "../settings/service.js";
+import { connectOrFail } from "./kafka-connect.js";
 
-const CONNECT_TIMEOUT_MS = 10_000;
 const DELIVERY_TIMEOUT_MS = 30_000;
 const MAX_UNCONFIRMED = 50_000;
 const POLL_MS = 5;
@@ -31,6 +31,9 @@ export class Publisher {
       // Java's partitioner, so that a symbol lands where the forwarder puts it.
       { partitioner: "murmur2_random", "message.timeout.ms": DELIVERY_TIMEOUT_MS },
     );
+    this.#producer.on("event.log", (line) => {
+      this.#failure ??= lastingFault(line, settings);
+    });
     this.#producer.on("delivery-report", (error, { topic }) => {
       this.#unconfirmed--;
       if (error) this.#failure ??= undelivered(topic, error);
@@ -41,27 +44,18 @@ export class Publisher {
     const kafka = await loadKafka();
     checkFeatures(kafka, settings);
     const publisher = new Publisher(kafka, settings);
-    await new Promise<void>((resolve, reject) => {
-      publisher.#producer.on("event.log", (line) => {
-        publisher.#failure ??= lastingFault(line, settings);
-        if (publisher.#failure) reject(publisher.#failure);
-      });
-      publisher.#producer.connect({ timeout: CONNECT_TIMEOUT_MS }, (error) => {
-        if (error) reject(new TidemarkError(`cannot reach Kafka at ${settings.kafkaBootstrap}: ${error.message}`));
-        else resolve();
-      });
-    });
+    await connectOrFail(publisher.#producer, settings);
     publisher.#producer.setPollInterval(POLL_MS);
     return publisher;
   }
 
-  /** Waits while the producer's queue is full. */
-  async send(topic: string, key: string, value: string): Promise<void> {
-    const bytes = Buffer.from(value);
+  /** Waits while the producer's queue is full. Without a partition, the key decides. */
+  async send(topic: string, key: string | null, value: string | Buffer, partition?: number): Promise<void> {
+    const bytes = typeof value === "string" ? Buffer.from(value) : value;
     for (;;) {
       if (this.#failure) throw this.#failure;
       try {
-        this.#producer.produce(topic, null, bytes, key);
+        this.#producer.produce(topic, partition ?? null, bytes, key);
         this.#unconfirmed++;
         return;
       } catch (error) {

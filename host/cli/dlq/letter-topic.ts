@@ -1,0 +1,110 @@
+import type { KafkaConsumer, Message } from "node-rdkafka";
+import { formatInstant } from "../../engine/time-text.js";
+import { call, disconnect } from "../../service/kafka/calls.js";
+import { checkFeatures, connectionConfig } from "../../service/kafka/config.js";
+import { lastingFault } from "../../service/kafka/faults.js";
+import { loadKafka } from "../../service/kafka/library.js";
+import { Offsets } from "../../service/kafka/offsets.js";
+import { TidemarkError } from "../../settings/errors.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import { connectOrFail } from "../kafka-connect.js";
+import { warn } from "../terminal.js";
+import { type FoundLetter, parseLetter } from "./letter.js";
+
+/** Letters may be near 1 MB each. */
+const BATCH_MESSAGES = 100;
+const WAIT_MS = 50;
+const STALL_TIMEOUT_MS = 30_000;
+
+/** Reads the dead-letter topic without joining the service's group, or committing under it. */
+export class LetterTopic {
+  readonly #consumer: KafkaConsumer;
+  readonly #offsets: Offsets;
+  readonly #settings: ServiceSettings;
+
+  private constructor(consumer: KafkaConsumer, settings: ServiceSettings) {
+    this.#consumer = consumer;
+    this.#offsets = new Offsets(consumer);
+    this.#settings = settings;
+  }
+
+  static async connect(settings: ServiceSettings): Promise<LetterTopic> {
+    const kafka = await loadKafka();
+    checkFeatures(kafka, settings);
+    const consumer = new kafka.KafkaConsumer(
+      {
+        ...connectionConfig(settings),
+        "group.id": settings.groupId,
+        "enable.auto.commit": false,
+        "enable.partition.eof": true,
+        "allow.auto.create.topics": false,
+        "isolation.level": "read_committed",
+        "fetch.wait.max.ms": WAIT_MS,
+        "fetch.queue.backoff.ms": WAIT_MS,
+      },
+      { "auto.offset.reset": "earliest" },
+    );
+    consumer.setDefaultConsumeTimeout(WAIT_MS);
+    await connectOrFail(consumer, settings);
+    return new LetterTopic(consumer, settings);
+  }
+
+  /** Of any topic; 0 when it does not exist, or may not be seen. */
+  partitionCount(topic: string): Promise<number> {
+    return this.#explained(topic, this.#offsets.partitionCount(topic));
+  }
+
+  /** What was committed when the call began, in order within each partition. */
+  async *letters(): AsyncGenerator<FoundLetter> {
+    const topic = this.#settings.dlqTopic;
+    const length = await this.partitionCount(topic);
+    if (length === 0) {
+      throw new TidemarkError(`the topic ${topic} does not exist or is denied: check TA_DLQ_TOPIC and TA_GROUP_ID`);
+    }
+    const partitions = Array.from({ length }, (_, partition) => ({ topic, partition }));
+    const starts = await this.#explained(topic, this.#offsets.starts(partitions));
+    const ends = await this.#explained(topic, this.#offsets.ends(partitions));
+    const unread = new Set(ends.keys());
+    this.#consumer.on("partition.eof", ({ partition }) => unread.delete(partition));
+    this.#consumer.assign(partitions.map((each) => ({ ...each, offset: starts[each.partition] ?? 0 })));
+
+    for (let progressMs = performance.now(); unread.size > 0; ) {
+      if (performance.now() - progressMs > STALL_TIMEOUT_MS) {
+        throw new TidemarkError(`cannot read the topic ${topic} to its end: nothing came for ${STALL_TIMEOUT_MS} ms`);
+      }
+      const batch = call<Message[]>((done) => this.#consumer.consume(BATCH_MESSAGES, done));
+      for (const message of await this.#explained(topic, batch)) {
+        if (message.offset >= (ends[message.partition] ?? 0)) {
+          unread.delete(message.partition);
+          continue;
+        }
+        const found = letterIn(message);
+        if (found) yield found;
+        progressMs = performance.now();
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    await disconnect(this.#consumer);
+  }
+
+  #explained<Value>(topic: string, request: Promise<Value>): Promise<Value> {
+    return request.catch((error: Error) => {
+      throw (
+        lastingFault(error, this.#settings) ?? new TidemarkError(`cannot read the topic ${topic}: ${error.message}`)
+      );
+    });
+  }
+}
+
+function letterIn({ topic, partition, offset, timestamp, value }: Message): FoundLetter | undefined {
+  const position = `${partition}:${offset}`;
+  const place = `${topic} at ${position}`;
+  const letter = value && parseLetter(value);
+  if (typeof letter?.reason !== "string") {
+    warn(`${place} is no dead letter, and is passed over`);
+    return undefined;
+  }
+  return { letter: { position, written_ts: formatInstant(timestamp ?? 0), ...letter }, place };
+}

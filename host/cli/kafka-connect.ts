@@ -1,0 +1,21 @@
+import type { Client } from "node-rdkafka";
+import { lastingFault } from "../service/kafka/faults.js";
+import { TidemarkError } from "../settings/errors.js";
+import type { KafkaInputSettings } from "../settings/service.js";
+
+const CONNECT_TIMEOUT_MS = 10_000;
+
+/** A command has someone waiting for it, so unlike the service it gives up. */
+export function connectOrFail(client: Client<"event.log">, settings: KafkaInputSettings): Promise<void> {
+  return new Promise((resolve, reject) => {
+    // A refused password or certificate shows only in the log.
+    client.on("event.log", (line) => {
+      const fault = lastingFault(line, settings);
+      if (fault) reject(fault);
+    });
+    client.connect({ timeout: CONNECT_TIMEOUT_MS }, (error) => {
+      if (error) reject(new TidemarkError(`cannot reach Kafka at ${settings.kafkaBootstrap}: ${error.message}`));
+      else resolve();
+    });
+  });
+}
