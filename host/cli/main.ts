@@ -4,10 +4,12 @@ import { debuglog } from "node:util";
 import { Command, CommanderError } from "commander";
 import { ClosedPipeError } from "../formats/descriptor.js";
 import { SettingError, TidemarkError } from "../settings/errors.js";
+import { addDlqCommand } from "./commands/dlq.js";
 import { addFeedCommand } from "./commands/feed.js";
 import { addGenerateCommand } from "./commands/generate.js";
 import { addReplayCommand } from "./commands/replay.js";
 import { addRunCommand } from "./commands/run.js";
+import { addSavepointCommand } from "./commands/savepoint.js";
 import { tell } from "./terminal.js";
 
 const EXIT_DONE = 0;
@@ -46,6 +48,8 @@ const program = new Command("tidemark")
       tell(
         `tidemark: ${text
           .replace(/^error: /, "")
+          // The value of a misspelt flag may be a secret.
+          .replace(/^(unknown option '[^=']*)=.*'/s, "$1'")
           .trim()
           .replaceAll("\n", " ")}`,
       ),
@@ -55,5 +59,7 @@ addReplayCommand(program);
 addRunCommand(program);
 addFeedCommand(program);
 addGenerateCommand(program);
+addDlqCommand(program);
+addSavepointCommand(program);
 
 await program.parseAsync().catch(fail);
