@@ -1,0 +1,70 @@
+// Answers that a real S3 server cannot be made to give.
+import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { openStore } from "../../../host/service/store/index.js";
+import { TidemarkError } from "../../../host/settings/errors.js";
+import { resolveServiceSettings } from "../../../host/settings/service.js";
+
+vi.stubEnv("AWS_EC2_METADATA_DISABLED", "true");
+
+async function storeAnswering(answer, options = {}) {
+  const server = createServer(answer).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  onTestFinished(() => void server.close().closeAllConnections());
+  const address = { s3Endpoint: `127.0.0.1:${server.address().port}`, s3Secure: false, s3Region: "eu-west-1" };
+  const keys = { s3AccessKey: "access", s3SecretKey: "secret" };
+  return openStore("s3a://bucket/root/", resolveServiceSettings({ options: { ...address, ...keys, ...options } }));
+}
+
+async function passingFault(call) {
+  const fault = await call.then(
+    () => undefined,
+    (error) => error,
+  );
+  expect(fault).toBeInstanceOf(Error);
+  expect(fault).not.toBeInstanceOf(TidemarkError);
+  return fault.message;
+}
+
+test("an upload carries its checksum and the wish for encryption", async () => {
+  let seen = {};
+  const store = await storeAnswering(
+    (request, response) => {
+      seen = { path: request.url.split("?")[0], ...request.headers };
+      request.resume().on("end", () => response.end());
+    },
+    { s3Sse: "aws:kms", s3SseKmsKeyId: "alias/state" },
+  );
+  await store.put("a/b", Buffer.from("state"));
+  expect(seen).toMatchObject({
+    path: "/bucket/root/a/b",
+    "content-md5": createHash("md5").update("state").digest("base64"),
+    "x-amz-server-side-encryption": "aws:kms",
+    "x-amz-server-side-encryption-aws-kms-key-id": "alias/state",
+  });
+});
+
+test("a proxy's 404 is not taken for a missing object", async () => {
+  const store = await storeAnswering((_, response) => response.writeHead(404).end("no backend"));
+  expect(await passingFault(store.get("a/b"))).toContain("cannot read from s3://bucket/root/");
+});
+
+test("a web page is not taken for an empty list", async () => {
+  const store = await storeAnswering((_, response) => response.end("<html><body>Welcome</body></html>"));
+  expect(await passingFault(store.list("a/"))).toContain("the answer is no S3 list");
+});
+
+test("a download that is cut short fails", async () => {
+  const store = await storeAnswering((_, response) =>
+    response.writeHead(200, { "content-length": 100 }).write("half", () => response.destroy()),
+  );
+  expect(await passingFault(store.get("a/b"))).toContain("cannot read from");
+});
+
+test("a download that stalls ends at the timeout", async () => {
+  const stall = (_, response) => response.writeHead(200, { "content-length": 100 }).write("half");
+  const store = await storeAnswering(stall, { checkpointTimeoutMs: 200 });
+  expect(await passingFault(store.get("a/b"))).toContain("no answer within 200 ms");
+});
