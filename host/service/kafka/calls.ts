@@ -1,4 +1,7 @@
 import type { Client, LibrdKafkaError } from "node-rdkafka";
+import type { TidemarkError } from "../../settings/errors.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import { lastingFault } from "./faults.js";
 
 /** How long one request may take. A caller that must succeed tries again. */
 export const REQUEST_TIMEOUT_MS = 5000;
@@ -17,4 +20,20 @@ export async function connect(client: Client<string>, topic: string): Promise<vo
 
 export function disconnect(client: Client<string>): Promise<unknown> {
   return new Promise((resolve) => (client.isConnected() ? client.disconnect(resolve) : resolve(undefined)));
+}
+
+/** A wrong password or certificate fails a connection as a lost broker does. Only the client's log tells them apart. */
+export async function connectOrExplain(
+  client: Client<string>,
+  topic: string,
+  settings: ServiceSettings,
+): Promise<void> {
+  let fault: TidemarkError | undefined;
+  const note = (event: unknown): void => {
+    fault ??= lastingFault(event, settings);
+  };
+  client.on("event.log", note).on("event.error", note);
+  await connect(client, topic).catch((error: unknown) => {
+    throw fault ?? lastingFault(error, settings) ?? error;
+  });
 }

@@ -1,0 +1,127 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { KafkaConsumer, LibrdKafkaError, TopicPartition, TopicPartitionOffset } from "node-rdkafka";
+import type { TidemarkError } from "../../settings/errors.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import { call, connectOrExplain, disconnect, REQUEST_TIMEOUT_MS } from "./calls.js";
+import { connectionConfig } from "./config.js";
+import { lastingFault } from "./faults.js";
+import type { Kafka } from "./library.js";
+import { Offsets } from "./offsets.js";
+
+const POLL_MS = 50;
+const END_OFFSET = -1;
+
+export interface LeaseEvents {
+  assigned(shard: number): void;
+  revoked(shard: number): void;
+  failed(fault: TidemarkError): void;
+}
+
+/**
+ * This process in the consumer group. The group subscribes to the journal topic only as a lease: whoever is assigned
+ * its partition runs the shard of that number.
+ */
+export class Group {
+  readonly consumer: KafkaConsumer;
+  readonly offsets: Offsets;
+  /** Whether the group has answered since `join`. */
+  hasJoined = false;
+  readonly #settings: ServiceSettings;
+  readonly #owned = new Set<number>();
+  readonly #confirmations = new Map<number, (error: Error | LibrdKafkaError | null) => void>();
+  #events: LeaseEvents | undefined;
+  #polling: Promise<void> | undefined;
+
+  private constructor(kafka: Kafka, settings: ServiceSettings) {
+    this.#settings = settings;
+    this.consumer = new kafka.KafkaConsumer(
+      {
+        // The least that brokers allow by default. It is most of the time that a takeover needs.
+        "session.timeout.ms": 6000,
+        "heartbeat.interval.ms": 500,
+        ...connectionConfig(settings),
+        "group.id": settings.groupId,
+        "enable.auto.commit": false,
+        "isolation.level": "read_committed",
+        // Only the shards that move are interrupted.
+        "partition.assignment.strategy": "cooperative-sticky",
+        rebalance_cb: (event: LibrdKafkaError, partitions: TopicPartition[]) =>
+          this.#rebalance(event.code === kafka.CODES.ERRORS.ERR__ASSIGN_PARTITIONS, partitions),
+        offset_commit_cb: (error: LibrdKafkaError | null, offsets: TopicPartitionOffset[]) => {
+          const lease = offsets.find(({ topic }) => topic === settings.journalTopic);
+          if (lease) this.#confirmations.get(lease.partition)?.(error);
+        },
+      },
+      {},
+    );
+    // A waiting call would hold one of the four threads that all of node-rdkafka's calls share.
+    this.consumer.setDefaultConsumeTimeout(0);
+    this.offsets = new Offsets(this.consumer);
+  }
+
+  static async connect(kafka: Kafka, settings: ServiceSettings): Promise<Group> {
+    const group = new Group(kafka, settings);
+    await connectOrExplain(group.consumer, settings.tradesTopic, settings);
+    return group;
+  }
+
+  join(events: LeaseEvents): void {
+    this.#events = events;
+    this.consumer.subscribe([this.#settings.journalTopic]);
+    this.#polling = this.#poll();
+  }
+
+  /** Commits an offset of the shard's journal, which the coordinator takes only from a member in good standing. */
+  async confirm(shard: number, journalOffset: number): Promise<void> {
+    let timeout: NodeJS.Timeout | undefined;
+    try {
+      await new Promise<void>((resolve, reject) => {
+        timeout = setTimeout(
+          () => reject(new Error("the group's coordinator did not answer")),
+          REQUEST_TIMEOUT_MS,
+        ).unref();
+        this.#confirmations.set(shard, (error) => (error ? reject(error) : resolve()));
+        this.consumer.commit({ topic: this.#settings.journalTopic, partition: shard, offset: journalOffset });
+      });
+    } finally {
+      clearTimeout(timeout);
+    }
+    if (!this.#owned.has(shard)) throw new Error("the shard is no longer assigned to this process");
+  }
+
+  /** Leaves the group, so that a standby takes over at once. No transaction may be under way. */
+  async close(): Promise<void> {
+    this.#events = undefined;
+    await this.#polling;
+    await disconnect(this.consumer);
+  }
+
+  #rebalance(isAssignment: boolean, partitions: TopicPartition[]): void {
+    this.hasJoined = true;
+    const shards = partitions.map(({ partition }) => partition).filter((shard) => shard < this.#settings.shards);
+    try {
+      if (isAssignment) {
+        this.consumer.incrementalAssign(partitions.map((partition) => ({ ...partition, offset: END_OFFSET })));
+        this.consumer.pause(partitions);
+      } else {
+        this.consumer.incrementalUnassign(partitions);
+      }
+    } catch {
+      // Only while the consumer closes, which gives up everything anyway.
+    }
+    for (const shard of shards) {
+      this.#owned[isAssignment ? "add" : "delete"](shard);
+      this.#events?.[isAssignment ? "assigned" : "revoked"](shard);
+    }
+  }
+
+  async #poll(): Promise<void> {
+    while (this.#events) {
+      await call<unknown>((done) => this.consumer.consume(1, done)).catch((error: unknown) => {
+        const fault = lastingFault(error, this.#settings);
+        if (fault) this.#events?.failed(fault);
+      });
+      await sleep(POLL_MS);
+    }
+  }
+}

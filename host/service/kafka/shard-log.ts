@@ -1,0 +1,56 @@
+import type { ServiceSettings } from "../../settings/service.js";
+import type { SchemaRegistry } from "../registry.js";
+import type { Logger, ShardLog } from "../shard/ports.js";
+import { deleteRecordsBefore } from "./delete-records.js";
+import { lastingFault } from "./faults.js";
+import type { Group } from "./group.js";
+import { readValues } from "./journal-reader.js";
+import type { Kafka } from "./library.js";
+import { KafkaPublisher } from "./publisher.js";
+import { openInputReader } from "./reader/index.js";
+import { inputPartitions } from "./topics.js";
+
+export interface KafkaAccess {
+  kafka: Kafka;
+  group: Group;
+  settings: ServiceSettings;
+  logger: Logger;
+  schemas: SchemaRegistry | undefined;
+}
+
+export function kafkaShardLog({ kafka, group, settings, logger, schemas }: KafkaAccess, shard: number): ShardLog {
+  const { offsets } = group;
+  const journal = { topic: settings.journalTopic, partition: shard };
+  const explain = (error: unknown): never => {
+    throw lastingFault(error, settings) ?? error;
+  };
+  const journalEnd = async (): Promise<number> => (await offsets.ends([journal]).catch(explain))[0] ?? 0;
+  let canPrune = true;
+
+  return {
+    journalEnd,
+    confirmLease: async () => group.confirm(shard, await journalEnd()).catch(explain),
+    openPublisher: () => new KafkaPublisher(kafka, group, settings, shard).open(),
+    async readJournal(fromOffset) {
+      // Fencing has settled the last transaction, and no other producer writes here, so this is the very end.
+      const endOffset = await journalEnd();
+      const [startOffset = 0] = await offsets.starts([journal]);
+      const offset = fromOffset > endOffset ? startOffset : Math.max(fromOffset, startOffset);
+      return offset === endOffset ? [] : readValues(kafka, settings, { ...journal, offset }, endOffset).catch(explain);
+    },
+    async pruneJournal(offset) {
+      // Keeps the journal from showing as the group's lag.
+      await group.confirm(shard, await journalEnd());
+      if (!canPrune) return;
+      canPrune = await deleteRecordsBefore(settings, { ...journal, offset });
+      if (!canPrune) logger.warn({ shard }, "the journal cannot be pruned here, so only its retention bounds it");
+    },
+    partitions: async () =>
+      (await inputPartitions(offsets, settings)).filter(({ partition }) => partition % settings.shards === shard),
+    openReader: (wake) => openInputReader({ kafka, settings, logger, schemas, wake }),
+    committed: (partitions) => offsets.committed(partitions).catch(explain),
+    starts: (partitions) => offsets.starts(partitions).catch(explain),
+    ends: (partitions) => offsets.ends(partitions).catch(explain),
+    atTime: (partitions, timeMs) => offsets.atTime(partitions, timeMs).catch(explain),
+  };
+}

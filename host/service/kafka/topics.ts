@@ -1,0 +1,116 @@
+// The topics that the service needs, checked once at its start.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { LibrdKafkaError } from "node-rdkafka";
+import { SettingError, TidemarkError } from "../../settings/errors.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import { variableName } from "../../settings/setting.js";
+import type { SourcePartition } from "../shard/ports.js";
+import { shardCountChanged } from "../shard/recover.js";
+import { call, connectOrExplain, disconnect, REQUEST_TIMEOUT_MS } from "./calls.js";
+import { connectionConfig } from "./config.js";
+import { lastingFault } from "./faults.js";
+import type { Kafka } from "./library.js";
+import type { Offsets } from "./offsets.js";
+
+const INPUTS = [
+  ["trades", "tradesTopic"],
+  ["quotes", "quotesTopic"],
+  ["bars", "bars1mTopic"],
+] as const;
+const OUTPUTS = ["microbarsTopic", "signalsTopic", "statusTopic", "dlqTopic", "journalTopic"] as const;
+/** A topic that was just created takes a moment to show. */
+const LOOKS = 10;
+const BETWEEN_LOOKS_MS = 200;
+const JOURNAL_CONFIG = {
+  "cleanup.policy": "delete",
+  // The service prunes the journal itself. This bounds it where that is not allowed.
+  "retention.ms": String(7 * 24 * 3_600_000),
+  "segment.bytes": String(64 << 20),
+};
+
+export async function inputPartitions(offsets: Offsets, settings: ServiceSettings): Promise<SourcePartition[]> {
+  const partitions: SourcePartition[] = [];
+  for (const [kind, key] of INPUTS) {
+    const topic = settings[key];
+    if (topic === undefined) continue;
+    const count = await offsets.partitionCount(topic);
+    // It was there at the start, so this is a broker that has not caught up.
+    if (count === 0) throw new Error(`no broker knows the partitions of ${topic}`);
+    for (let partition = 0; partition < count; partition++) partitions.push({ topic, partition, kind });
+  }
+  return partitions;
+}
+
+async function requirePartitions(offsets: Offsets, topic: string, key: string, least = 1): Promise<number> {
+  for (let look = 0; look < LOOKS; look++) {
+    const count = await offsets.partitionCount(topic);
+    if (count >= least) return count;
+    await sleep(BETWEEN_LOOKS_MS);
+  }
+  // node-rdkafka hides a topic's error in metadata, so the two cannot be told apart.
+  throw new TidemarkError(
+    `the topic ${topic} (${variableName(key)}) does not exist, or an ACL denies this user access to it: create it, or grant access`,
+  );
+}
+
+async function createOwnTopics(kafka: Kafka, offsets: Offsets, settings: ServiceSettings): Promise<void> {
+  const { journalTopic, dlqTopic, shards } = settings;
+  const journalPartitions = await offsets.partitionCount(journalTopic);
+  const hasDeadLetterTopic = (await offsets.partitionCount(dlqTopic)) > 0;
+  if (journalPartitions >= shards && hasDeadLetterTopic) return;
+  if (journalPartitions > 0 && journalPartitions < shards && settings.freshStart === undefined) {
+    throw shardCountChanged(journalPartitions, shards);
+  }
+  const admin = kafka.AdminClient.create(connectionConfig(settings));
+  const { ERR_TOPIC_ALREADY_EXISTS, ERR_INVALID_PARTITIONS } = kafka.CODES.ERRORS;
+  const attempt = (topic: string, start: (done: (error: LibrdKafkaError) => void) => void): Promise<void> =>
+    call(start).catch((error: LibrdKafkaError) => {
+      // Another process was first.
+      if (error.code === ERR_TOPIC_ALREADY_EXISTS || error.code === ERR_INVALID_PARTITIONS) return;
+      const isRefused =
+        lastingFault(error, settings) !== undefined || error.code === kafka.CODES.ERRORS.ERR_POLICY_VIOLATION;
+      throw isRefused
+        ? new TidemarkError(`cannot create the topic ${topic} (${error.message}): create it, or grant the ACL`)
+        : error;
+    });
+  const create = (topic: string, partitions: number, config = {}): Promise<void> =>
+    attempt(topic, (done) =>
+      admin.createTopic(
+        { topic, num_partitions: partitions, replication_factor: -1, config },
+        REQUEST_TIMEOUT_MS,
+        done,
+      ),
+    );
+  try {
+    if (!hasDeadLetterTopic) await create(dlqTopic, 1);
+    if (journalPartitions === 0) await create(journalTopic, shards, JOURNAL_CONFIG);
+    else if (journalPartitions < shards) {
+      await attempt(journalTopic, (done) => admin.createPartitions(journalTopic, shards, REQUEST_TIMEOUT_MS, done));
+    }
+  } finally {
+    admin.disconnect();
+  }
+}
+
+export async function prepareTopics(kafka: Kafka, offsets: Offsets, settings: ServiceSettings): Promise<void> {
+  for (const [, key] of INPUTS) {
+    const topic = settings[key];
+    const count = topic === undefined ? 0 : await requirePartitions(offsets, topic, key);
+    if (count % settings.shards === 0) continue;
+    throw new SettingError(
+      `TA_SHARDS is ${settings.shards}, which does not divide the ${count} partitions of ${topic}`,
+    );
+  }
+  await createOwnTopics(kafka, offsets, settings);
+  for (const key of OUTPUTS) {
+    const topic = settings[key];
+    if (topic === undefined) continue;
+    if (key !== "dlqTopic" && key !== "journalTopic" && (await offsets.partitionCount(topic)) === 0) {
+      // Brokers that create topics on demand do so when a producer asks, as they did for any job before this one.
+      const producer = new kafka.Producer(connectionConfig(settings));
+      await connectOrExplain(producer, topic, settings);
+      await disconnect(producer);
+    }
+    await requirePartitions(offsets, topic, key, key === "journalTopic" ? settings.shards : 1);
+  }
+}

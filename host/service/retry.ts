@@ -1,0 +1,20 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { TidemarkError } from "../settings/errors.js";
+import { backoffMs } from "./shard/backoff.js";
+
+/** Tries without limit, until the work succeeds, its fault is a lasting one, or the signal aborts. */
+export async function retry<Result>(
+  work: () => Promise<Result>,
+  signal: AbortSignal,
+  onFailure: (error: Error) => void,
+): Promise<Result> {
+  for (let failures = 0; ; failures++) {
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof TidemarkError) throw error;
+      onFailure(error as Error);
+      await sleep(backoffMs(failures), undefined, { signal });
+    }
+  }
+}

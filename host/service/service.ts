@@ -1,0 +1,80 @@
+import { once } from "node:events";
+import { serveHealth } from "../observe/http.js";
+import type { ServiceSettings } from "../settings/service.js";
+import { checkFeatures } from "./kafka/config.js";
+import { Group } from "./kafka/group.js";
+import { loadKafka } from "./kafka/library.js";
+import { checkPlacement } from "./kafka/placement.js";
+import { kafkaShardLog } from "./kafka/shard-log.js";
+import { inputPartitions, prepareTopics } from "./kafka/topics.js";
+import { SchemaRegistry } from "./registry.js";
+import { retry } from "./retry.js";
+import { loadSavepoint } from "./savepoints.js";
+import type { Logger } from "./shard/ports.js";
+import { Shard } from "./shard/shard.js";
+import { checkShardCount, prepareOutputs } from "./startup.js";
+import { StatusTracker } from "./status/tracker.js";
+import { openStore } from "./store/index.js";
+import { Supervisor } from "./supervisor.js";
+import { systemClock } from "./system-clock.js";
+
+/** Runs until the signal aborts, then commits, saves checkpoints and resolves. Rejects on a lasting fault. */
+export async function serve(settings: ServiceSettings, logger: Logger, signal: AbortSignal): Promise<void> {
+  const kafka = await loadKafka();
+  checkFeatures(kafka, settings);
+  let whyNotReady = (): string | undefined => "starting";
+  const http = await serveHealth(settings, logger, () => (signal.aborted ? "stopping" : whyNotReady()));
+  const waitFor = <Result>(what: string, work: () => Promise<Result>): Promise<Result> => {
+    signal.throwIfAborted();
+    whyNotReady = () => `waiting for ${what}`;
+    return retry(work, signal, ({ message }) => logger.warn({ cause: message }, `waiting for ${what}`));
+  };
+
+  let connected: Group | undefined;
+  try {
+    const group = await waitFor("Kafka", () => Group.connect(kafka, settings));
+    connected = group;
+    const store = await openStore(settings.checkpointDir, settings);
+    await waitFor("the checkpoint store", () => checkShardCount(settings, store));
+    await waitFor("Kafka", async () => {
+      await prepareTopics(kafka, group.offsets, settings);
+      if (settings.shards > 1) await checkPlacement(kafka, settings, await inputPartitions(group.offsets, settings));
+    });
+    const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
+    const { routes, statusSchemaId } = await waitFor("the schema registry", () => prepareOutputs(settings, schemas));
+
+    const createShard = (shard: number): Shard => {
+      const { fromSavepoint: name, savepointDir, shards, statusTopic } = settings;
+      return new Shard({
+        shard,
+        settings,
+        routes,
+        store,
+        logger,
+        clock: systemClock,
+        log: kafkaShardLog({ kafka, group, settings, logger, schemas }, shard),
+        savepoint:
+          name === undefined
+            ? undefined
+            : async () => loadSavepoint(await openStore(savepointDir, settings), name, shard, shards),
+        observer:
+          statusTopic === undefined
+            ? undefined
+            : new StatusTracker({ settings, shard, schemaId: statusSchemaId, nowMs: Date.now() }),
+      });
+    };
+    const failure = new AbortController();
+    const supervisor = new Supervisor(createShard, logger, (error) => failure.abort(error));
+    signal.throwIfAborted();
+    whyNotReady = () => (group.hasJoined ? supervisor.whyNotReady : "joining the consumer group");
+    group.join(supervisor);
+    await Promise.race([once(signal, "abort"), once(failure.signal, "abort")]);
+    await supervisor.stop();
+    failure.signal.throwIfAborted();
+  } catch (error) {
+    if (!signal.aborted || (error as Error).name !== "AbortError") throw error;
+  } finally {
+    await connected?.close();
+    await http.close();
+  }
+}

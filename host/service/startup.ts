@@ -1,0 +1,45 @@
+// All that must be reachable and right before the service takes a shard.
+import { BAR_SCHEMA, SIGNAL_SCHEMA } from "../formats/avro-schemas.js";
+import { STATUS_SCHEMA } from "../formats/avro-status.js";
+import { SnapshotError } from "../settings/errors.js";
+import type { ServiceSettings } from "../settings/service.js";
+import type { SchemaRegistry } from "./registry.js";
+import { Checkpoints } from "./shard/checkpoints.js";
+import type { OutputRoutes } from "./shard/outbox.js";
+import type { Store } from "./shard/ports.js";
+import { newOrigins, shardCountChanged } from "./shard/recover.js";
+
+export interface Outputs {
+  routes: OutputRoutes;
+  statusSchemaId: number | undefined;
+}
+
+export async function prepareOutputs(
+  settings: ServiceSettings,
+  registry: SchemaRegistry | undefined,
+): Promise<Outputs> {
+  const { microbarsTopic: barsTopic, signalsTopic, statusTopic, dlqTopic: deadLetterTopic } = settings;
+  const topics = { barsTopic, signalsTopic, deadLetterTopic };
+  if (settings.outputFormat === "json") return { routes: topics, statusSchemaId: undefined };
+  const avro = {
+    barSchemaId: await registry?.idFor(`${barsTopic}-value`, BAR_SCHEMA),
+    signalSchemaId: await registry?.idFor(`${signalsTopic}-value`, SIGNAL_SCHEMA),
+  };
+  const statusSchemaId =
+    statusTopic === undefined ? undefined : await registry?.idFor(`${statusTopic}-value`, STATUS_SCHEMA);
+  return { routes: { ...topics, avro }, statusSchemaId };
+}
+
+/** Shard 0 would refuse a changed count by itself, but not before the new shards had published. */
+export async function checkShardCount(settings: ServiceSettings, store: Store): Promise<void> {
+  const checkpoints = new Checkpoints(store, settings.groupId, 0);
+  const names = await checkpoints.namesNewestFirst();
+  if (settings.shards === 1) return;
+  for (const name of names) {
+    const checkpoint = await checkpoints.load(name);
+    if (checkpoint instanceof SnapshotError) continue;
+    const { lineage } = checkpoint;
+    if (lineage.shards === settings.shards || newOrigins(settings, lineage).length > 0) return;
+    throw shardCountChanged(lineage.shards, settings.shards);
+  }
+}
