@@ -15,7 +15,7 @@ declare module "vitest" {
 
 export default async function setup(project: TestProject) {
   const missing = missingForKafka() ?? missingForKafkaClient();
-  const cluster = missing ? undefined : await startKafka();
+  const cluster = missing ? undefined : await startKafka({ properties: { "group.min.session.timeout.ms": 1000 } });
   project.provide("kafkaBootstrap", cluster?.bootstrap ?? "");
   project.provide("kafkaMissing", missing ?? "");
   return () => cluster?.close();

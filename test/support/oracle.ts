@@ -88,7 +88,7 @@ function sessionNumbers(periods: Period[], { sessionTz, sessionStarts }: Setting
   });
 }
 
-function imbalance(quote: Quote | undefined, endMs: number, { quoteStaleAfterMs }: Settings) {
+export function imbalance(quote: Quote | undefined, endMs: number, quoteStaleAfterMs: number) {
   const isStale = quote && quoteStaleAfterMs > 0 && toNs(endMs) - quote.time > toNs(quoteStaleAfterMs);
   if (!quote || isStale || quote.bidPrice === 0 || quote.askPrice === 0) {
     return { imbalance: null, imbalance_ratio: null };
@@ -132,7 +132,7 @@ function signalValues(periods: Period[], quotes: Quote[], settings: Settings) {
       boll: bollinger(closes.slice(Math.max(index - 19, 0), index + 1)),
       vwap: session === null ? null : { session, w5m },
       vol_realized: recentReturns.length < 2 ? null : { w60s: deviation(recentReturns) },
-      ...imbalance(quotes[quoteCount - 1], endMs, settings),
+      ...imbalance(quotes[quoteCount - 1], endMs, settings.quoteStaleAfterMs),
     };
   });
 }

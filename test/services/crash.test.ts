@@ -1,0 +1,64 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { deploy, describeDeployed } from "../support/deployment.js";
+import { Random } from "../support/random.js";
+
+const KILLS = 20;
+
+describeDeployed("the service, ended by signals", (s3) => {
+  test(`gives the exact output across ${KILLS} kills at random moments`, { timeout: 400_000 }, async () => {
+    const deployment = await deploy(s3());
+    const random = new Random(9);
+    let startupMs = 0;
+    for (let kill = 0; kill < KILLS; kill++) {
+      const startedMs = performance.now();
+      const service = deployment.start();
+      if (startupMs > 0 && random.chance(0.3)) {
+        // While it joins the group, or recovers.
+        await sleep(startupMs * (0.5 + random.fraction() / 2));
+      } else {
+        await service.logs("shard running");
+        startupMs = performance.now() - startedMs;
+        await sleep(random.below(random.pick([100, 2500])));
+      }
+      expect(await service.end("SIGKILL")).toMatchObject({ signal: "SIGKILL" });
+    }
+    await deployment.start().logs("shard running");
+    await deployment.verify();
+    const { bars, deadLetters } = await deployment.published();
+    expect(bars.length).toBeGreaterThan(50);
+    expect(new Set(deadLetters.map(({ reason }) => reason))).toEqual(
+      new Set(["malformed", "invalid", "future", "late"]),
+    );
+  });
+
+  test("resumes its output after a kill, with default settings", async () => {
+    const deployment = await deploy(s3(), {});
+    const first = deployment.start();
+    await first.logs("shard running");
+    await deployment.outputFlows();
+    await first.end("SIGKILL");
+    const killedMs = performance.now();
+    deployment.start();
+    await deployment.outputFlows();
+    process.stdout.write(`Output resumed ${((performance.now() - killedMs) / 1000).toFixed(1)} s after the kill\n`);
+    await deployment.verify();
+  });
+
+  test("commits, saves a checkpoint and exits 0 on SIGTERM", async () => {
+    const deployment = await deploy(s3(), {
+      TA_CHECKPOINT_INTERVAL_MS: "3600000",
+      TA_WATERMARK_IDLE_TIMEOUT_MS: "1000",
+    });
+    const first = deployment.start();
+    await first.logs("shard running");
+    await deployment.outputFlows();
+    const lineCount = first.lines.length;
+    expect(await first.end("SIGTERM")).toMatchObject({ code: 0 });
+    await first.logs("checkpoint saved", {}, lineCount);
+    const recovered = await deployment.start().logs("state recovered");
+    expect(recovered.checkpointSeq).toBeGreaterThan(0);
+    expect(recovered.transactions, "transactions after the checkpoint").toBe(0);
+    await deployment.verify();
+  });
+});

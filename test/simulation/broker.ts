@@ -1,0 +1,105 @@
+// What Kafka keeps, with the rules that recovery depends on.
+import type { Batch, TopicPartition } from "../../host/service/shard/ports.js";
+
+export const JOURNAL = { topic: "journal", partition: 0 };
+
+interface Transaction {
+  state: "open" | "committed" | "aborted";
+}
+
+interface Entry {
+  offset: number;
+  value: Uint8Array;
+  appendedMs: number;
+  transaction?: Transaction;
+}
+
+export class Partition {
+  startOffset = 0;
+  endOffset = 0;
+  #entries: Entry[] = [];
+
+  append(value: Uint8Array, appendedMs: number, transaction?: Transaction): number {
+    this.#entries.push({ offset: this.endOffset, value, appendedMs, transaction });
+    return this.endOffset++;
+  }
+
+  /** A transaction's marker takes an offset, and no consumer sees it. */
+  mark(): void {
+    this.endOffset++;
+  }
+
+  /** What a read_committed consumer gets. */
+  read(fromOffset = 0): Entry[] {
+    const entries = this.#entries.slice(this.#entries.findLastIndex(({ offset }) => offset < fromOffset) + 1);
+    const open = entries.findIndex(({ transaction }) => transaction?.state === "open");
+    return (open < 0 ? entries : entries.slice(0, open)).filter(({ transaction }) => transaction?.state !== "aborted");
+  }
+
+  deleteBefore(offset: number): void {
+    if (offset > this.endOffset) throw new Error("offset out of range");
+    this.startOffset = Math.max(this.startOffset, offset);
+    this.#entries = this.#entries.filter((entry) => entry.offset >= offset);
+  }
+}
+
+const nameOf = ({ topic, partition }: TopicPartition) => `${topic}/${partition}`;
+
+/** One shard's view: one transactional id, one group. */
+export class Broker {
+  isDown = false;
+  /** Whom the group has given the shard. */
+  owner: object | undefined;
+  /** Called when input has been written. */
+  readonly listeners = new Set<() => void>();
+  readonly #partitions = new Map<string, Partition>();
+  readonly #groupOffsets = new Map<string, number>();
+  #epoch = 0;
+  #open: { transaction: Transaction; touched: Set<Partition>; batch: Batch } | undefined;
+
+  partition(place: TopicPartition): Partition {
+    const partition = this.#partitions.get(nameOf(place)) ?? new Partition();
+    this.#partitions.set(nameOf(place), partition);
+    return partition;
+  }
+
+  groupOffset(place: TopicPartition): number {
+    return this.#groupOffsets.get(nameOf(place)) ?? -1;
+  }
+
+  commitOffsets(offsets: Batch["offsets"]): void {
+    for (const position of offsets) this.#groupOffsets.set(nameOf(position), position.offset);
+  }
+
+  /** Aborts the open transaction and answers a new epoch. Earlier epochs can write no more. */
+  fence(): number {
+    this.#finish("aborted");
+    return ++this.#epoch;
+  }
+
+  begin(epoch: number, batch: Batch, nowMs: number): void {
+    if (epoch !== this.#epoch) throw new Error("the producer is fenced");
+    const open = { transaction: { state: "open" } as Transaction, touched: new Set<Partition>(), batch };
+    this.#open = open;
+    const journal = batch.journal ? [{ ...JOURNAL, value: batch.journal }] : [];
+    for (const { topic, value } of [...batch.records, ...journal]) {
+      const partition = this.partition({ topic, partition: 0 });
+      partition.append(Uint8Array.from(value), nowMs, open.transaction);
+      open.touched.add(partition);
+    }
+  }
+
+  commit(epoch: number): void {
+    if (epoch !== this.#epoch) throw new Error("the producer is fenced");
+    this.#finish("committed");
+  }
+
+  #finish(state: "committed" | "aborted"): void {
+    if (!this.#open) return;
+    const { transaction, touched, batch } = this.#open;
+    this.#open = undefined;
+    transaction.state = state;
+    for (const partition of touched) partition.mark();
+    if (state === "committed") this.commitOffsets(batch.offsets);
+  }
+}

@@ -1,0 +1,189 @@
+// Single faults, each with its answer worked by hand.
+import { expect, test } from "vitest";
+import { TidemarkError } from "../../host/settings/errors.js";
+import { MILLISECOND_NS } from "../support/events.js";
+import { eventMessage } from "../support/stream.js";
+import { JOURNAL } from "./broker.js";
+import { START_MS, World } from "./world.js";
+
+const TRADES = { topic: "trades", partition: 0 };
+const timeAt = (seconds: number) => BigInt(START_MS + Math.round(seconds * 1000)) * MILLISECOND_NS;
+const range = (from: number, end: number) => Array.from({ length: end - from }, (_, index) => from + index);
+
+function trade(seconds: number, writtenSeconds = seconds) {
+  const event = {
+    kind: "trade",
+    symbol: "A",
+    time: timeAt(seconds),
+    price: 10 + seconds,
+    size: 1,
+    id: `${seconds}`,
+  } as const;
+  return eventMessage(event, START_MS + writtenSeconds * 1000);
+}
+
+function quote(seconds: number, symbol = "A") {
+  const sides = { bidPrice: 9, bidSize: seconds, askPrice: 11, askSize: 1 };
+  return eventMessage({ kind: "quote", symbol, time: timeAt(seconds), ...sides }, START_MS + seconds * 1000);
+}
+
+/** One trade in each of 30 seconds, with a process that is killed after 14. */
+async function crashedWorld(options = {}): Promise<World> {
+  const world = new World(1, { checkpointIntervalMs: 3000, watermarkIdleTimeoutMs: 500, ...options });
+  world.schedule(range(0, 30).map((second) => trade(second + 0.5)));
+  world.start();
+  await world.run(14_000);
+  world.kill();
+  return world;
+}
+
+async function expectRefusal(world: World, words: RegExp): Promise<void> {
+  const before = world.published();
+  const member = world.start();
+  await world.run(30_000);
+  expect(member.end?.fault).toBeInstanceOf(TidemarkError);
+  expect(String(member.end?.fault)).toMatch(words);
+  expect(world.published()).toEqual(before);
+}
+
+const barSeconds = (world: World) => world.published().bars.map(({ seq }) => seq - START_MS / 1000);
+
+test("quotes are idle at a crash, and trades are fetched first after it: every signal has its quote", async () => {
+  const world = new World(1);
+  world.schedule(range(0, 25).map((second) => trade(second + 0.5)));
+  world.schedule(range(10, 25).map((second) => quote(second + 0.25)));
+  world.start();
+  await world.run(10_000);
+  expect(barSeconds(world).length, "bars that closed with the quotes idle").toBeGreaterThan(0);
+  world.kill();
+  await world.run(15_000);
+  world.network.firstFetchMs = { quotes: 8000 };
+  world.start();
+  await world.run(30_000);
+  await world.verify();
+  const bidSizes = world.published().signals.map(({ imbalance }) => imbalance?.bid_sz);
+  expect(bidSizes.slice(10)).toEqual(range(10, 25).map((second) => second + 0.25));
+});
+
+test.for([
+  [2000, 250],
+  [250, 2000],
+])("a crash with a tolerance of %i ms and a restart with %i ms: every bar once", async ([before, after]) => {
+  const world = await crashedWorld({ maxOutOfOrderMs: before });
+  world.options.maxOutOfOrderMs = after;
+  world.start();
+  await world.run(30_000);
+  await world.verify();
+  expect(barSeconds(world)).toEqual(range(0, 30));
+});
+
+test("a crash between the last instant of a window and the first of the next", async () => {
+  const world = new World(1);
+  const last = trade(0.999);
+  world.schedule([eventMessage({ ...last.event, time: timeAt(1) - 1n } as never, last.atMs), trade(1, 4)]);
+  world.start();
+  await world.run(3000);
+  world.kill();
+  world.start();
+  await world.run(20_000);
+  await world.verify();
+  expect(world.published().bars).toMatchObject([{ count: 1 }, { count: 1 }]);
+});
+
+test("the clock steps back 5 s, and the process crashes: no bar comes twice", async () => {
+  const world = await crashedWorld();
+  world.start();
+  await world.run(3000);
+  world.current.process.skewMs = -5000;
+  await world.run(3000);
+  world.kill();
+  world.start().process.skewMs = -5000;
+  await world.run(30_000);
+  await world.verify();
+  expect(barSeconds(world)).toEqual(range(0, 30));
+});
+
+test("an event from the future is still rejected when recovery reads it again, after its time has come", async () => {
+  const world = new World(1);
+  world.schedule([trade(0.5), trade(90.5, 1), trade(90.7, 200)]);
+  world.start();
+  await world.run(8000);
+  world.kill();
+  await world.run(200_000);
+  world.start();
+  await world.run(20_000);
+  expect(world.published()).toMatchObject({ bars: [{ count: 1 }, { count: 1 }], deadLetters: [{ reason: "future" }] });
+});
+
+test("input bars do not stall a backlog in which one quote partition has a long gap", async () => {
+  const world = new World(1, { inputBarSize: "1m" }, 2);
+  const bar = { kind: "bar", symbol: "A", open: 1, high: 2, low: 1, close: 2, volume: 3 } as const;
+  world.schedule(
+    range(0, 10).map((minute) => eventMessage({ ...bar, time: timeAt(minute * 60) }, START_MS + (minute + 1) * 60_000)),
+  );
+  world.schedule([...range(1, 600).map((second) => quote(second)), quote(0.5, "B"), quote(599.5, "B")]);
+  await world.run(610_000);
+  world.start();
+  await world.run(30_000);
+  const bidSizes = world.published().signals.map(({ imbalance }) => imbalance?.bid_sz);
+  expect(bidSizes).toEqual(range(0, 10).map((minute) => minute * 60 + 59));
+});
+
+test("input that expired before it was read is a lasting fault, and a fresh start goes on", async () => {
+  const world = await crashedWorld();
+  await world.run(6000);
+  const trades = world.broker.partition(TRADES);
+  trades.deleteBefore(trades.endOffset);
+  await expectRefusal(world, /expired.*--fresh-start/);
+  const barCount = barSeconds(world).length;
+  world.options.freshStart = "after-expiry";
+  world.start();
+  await world.run(20_000);
+  expect(barSeconds(world).slice(barCount)).toEqual(range(20, 30));
+});
+
+test("no checkpoint verifies: a lasting fault that names the way out", async () => {
+  const world = await crashedWorld();
+  for (const bytes of world.bucket.blobs.values()) bytes[bytes.length >> 1] ^= 1;
+  await expectRefusal(world, /no checkpoint verifies.*--fresh-start/);
+});
+
+test("the checkpoints are gone: the journal shows that this is no first start", async () => {
+  const world = await crashedWorld();
+  world.bucket.blobs.clear();
+  await expectRefusal(world, /no checkpoint.*--fresh-start/);
+});
+
+test("the journal is gone: the group's offsets show that the checkpoint is not the last word", async () => {
+  const world = await crashedWorld();
+  const journal = world.broker.partition(JOURNAL);
+  journal.deleteBefore(journal.endOffset);
+  await expectRefusal(world, /journal.*--fresh-start/);
+});
+
+test("the journal and the store stay bounded", async () => {
+  const world = new World(1);
+  world.schedule(range(0, 600).map((second) => trade(second + 0.5)));
+  world.start();
+  await world.run(600_000);
+  const journal = world.broker.partition(JOURNAL);
+  // Three checkpoints and the one before them span 40 s, with about two transactions a second.
+  expect(journal.read().length).toBeLessThan(100);
+  expect(journal.endOffset).toBeGreaterThan(1000);
+  expect(world.bucket.blobs.size).toBeLessThanOrEqual(4);
+});
+
+test("a process that froze in recovery does not take its successor's pruning for lost state", async () => {
+  const world = await crashedWorld();
+  const zombie = world.start();
+  world.onStep = (step, member) => {
+    if (member === zombie && step === "after list") member.process.state = "frozen";
+  };
+  await world.run(1000);
+  world.onStep = () => {};
+  world.start();
+  await world.run(30_000);
+  zombie.process.thaw();
+  await world.run(1000);
+  await world.verify();
+});

@@ -1,0 +1,36 @@
+import type { Store } from "../../host/service/shard/ports.js";
+import type { Process } from "./time.js";
+
+const SLOW_PUT_MS = 6000;
+
+export class Bucket {
+  isDown = false;
+  slowPutChance = 0;
+  /** In the order of their writing. */
+  readonly blobs = new Map<string, Uint8Array>();
+
+  /** The bucket as one process reaches it. A slow put may land long after its process has died. */
+  storeFor(process: Process): Store {
+    const { random } = process;
+    const call = <Answer>(name: string, serve: () => Answer, travelMs?: number) =>
+      process.request(
+        name,
+        () => {
+          if (this.isDown) throw new Error("the store is down");
+          return serve();
+        },
+        travelMs,
+      );
+    return {
+      put: (name, bytes) => {
+        const copy = Uint8Array.from(bytes);
+        const travelMs = random.below(random.chance(this.slowPutChance) ? SLOW_PUT_MS : 100);
+        return call("put", () => void this.blobs.set(name, copy), travelMs);
+      },
+      get: (name) => call("get", () => this.blobs.get(name)?.slice()),
+      list: (prefix) =>
+        call("list", () => random.shuffle([...this.blobs.keys()].filter((at) => at.startsWith(prefix)))),
+      remove: (name) => call("remove", () => void this.blobs.delete(name)),
+    };
+  }
+}

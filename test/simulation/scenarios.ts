@@ -1,0 +1,140 @@
+// What a seed stands for: settings, a stream, faults, and the promise that must hold.
+import { expect } from "vitest";
+import type { ServiceOptions } from "../../host/settings/service.js";
+import { Random } from "../support/random.js";
+import { randomStream } from "../support/stream.js";
+import { FAULTS, FAULTS_WITH_CORRUPTION, inflict, retune, stepClock } from "./chaos.js";
+import { World } from "./world.js";
+
+const STREAM_MS = 40_000;
+/** The last stragglers and updates of input bars are written this long after their stream's end. */
+const TAIL_MS = 9000;
+
+export function randomWorld(seed: number): World {
+  const random = new Random(~seed);
+  const options: ServiceOptions = {
+    watermarkIdleTimeoutMs: random.pick([100, 1000, 5000]),
+    maxDriftMs: random.pick([10_000, 60_000]),
+    checkpointIntervalMs: random.pick([700, 3000, 10_000]),
+    checkpointsKept: random.pick([2, 3]),
+    vwapWindowSeconds: 10,
+    realizedVolWindow: 15,
+  };
+  return new World(seed, options, 1 + random.below(3));
+}
+
+/** Answers how long the writing takes. */
+function stream(world: World, hasStragglers: boolean, durationMs = STREAM_MS): number {
+  const { random, settings, timeline } = world;
+  const pace = { eventsPerSecond: random.pick([3, 10]), silenceMs: settings.watermarkIdleTimeoutMs + 3500 };
+  world.schedule(randomStream(random, settings, { startMs: timeline.nowMs, durationMs, hasStragglers, ...pace }));
+  return durationMs + TAIL_MS;
+}
+
+function configure(world: World, options: ServiceOptions): void {
+  world.options = { ...world.options, ...options };
+}
+
+/** Runs a stream without faults, and stops once all its windows are out. */
+async function runInPeace(world: World): Promise<void> {
+  world.start();
+  await world.run(stream(world, false, 15_000) + 10_000);
+  await world.stop();
+}
+
+async function crashes(world: World): Promise<void> {
+  configure(world, { maxOutOfOrderMs: world.random.pick([250, 2000]) });
+  world.start();
+  await inflict(world, [...FAULTS_WITH_CORRUPTION, stepClock], stream(world, true));
+  await world.verify();
+}
+
+async function changingTolerance(world: World): Promise<void> {
+  const durationMs = stream(world, true);
+  const change = retune([250, 1000, 2000]);
+  world.start();
+  await inflict(world, [...FAULTS_WITH_CORRUPTION, change, change, change, change], durationMs);
+  await world.verify({ settings: { ...world.settings, maxOutOfOrderMs: 250 } });
+}
+
+async function newPartitions(world: World): Promise<void> {
+  world.start();
+  for (const kind of ["trades", "quotes"] as const) {
+    world.timeline.after(world.random.below(STREAM_MS), () => world.addPartition(kind));
+  }
+  await inflict(world, FAULTS_WITH_CORRUPTION, stream(world, true));
+  await world.run(40_000);
+  await world.verify();
+}
+
+async function atLeastOnce(world: World): Promise<void> {
+  configure(world, { kafkaDeliveryGuarantee: "AT_LEAST_ONCE" });
+  world.start();
+  await inflict(world, FAULTS_WITH_CORRUPTION, stream(world, false));
+  await world.verify({ mayRepeat: true });
+}
+
+/** The flag stays set through every restart, and acts once: the second stream is computed cold, and only once. */
+async function freshStart(world: World): Promise<void> {
+  await runInPeace(world);
+  const [before, writtenCount] = [world.published(), world.written.length];
+  configure(world, { freshStart: "monday" });
+  world.start();
+  await inflict(world, FAULTS, stream(world, true));
+  const { bars, signals, deadLetters } = world.published();
+  await world.verify({}, world.written.slice(writtenCount), {
+    bars: bars.slice(before.bars.length),
+    signals: signals.slice(before.signals.length),
+    deadLetters: deadLetters.slice(before.deadLetters.length),
+  });
+}
+
+/** The flag stays set, and the output since the savepoint comes exactly once more. */
+async function savepoint(world: World): Promise<void> {
+  const durationMs = stream(world, false);
+  world.start();
+  await world.run(3000 + world.random.below(10_000));
+  await world.stop();
+  const saved = world.published();
+  const newest = [...world.bucket.blobs.values()].at(-1);
+  world.start();
+  await world.run(5000 + world.random.below(10_000));
+  await world.stop();
+  const before = world.published();
+
+  world.savepoint = newest;
+  configure(world, { fromSavepoint: "before-upgrade" });
+  world.start();
+  await inflict(world, FAULTS, durationMs - world.timeline.elapsedMs);
+  const { bars, signals, deadLetters } = world.published();
+  await world.verify({}, world.written, {
+    bars: [...saved.bars, ...bars.slice(before.bars.length)],
+    signals: [...saved.signals, ...signals.slice(before.signals.length)],
+    deadLetters: [...saved.deadLetters, ...deadLetters.slice(before.deadLetters.length)],
+  });
+}
+
+/** As after another job: the group has offsets, and there is no checkpoint. The indicators go on from the history. */
+async function warmUp(world: World): Promise<void> {
+  await world.run(stream(world, false, 20_000) + 4000);
+  world.broker.commitOffsets(world.written.map((message) => ({ ...message, offset: message.offset + 1 })));
+  const silentUntilMs = world.timeline.nowMs;
+  configure(world, { warmupMs: 600_000 });
+  world.start();
+  await inflict(world, FAULTS, stream(world, true));
+  await world.verify({ silentUntilMs });
+}
+
+const SCENARIOS = [
+  ...[crashes, crashes, crashes, changingTolerance, changingTolerance],
+  ...[newPartitions, atLeastOnce, freshStart, savepoint, warmUp],
+];
+
+export function scenarioOf(seed: number): (world: World) => Promise<void> {
+  return SCENARIOS[seed % SCENARIOS.length];
+}
+
+export async function simulate(seed: number, world = randomWorld(seed)): Promise<void> {
+  await scenarioOf(seed)(world);
+  expect(world.published().bars.length).toBeGreaterThan(0);
+}

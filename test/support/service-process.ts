@@ -1,0 +1,62 @@
+import { createInterface } from "node:readline";
+import { vi } from "vitest";
+import { startTidemark } from "../cli/command.js";
+
+const TIMEOUT_MS = 90_000;
+
+export type LogLine = Record<string, unknown> & { msg: string };
+
+/** `tidemark run` as a child process, and what it logs. It is killed when the test ends. */
+export class ServiceProcess {
+  readonly lines: LogLine[] = [];
+  readonly ended: ReturnType<typeof startTidemark>["ended"];
+  /** Whether the test has told it to end. */
+  isDismissed = false;
+  exit: Awaited<ServiceProcess["ended"]> | undefined;
+  readonly #child: ReturnType<typeof startTidemark>["child"];
+
+  constructor(env: Record<string, string>) {
+    const { child, ended } = startTidemark(["run"], env);
+    this.#child = child;
+    this.ended = ended.then((exit) => {
+      this.exit = exit;
+      return exit;
+    });
+    createInterface(child.stdout).on("line", (line) => {
+      // A kill may cut the last line short.
+      if (line.endsWith("}")) this.lines.push(JSON.parse(line));
+    });
+  }
+
+  /** Waits for a line with this message and these fields, among those from number `from` on. */
+  logs(msg: string, fields: object = {}, from = 0): Promise<LogLine> {
+    const wanted = Object.entries({ ...fields, msg });
+    return vi.waitUntil(
+      () => {
+        const found = this.lines.slice(from).find((line) => wanted.every(([name, value]) => line[name] === value));
+        if (!found && this.exit) throw new Error(`The service ended before "${msg}": ${JSON.stringify(this.exit)}`);
+        return found;
+      },
+      { timeout: TIMEOUT_MS, interval: 10 },
+    );
+  }
+
+  /** Waits for the next such line. */
+  logsAgain(msg: string, fields: object = {}): Promise<LogLine> {
+    return this.logs(msg, fields, this.lines.length);
+  }
+
+  freeze(): void {
+    this.#child.kill("SIGSTOP");
+  }
+
+  thaw(): void {
+    this.#child.kill("SIGCONT");
+  }
+
+  end(signal: "SIGKILL" | "SIGTERM"): ServiceProcess["ended"] {
+    this.isDismissed = this.exit === undefined;
+    this.#child.kill(signal);
+    return this.ended;
+  }
+}
