@@ -1,0 +1,87 @@
+// With several shards, a symbol must always reach the same one. That holds only if producers place records by key.
+import type { KafkaConsumer, Message } from "node-rdkafka";
+import { TidemarkError } from "../../settings/errors.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import type { TopicPartition } from "../shard/ports.js";
+import { call, connect, disconnect } from "./calls.js";
+import { lastingFault } from "./faults.js";
+import type { Kafka } from "./library.js";
+import { Offsets } from "./offsets.js";
+import { plainConfig } from "./reader/config.js";
+
+const SAMPLE_OFFSETS = 100;
+const BATCH_MESSAGES = 500;
+const WAIT_MS = 20;
+const LONGEST_SILENCE_MS = 15_000;
+
+/** The hash by which Java's producer places a key, without its sign. */
+export function murmur2(key: Buffer): number {
+  const mix = (word: number): number => Math.imul(word, 0x5bd1e995);
+  const tailBytes = key.length % 4;
+  let hash = 0x9747b28c ^ key.length;
+  for (let at = 0; at < key.length - tailBytes; at += 4) {
+    const word = mix(key.readInt32LE(at));
+    hash = mix(hash) ^ mix(word ^ (word >>> 24));
+  }
+  if (tailBytes > 0) hash = mix(hash ^ key.readUIntLE(key.length - tailBytes, tailBytes));
+  hash = mix(hash ^ (hash >>> 13));
+  return (hash ^ (hash >>> 15)) & 0x7fffffff;
+}
+
+function checkRecord({ topic, partition, offset, key }: Message, shards: number): void {
+  const keyShard = key === null || key === undefined ? undefined : murmur2(Buffer.from(key)) % shards;
+  if (keyShard === partition % shards) return;
+  const fault =
+    keyShard === undefined ? "has no key" : `lies in shard ${partition % shards}, but its key is of shard ${keyShard}`;
+  throw new TidemarkError(
+    `the record at ${topic} partition ${partition} offset ${offset} ${fault}: TA_SHARDS=${shards} needs records ` +
+      "keyed by symbol and placed by Java's murmur2 (in librdkafka, partitioner=murmur2_random); " +
+      "mend the producer, or run one shard",
+  );
+}
+
+async function checkSamples(consumer: KafkaConsumer, partitions: TopicPartition[], shards: number): Promise<void> {
+  const offsets = new Offsets(consumer);
+  const [starts, ends] = [await offsets.starts(partitions), await offsets.ends(partitions)];
+  const samples = partitions
+    .map(({ topic, partition }, at) => {
+      const endOffset = ends[at] ?? 0;
+      return { topic, partition, offset: Math.max(starts[at] ?? 0, endOffset - SAMPLE_OFFSETS), endOffset };
+    })
+    .filter(({ offset, endOffset }) => offset < endOffset);
+  const keyOf = ({ topic, partition }: TopicPartition): string => `${topic}:${partition}`;
+  const unread = new Map(samples.map((sample) => [keyOf(sample), sample.endOffset]));
+  consumer.on("partition.eof", (end) => unread.delete(keyOf(end)));
+  consumer.setDefaultConsumeTimeout(WAIT_MS);
+  consumer.assign(samples);
+  let heardMs = performance.now();
+  while (unread.size > 0) {
+    if (performance.now() - heardMs > LONGEST_SILENCE_MS) throw new Error("no broker gave the newest input records");
+    for (const message of await call<Message[]>((done) => consumer.consume(BATCH_MESSAGES, done))) {
+      const endOffset = unread.get(keyOf(message));
+      if (endOffset === undefined) continue;
+      heardMs = performance.now();
+      checkRecord(message, shards);
+      if (message.offset + 1 >= endOffset) unread.delete(keyOf(message));
+    }
+  }
+}
+
+/** Refuses input whose newest records would reach another shard than their key's. */
+export async function checkPlacement(
+  kafka: Kafka,
+  settings: ServiceSettings,
+  partitions: TopicPartition[],
+): Promise<void> {
+  const [first] = partitions;
+  if (settings.shards === 1 || first === undefined) return;
+  const consumer = new kafka.KafkaConsumer(plainConfig(settings), { "auto.offset.reset": "earliest" });
+  try {
+    await connect(consumer, first.topic);
+    await checkSamples(consumer, partitions, settings.shards);
+  } catch (error) {
+    throw error instanceof TidemarkError ? error : (lastingFault(error, settings) ?? error);
+  } finally {
+    await disconnect(consumer);
+  }
+}

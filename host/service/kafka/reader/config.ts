@@ -1,0 +1,61 @@
+import type { ConsumerGlobalConfig } from "node-rdkafka";
+import type { ServiceSettings } from "../../../settings/service.js";
+import { connectionConfig } from "../config.js";
+
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+const TUNING: ConsumerGlobalConfig = {
+  // A message ends the broker's wait at once. But a partition's end is only told when the wait is over.
+  "fetch.wait.max.ms": 20,
+  "fetch.queue.backoff.ms": 5,
+  "fetch.error.backoff.ms": 100,
+  "reconnect.backoff.max.ms": 1000,
+  "socket.nagle.disable": true,
+};
+
+/** The user's properties cannot change these. */
+const RULES: ConsumerGlobalConfig = {
+  "isolation.level": "read_committed",
+  "enable.partition.eof": true,
+  "enable.auto.commit": false,
+  "enable.auto.offset.store": false,
+  "allow.auto.create.topics": false,
+  // To a consumer this is only a floor for fetch.max.bytes. Larger messages still come.
+  "message.max.bytes": 16 * KIB,
+};
+
+function share(totalBytes: number, partitions: number, leastBytes: number, greatestBytes: number): number {
+  return Math.floor(Math.min(greatestBytes, Math.max(leastBytes, totalBytes / partitions)));
+}
+
+/** For a consumer of node-rdkafka, whose partitions share one queue. It needs a group's name, but never joins. */
+export function plainConfig(settings: ServiceSettings): ConsumerGlobalConfig {
+  return {
+    ...TUNING,
+    "fetch.max.bytes": MIB,
+    "max.partition.fetch.bytes": 256 * KIB,
+    "queued.max.messages.kbytes": (4 * MIB) / KIB,
+    "queued.min.messages": 20_000,
+    ...connectionConfig(settings),
+    ...RULES,
+    "group.id": settings.groupId,
+  };
+}
+
+/** For a handle with a queue per partition, where librdkafka's limits hold for each queue alone. */
+export function fetcherConfig(connection: object, partitions: number): object {
+  const queueBytes = share(12 * MIB, partitions, 16 * KIB, 4 * MIB);
+  return {
+    ...TUNING,
+    // One queued message keeps the whole answer to its fetch in memory.
+    "fetch.max.bytes": share(48 * MIB, partitions, 128 * KIB, 4 * MIB),
+    "max.partition.fetch.bytes": share(3 * MIB, partitions, 16 * KIB, MIB),
+    "queued.max.messages.kbytes": Math.floor(queueBytes / KIB),
+    "queued.min.messages": Math.floor(queueBytes / 256),
+    ...connection,
+    ...RULES,
+    "group.id": undefined,
+    "auto.offset.reset": "error",
+  };
+}

@@ -1,0 +1,99 @@
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
+import { SpscRing } from "../../../engine/spsc-ring.js";
+import { TidemarkError } from "../../../settings/errors.js";
+import type { InputReader, Position, ReaderEvents } from "../../shard/ports.js";
+import {
+  type FetchCommand,
+  type FetchNotice,
+  type FetchSetup,
+  FLAG_COUNT,
+  Flag,
+  RING_BYTES,
+} from "./fetch-protocol.js";
+import type { ReadFaults } from "./read-faults.js";
+
+/** A hanging name lookup can hold librdkafka for long. The thread then ends in its own time. */
+const LONGEST_CLOSE_MS = 2000;
+
+function startThread(workerData: FetchSetup): Worker {
+  const options = { workerData, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 4 } };
+  if (!import.meta.url.endsWith(".ts")) return new Worker(new URL("fetch-thread.js", import.meta.url), options);
+  // Run from source. A thread does not inherit the loader.
+  const [entry, parent] = [new URL("fetch-thread.ts", import.meta.url), import.meta.url].map((url) =>
+    JSON.stringify(url),
+  );
+  const loader = `require("node:module").createRequire(${parent})("tsx/esm/api")`;
+  return new Worker(`${loader}.register(); import(${entry});`, { ...options, eval: true });
+}
+
+/** Reads through a thread that copies librdkafka's batches into a shared ring. */
+export class FastReader implements InputReader {
+  readonly #flags = new Int32Array(new SharedArrayBuffer(4 * FLAG_COUNT));
+  readonly #ring: SpscRing;
+  readonly #view: DataView;
+  readonly #thread: Worker;
+  readonly #ended: Promise<unknown>;
+  readonly #faults: ReadFaults;
+  #command: FetchCommand | undefined;
+
+  private constructor(connection: object, faults: ReadFaults, wake: () => void) {
+    const ring = SpscRing.allocate(RING_BYTES);
+    this.#ring = new SpscRing(ring);
+    this.#view = new DataView(ring, this.#ring.bytes.byteOffset);
+    this.#faults = faults;
+    this.#thread = startThread({ ring, flags: this.#flags, connection });
+    this.#ended = new Promise((resolve) => this.#thread.once("exit", resolve));
+    this.#thread.on("message", (notice: FetchNotice) => {
+      if (notice.kind === "entries") wake();
+      else if (notice.kind === "fault") faults.report(notice.fault, notice.position);
+      else if (notice.kind === "refused") faults.fail(new TidemarkError(notice.message));
+    });
+  }
+
+  /** Rejects when the thread cannot start. It does not wait for a broker. */
+  static async open(connection: object, faults: ReadFaults, wake: () => void): Promise<FastReader> {
+    const reader = new FastReader(connection, faults, wake);
+    await once(reader.#thread, "message");
+    reader.#thread.on("error", (error) => faults.fail(error));
+    return reader;
+  }
+
+  add({ topic, partition, offset }: Position): void {
+    this.#nextCommand().added.push({ topic, partition, offset });
+  }
+
+  setPaused(index: number, isPaused: boolean): void {
+    Atomics.store(this.#flags, Flag.Paused + index, Number(isPaused));
+    if (!isPaused) this.#nextCommand();
+  }
+
+  drain(events: ReaderEvents): void {
+    this.#faults.throwIfFailed();
+    Atomics.store(this.#flags, Flag.Woken, 0);
+    this.#ring.drain((tag, start, end) => {
+      if (tag >= 0) events.batch(tag, this.#ring.bytes.subarray(start, end));
+      else events.end(~tag, this.#view.getFloat64(start, true));
+    });
+  }
+
+  async close(): Promise<void> {
+    Atomics.store(this.#flags, Flag.Closing, 1);
+    this.#nextCommand();
+    await Promise.race([this.#ended, sleep(LONGEST_CLOSE_MS, undefined, { ref: false })]);
+    this.#thread.unref();
+  }
+
+  /** Calls made together go as one command, so that the thread knows how many partitions to plan for. */
+  #nextCommand(): FetchCommand {
+    if (this.#command === undefined) {
+      this.#command = { added: [] };
+      queueMicrotask(() => {
+        this.#thread.postMessage(this.#command);
+        this.#command = undefined;
+      });
+    }
+    return this.#command;
+  }
+}

@@ -1,0 +1,39 @@
+// What the fast reader and its thread share.
+import { MAX_PARTITIONS } from "../../../../assembly/layout.js";
+import type { Position } from "../../shard/ports.js";
+import type { NativeFault } from "../native.js";
+
+/** The longest frame must fit half of it. */
+export const RING_BYTES = 4 << 20;
+
+/** A ring entry holds frames, tagged with their partition's index, or one f64, tagged with its complement: an end. */
+export const END_BYTES = 8;
+
+/** The places of flags, each an i32 that is 0 or 1. */
+export enum Flag {
+  Closing = 0,
+  /** The reader has been told of entries, and has not drained since. */
+  Woken = 1,
+  /** One for each partition from here on. */
+  Paused = 2,
+}
+
+export const FLAG_COUNT = Flag.Paused + MAX_PARTITIONS;
+
+export interface FetchSetup {
+  ring: SharedArrayBuffer;
+  flags: Int32Array;
+  /** librdkafka properties. */
+  connection: object;
+}
+
+/** Each command also makes the thread look at the flags. */
+export interface FetchCommand {
+  added: Position[];
+}
+
+export type FetchNotice =
+  | { kind: "ready" }
+  | { kind: "entries" }
+  | { kind: "fault"; fault: NativeFault; position?: Position }
+  | { kind: "refused"; message: string };

@@ -1,0 +1,79 @@
+import { TidemarkError } from "../../../settings/errors.js";
+import type { ServiceSettings } from "../../../settings/service.js";
+import type { Logger, Position } from "../../shard/ports.js";
+import { lastingFault } from "../faults.js";
+import type { NativeFault } from "../native.js";
+
+/** librdkafka's error codes. */
+export enum ReadCode {
+  BadMessage = -199,
+  BadCompression = -198,
+  EndOfPartition = -191,
+  NotImplemented = -170,
+  Fatal = -150,
+  OutOfRange = -140,
+}
+
+/** After these librdkafka would go on with the next batch, and so skip messages. */
+export function isUnreadable(code: number): boolean {
+  return code === ReadCode.BadMessage || code === ReadCode.BadCompression || code === ReadCode.NotImplemented;
+}
+
+const WARNING_INTERVAL_MS = 10_000;
+
+function place({ topic, partition, offset }: Position): string {
+  return `${topic} partition ${partition} offset ${offset}`;
+}
+
+/** Sorts a reader's faults into those that end it and those that librdkafka mends by itself. */
+export class ReadFaults {
+  readonly #settings: ServiceSettings;
+  readonly #logger: Logger;
+  readonly #wake: () => void;
+  #failure: unknown;
+  #warnedMs = Number.NEGATIVE_INFINITY;
+
+  constructor(settings: ServiceSettings, logger: Logger, wake: () => void) {
+    this.#settings = settings;
+    this.#logger = logger;
+    this.#wake = wake;
+  }
+
+  get hasFailed(): boolean {
+    return this.#failure !== undefined;
+  }
+
+  throwIfFailed(): void {
+    if (this.hasFailed) throw this.#failure;
+  }
+
+  fail(error: unknown): void {
+    this.#failure ??= error;
+    this.#wake();
+  }
+
+  failAsGone(position: Position): void {
+    this.fail(
+      new TidemarkError(
+        `the input at ${place(position)} is gone from Kafka (it has expired, or the log was truncated): ` +
+          "to go on without it and with a cold state, run with --fresh-start LABEL",
+      ),
+    );
+  }
+
+  /** `position`: where the partition that it came from is read to, if that is known. */
+  report(fault: NativeFault, position?: Position): void {
+    const lasting = lastingFault(fault, this.#settings);
+    if (fault.code === ReadCode.OutOfRange && position) this.failAsGone(position);
+    else if (isUnreadable(fault.code)) {
+      const input = position ? `the input at ${place(position)}` : "a batch of input";
+      const mend = "check that node-rdkafka was built with the producer's compression codec";
+      this.fail(new TidemarkError(`${input} cannot be read (${fault.message}): ${mend}`));
+    } else if (lasting) this.fail(lasting);
+    else if (fault.code === ReadCode.Fatal) this.fail(new Error(fault.message));
+    else if (performance.now() - this.#warnedMs >= WARNING_INTERVAL_MS) {
+      this.#warnedMs = performance.now();
+      this.#logger.warn({ cause: fault.message }, "reading input is interrupted; retrying");
+    }
+  }
+}

@@ -1,0 +1,93 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { TidemarkError } from "../../../settings/errors.js";
+import type { Logger } from "../../shard/ports.js";
+import type { AvroToJson } from "./avro-json.js";
+
+export interface SchemaSource {
+  /** Undefined when the registry says that it has no such schema. A TidemarkError is a lasting fault. */
+  schemaById(id: number): Promise<object | undefined>;
+}
+
+export interface WriterSchema {
+  /** Absent when the id names no usable schema. */
+  toJson?: AvroToJson;
+}
+
+const CACHED_SCHEMAS = 256;
+/** A registry's replica may learn of an id late. */
+const UNKNOWN_LIFETIME_MS = 10_000;
+const FIRST_RETRY_MS = 100;
+const LONGEST_RETRY_MS = 5000;
+const WARNING_INTERVAL_MS = 10_000;
+
+/** The schemas of Avro input by id. When the cache is full, the one that was fetched first makes room. */
+export class WriterSchemas {
+  readonly #source: SchemaSource | undefined;
+  readonly #logger: Logger;
+  readonly #cache = new Map<number, WriterSchema & { expiresMs?: number }>();
+  /** At most one for each partition. */
+  readonly #fetches = new Map<number, Promise<WriterSchema>>();
+  readonly #closing = new AbortController();
+  #warnedMs = Number.NEGATIVE_INFINITY;
+
+  constructor(source: SchemaSource | undefined, logger: Logger) {
+    this.#source = source;
+    this.#logger = logger;
+  }
+
+  /** A promise waits for the registry however long that takes. It rejects on a lasting fault, or after `close`. */
+  get(id: number): WriterSchema | Promise<WriterSchema> {
+    if (this.#source === undefined) {
+      this.#warn({ id }, "input looks like Avro, but TA_SCHEMA_REGISTRY_URL is not set");
+      return {};
+    }
+    const cached = this.#cache.get(id);
+    if (cached && (cached.expiresMs === undefined || performance.now() < cached.expiresMs)) return cached;
+    const fetching = this.#fetches.get(id) ?? this.#load(this.#source, id).finally(() => this.#fetches.delete(id));
+    this.#fetches.set(id, fetching);
+    return fetching;
+  }
+
+  close(): void {
+    this.#closing.abort();
+  }
+
+  async #load(source: SchemaSource, id: number): Promise<WriterSchema> {
+    const schema = await this.#fetch(source, id);
+    const { avroToJson } = await import("./avro-json.js");
+    let loaded: WriterSchema & { expiresMs?: number } = {};
+    if (schema === undefined) {
+      loaded = { expiresMs: performance.now() + UNKNOWN_LIFETIME_MS };
+      this.#warn({ id }, "the registry has no Avro schema of an id in the input");
+    } else {
+      try {
+        loaded = { toJson: avroToJson(schema) };
+      } catch (error) {
+        this.#warn({ id, cause: (error as Error).message.slice(0, 200) }, "a schema of the input is not usable");
+      }
+    }
+    this.#cache.delete(id);
+    const [oldest] = this.#cache.keys();
+    if (oldest !== undefined && this.#cache.size === CACHED_SCHEMAS) this.#cache.delete(oldest);
+    this.#cache.set(id, loaded);
+    return loaded;
+  }
+
+  async #fetch(source: SchemaSource, id: number): Promise<object | undefined> {
+    for (let waitMs = FIRST_RETRY_MS; ; waitMs = Math.min(LONGEST_RETRY_MS, 2 * waitMs)) {
+      try {
+        return await source.schemaById(id);
+      } catch (error) {
+        if (error instanceof TidemarkError) throw error;
+        this.#warn({ id, cause: (error as Error).message }, "input waits for the schema registry");
+      }
+      await sleep(waitMs, undefined, { signal: this.#closing.signal });
+    }
+  }
+
+  #warn(fields: object, message: string): void {
+    if (performance.now() - this.#warnedMs < WARNING_INTERVAL_MS) return;
+    this.#warnedMs = performance.now();
+    this.#logger.warn(fields, message);
+  }
+}
