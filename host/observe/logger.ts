@@ -1,8 +1,6 @@
 import { pino } from "pino";
+import type { Logger } from "../service/shard/ports.js";
 import type { ServiceSettings } from "../settings/service.js";
-
-/** Fields never hold payloads or secrets. */
-export type Logger = Record<"debug" | "info" | "warn" | "error", (fields: object, message: string) => void>;
 
 /** Clients hang requests, credentials and records on their errors, so only these parts are logged. */
 function describeError(error: unknown): object {
