@@ -1,4 +1,4 @@
-import { onTestFinished, vi } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import { loadKafka } from "../../host/service/kafka/library.js";
 import { openInputReader } from "../../host/service/kafka/reader/index.js";
 import type { Position } from "../../host/service/shard/ports.js";
@@ -37,6 +37,8 @@ export async function startReading(options: ServiceOptions, positions: Position[
     wake: () => setImmediate(drain),
   });
   onTestFinished(() => reader.close());
+  // Or the tests of the fast reader would pass on its fallback.
+  expect(warnings.join()).not.toContain("plain node-rdkafka");
   const add = (position: Position) => {
     frames.push([]);
     reader.add(position);

@@ -18,14 +18,19 @@ import type { ReadFaults } from "./read-faults.js";
 const LONGEST_CLOSE_MS = 2000;
 
 function startThread(workerData: FetchSetup): Worker {
-  const options = { workerData, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 4 } };
+  const options = {
+    workerData,
+    execArgv: [],
+    // The thread closes a pipe that Node did not open.
+    trackUnmanagedFds: false,
+    resourceLimits: { maxYoungGenerationSizeMb: 4 },
+  };
   if (!import.meta.url.endsWith(".ts")) return new Worker(new URL("fetch-thread.js", import.meta.url), options);
   // Run from source. A thread does not inherit the loader.
-  const [entry, parent] = [new URL("fetch-thread.ts", import.meta.url), import.meta.url].map((url) =>
-    JSON.stringify(url),
-  );
-  const loader = `require("node:module").createRequire(${parent})("tsx/esm/api")`;
-  return new Worker(`${loader}.register(); import(${entry});`, { ...options, eval: true });
+  const loader = JSON.stringify(import.meta.resolve("tsx/esm/api"));
+  const entry = JSON.stringify(new URL("fetch-thread.ts", import.meta.url));
+  const code = `import(${loader}).then(({ register }) => (register(), import(${entry})))`;
+  return new Worker(code, { ...options, eval: true });
 }
 
 /** Reads through a thread that copies librdkafka's batches into a shared ring. */
