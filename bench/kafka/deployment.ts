@@ -1,0 +1,143 @@
+// The topics of one row, and the clients that fill and read them.
+import { setTimeout as sleep } from "node:timers/promises";
+import type { KafkaConsumer, Message, Producer, ProducerGlobalConfig } from "node-rdkafka";
+import { envelopeLine } from "../../host/formats/envelope.js";
+import type { SyntheticEvent } from "../../host/formats/synthetic.js";
+import { call, connect, disconnect } from "../../host/service/kafka/calls.js";
+import type { Kafka } from "../../host/service/kafka/library.js";
+import { Offsets } from "../../host/service/kafka/offsets.js";
+import { murmur2 } from "../../host/service/kafka/placement.js";
+import type { TopicPartition } from "../../host/service/shard/ports.js";
+
+const TIMEOUT_MS = 60_000;
+const OUTPUT_PARTITIONS = 3;
+
+export interface Rig {
+  kafka: Kafka;
+  bootstrap: string;
+  /** Of each input topic. */
+  partitions: number;
+  /** Of the input. */
+  compression: ProducerGlobalConfig["compression.codec"];
+}
+
+export class Deployment {
+  readonly name: string;
+  readonly inputs: TopicPartition[];
+  readonly signals: TopicPartition[];
+  readonly #rig: Rig;
+  readonly #clients: (KafkaConsumer | Producer)[] = [];
+  #sentEvents = 0;
+
+  constructor(rig: Rig, name: string) {
+    const partitionsOf = (suffix: string, length: number) =>
+      Array.from({ length }, (_, partition) => ({ topic: `${name}.${suffix}`, partition }));
+    this.#rig = rig;
+    this.name = name;
+    this.inputs = [...partitionsOf("trade", rig.partitions), ...partitionsOf("quote", rig.partitions)];
+    this.signals = partitionsOf("signals", OUTPUT_PARTITIONS);
+  }
+
+  get environment(): Record<string, string> {
+    return {
+      TA_KAFKA_BOOTSTRAP: this.#rig.bootstrap,
+      TA_GROUP_ID: this.name,
+      TA_TRADES_TOPIC: `${this.name}.trade`,
+      TA_QUOTES_TOPIC: `${this.name}.quote`,
+      TA_MICROBARS_TOPIC: `${this.name}.bars`,
+      TA_SIGNALS_TOPIC: `${this.name}.signals`,
+      TA_AUTO_OFFSET_RESET: "earliest",
+      TA_KAFKA_DELIVERY_GUARANTEE: "EXACTLY_ONCE",
+    };
+  }
+
+  async create(): Promise<this> {
+    const { kafka, bootstrap, partitions } = this.#rig;
+    const admin = kafka.AdminClient.create({ "bootstrap.servers": bootstrap });
+    const counts = { trade: partitions, quote: partitions, bars: OUTPUT_PARTITIONS, signals: OUTPUT_PARTITIONS };
+    for (const [suffix, count] of Object.entries(counts)) {
+      const topic = { topic: `${this.name}.${suffix}`, num_partitions: count, replication_factor: 1 };
+      await call((done) => admin.createTopic(topic, TIMEOUT_MS, done));
+    }
+    admin.disconnect();
+    const offsets = new Offsets(await this.consumer());
+    const deadlineMs = performance.now() + TIMEOUT_MS;
+    while (!(await offsets.ends([...this.inputs, ...this.signals]).catch(() => undefined))) {
+      if (performance.now() > deadlineMs) throw new Error(`the topics of ${this.name} got no leader`);
+      await sleep(100);
+    }
+    return this;
+  }
+
+  /** Which of `inputs` an event goes to, as Java's producer would place it. */
+  inputOf({ kind, symbol }: SyntheticEvent): number {
+    const { partitions } = this.#rig;
+    return (kind === "trade" ? 0 : partitions) + (murmur2(Buffer.from(symbol)) % partitions);
+  }
+
+  async producer(lingerMs: number) {
+    const producer = new this.#rig.kafka.Producer({
+      "bootstrap.servers": this.#rig.bootstrap,
+      "enable.idempotence": true,
+      "compression.codec": this.#rig.compression,
+      "linger.ms": lingerMs,
+      "socket.nagle.disable": true,
+    });
+    this.#clients.push(producer);
+    await connect(producer, `${this.name}.trade`);
+    return {
+      send: (event: SyntheticEvent, input = this.inputOf(event)): void => {
+        const { topic, partition } = this.inputs[input] as TopicPartition;
+        producer.produce(topic, partition, Buffer.from(envelopeLine(event, ++this.#sentEvents)), event.symbol);
+      },
+      flush: () => call((done) => producer.flush(TIMEOUT_MS, done)),
+    };
+  }
+
+  /** Reads `partitions` from their start, `read_committed`. It can see the service's offsets, and commits none. */
+  async consumer(partitions: readonly TopicPartition[] = []): Promise<KafkaConsumer> {
+    const config = {
+      "bootstrap.servers": this.#rig.bootstrap,
+      "group.id": this.name,
+      "enable.auto.commit": false,
+      "isolation.level": "read_committed",
+      // The default of a second would leave a fast consumer waiting.
+      "fetch.queue.backoff.ms": 10,
+    } as const;
+    const consumer = new this.#rig.kafka.KafkaConsumer(config, {});
+    this.#clients.push(consumer);
+    await connect(consumer, `${this.name}.signals`);
+    if (partitions.length > 0) consumer.assign(partitions.map((partition) => ({ ...partition, offset: 0 })));
+    return consumer;
+  }
+
+  async close(): Promise<void> {
+    for (const client of this.#clients) await disconnect(client);
+  }
+}
+
+/** node-rdkafka's time limit holds for each message, so this waits for one and then takes what is there. */
+export async function consume(consumer: KafkaConsumer, waitMs: number): Promise<Message[]> {
+  const take = (count: number, timeoutMs: number) => {
+    consumer.setDefaultConsumeTimeout(timeoutMs);
+    return call<Message[]>((done) => consumer.consume(count, done));
+  };
+  const waiting = await take(1000, 0);
+  return waiting.length > 0 ? waiting : take(1, waitMs);
+}
+
+/** Names the one-second bar that a trade falls in. */
+export function barKey(symbol: string, endMs: number): string {
+  return `${symbol} ${endMs}`;
+}
+
+export function barEndMs({ time }: SyntheticEvent): number {
+  return (Number(time / 1_000_000_000n) + 1) * 1000;
+}
+
+/** The bar of a final signal. */
+export function signalledBar({ value }: Message): { key: string; endMs: number } {
+  const { symbol, window } = JSON.parse(String(value)) as { symbol: string; window: { end: string } };
+  const endMs = Date.parse(window.end);
+  return { key: barKey(symbol, endMs), endMs };
+}

@@ -1,0 +1,118 @@
+// An open loop: each event is due at its own event time, and delays count from there, however late it was really sent.
+import { setTimeout as sleep } from "node:timers/promises";
+import { type SyntheticEvent, syntheticEvents } from "../../host/formats/synthetic.js";
+import { barEndMs, barKey, consume, type Deployment, signalledBar } from "./deployment.js";
+import { ServiceProcess, type Usage } from "./service-process.js";
+
+/** Bars of the first seconds are left out: code is still being compiled and connections opened. */
+const WARM_UP_SECONDS = 5;
+/** The feed goes on after the last measured bar, to close it. */
+const RUN_OUT_SECONDS = 4;
+const LEAD_MS = 1000;
+const PATIENCE_MS = 15_000;
+
+export interface LiveLoad {
+  symbols: number;
+  eventsPerSecond: number;
+  toleranceMs: number;
+  idleTimeoutMs: number;
+  from: "closing event" | "bar end";
+}
+
+export interface Latency extends Usage {
+  signals: number;
+  /** The signals of one second leave together, so this is the number of independent samples. */
+  seconds: number;
+  p50Ms: number;
+  p99Ms: number;
+  p999Ms: number;
+  maxMs: number;
+}
+
+const wallMs = (): number => performance.timeOrigin + performance.now();
+const dueMs = ({ time }: SyntheticEvent): number => Number(time / 1000n) / 1000;
+
+/** What was sent, and so what must come back. */
+class Ledger {
+  readonly awaited = new Set<string>();
+  /** Per input partition and bar end: when its first event beyond the tolerance was due. */
+  readonly #passedMs: Map<number, number>[];
+  readonly #nextEndMs: number[];
+  readonly #toleranceMs: number;
+
+  constructor(inputs: number, firstEndMs: number, toleranceMs: number) {
+    this.#passedMs = Array.from({ length: inputs }, () => new Map());
+    this.#nextEndMs = Array<number>(inputs).fill(firstEndMs);
+    this.#toleranceMs = toleranceMs;
+  }
+
+  noteSent(input: number, timeMs: number): void {
+    for (let endMs = this.#nextEndMs[input] ?? timeMs; endMs + this.#toleranceMs <= timeMs; endMs += 1000) {
+      this.#passedMs[input]?.set(endMs, timeMs);
+      this.#nextEndMs[input] = endMs + 1000;
+    }
+  }
+
+  /** The watermark is that of the slowest partition. One that never gets an event is idle, and does not count. */
+  closedMs(endMs: number): number {
+    return Math.max(...this.#passedMs.flatMap((passed) => passed.get(endMs) ?? []));
+  }
+}
+
+export async function measureLatency(deployment: Deployment, load: LiveLoad, seconds: number): Promise<Latency> {
+  const service = new ServiceProcess({
+    ...deployment.environment,
+    TA_MAX_OUT_OF_ORDER_MS: String(load.toleranceMs),
+    TA_WATERMARK_IDLE_TIMEOUT_MS: String(load.idleTimeoutMs),
+  });
+  try {
+    await service.running();
+    const producer = await deployment.producer(1);
+    const consumer = await deployment.consumer(deployment.signals);
+    const startMs = 1000 * Math.ceil((wallMs() + LEAD_MS) / 1000);
+    const firstEndMs = startMs + 1000 * (WARM_UP_SECONDS + 1);
+    const isMeasured = (endMs: number) => endMs >= firstEndMs && endMs < firstEndMs + 1000 * seconds;
+    const durationSeconds = WARM_UP_SECONDS + seconds + RUN_OUT_SECONDS;
+    const deadlineMs = performance.now() + 1000 * durationSeconds + PATIENCE_MS;
+    const ledger = new Ledger(deployment.inputs.length, firstEndMs, load.toleranceMs);
+    const arrivals: { endMs: number; arrivedMs: number }[] = [];
+    let isSending = true;
+
+    async function send(): Promise<void> {
+      for (const event of syntheticEvents({ ...load, durationSeconds, startMs })) {
+        while (wallMs() < dueMs(event)) await sleep(dueMs(event) - wallMs());
+        const input = deployment.inputOf(event);
+        producer.send(event, input);
+        ledger.noteSent(input, dueMs(event));
+        const endMs = barEndMs(event);
+        if (event.kind === "trade" && isMeasured(endMs)) ledger.awaited.add(barKey(event.symbol, endMs));
+      }
+      isSending = false;
+    }
+
+    async function receive(): Promise<void> {
+      while (isSending || ledger.awaited.size > 0) {
+        service.check(deadlineMs);
+        const messages = await consume(consumer, 100);
+        const arrivedMs = wallMs();
+        for (const { key, endMs } of messages.map(signalledBar).filter((bar) => isMeasured(bar.endMs))) {
+          if (!ledger.awaited.delete(key)) throw new Error(`a signal too many: ${key}`);
+          arrivals.push({ endMs, arrivedMs });
+        }
+      }
+    }
+
+    const before = service.usage();
+    await Promise.all([send(), receive()]);
+    const { peakRssBytes, cpuSeconds } = service.usage();
+    const delaysMs = arrivals
+      .map(({ endMs, arrivedMs }) => arrivedMs - (load.from === "bar end" ? endMs : ledger.closedMs(endMs)))
+      .sort((a, b) => a - b);
+    const at = (share: number) => delaysMs[Math.ceil(share * delaysMs.length) - 1] ?? Number.NaN;
+    const usage = { peakRssBytes, cpuSeconds: cpuSeconds && cpuSeconds - (before.cpuSeconds ?? 0) };
+    const percentiles = { p50Ms: at(0.5), p99Ms: at(0.99), p999Ms: at(0.999), maxMs: at(1) };
+    return { signals: delaysMs.length, seconds, ...percentiles, ...usage };
+  } finally {
+    await service.stop();
+  }
+}
