@@ -152,7 +152,7 @@ export class Feeder {
 
   #limitsFor(queue: PartitionQueue): FeedLimits {
     if (queue.partition.kind === "bars") return { pauseAfterNs: NEVER_NS, lastNs: this.#quotesReadThroughNs() };
-    const barsNs = queue.partition.kind === "quotes" ? this.#limitForBarsNs() : NEVER_NS;
+    const barsNs = queue.partition.kind === "quotes" ? this.#limitForBarsNs(queue) : NEVER_NS;
     return { pauseAfterNs: this.#alignedLimitNs(queue), lastNs: least(barsNs, this.#provenLimitNs(queue)) };
   }
 
@@ -174,9 +174,18 @@ export class Feeder {
   }
 
   /** Quotes must not run so far ahead of unread input bars that the ones those need are forgotten. */
-  #limitForBarsNs(): bigint {
-    const unread = this.#ofKind("bars").filter((queue) => !queue.isDrained);
-    return least(...unread.map((queue) => this.#reached(queue) + greater(this.#toleranceNs, this.#driftNs)));
+  #limitForBarsNs(queue: PartitionQueue): bigint {
+    const unread = this.#ofKind("bars").filter((bars) => !bars.isDrained);
+    const neededNs = least(...unread.map((bars) => this.#reached(bars)));
+    const limitNs = least(neededNs + greater(this.#toleranceNs, this.#driftNs));
+    if (!this.#waiting.has(queue) || this.#reached(queue) <= limitNs) return limitNs;
+    // The bars may wait for other quotes that are paused until this partition moves. Those hold the watermark, so
+    // nothing is forgotten if it takes one step.
+    const isCircular = this.#ofKind("quotes").some((other) => {
+      const watermarkNs = this.#core.newestNs(other.index) - this.#toleranceNs;
+      return other.batches.length > 0 && watermarkNs < neededNs && watermarkNs > this.#alignedLimitNs(other);
+    });
+    return isCircular ? this.#reached(queue) : limitNs;
   }
 
   /**

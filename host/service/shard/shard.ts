@@ -104,7 +104,11 @@ export class Shard {
     let reader: InputReader | undefined;
     try {
       context.checkWanted();
-      const recovered = await recover(context, publisher, this.#options.savepoint);
+      const recovered = await recover(context, publisher, this.#options.savepoint).catch(async (error) => {
+        // To a process that froze in recovery, what the next owner has pruned since looks like lost state.
+        if (error instanceof TidemarkError) await context.log.confirmLease();
+        throw error;
+      });
       context.checkWanted();
       reader = await context.log.openReader(context.alarm.wake);
       await this.#stream(recovered, publisher, new Intake(reader));
