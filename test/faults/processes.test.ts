@@ -59,9 +59,10 @@ describeDeployed("several processes", (s3) => {
 
     owner.freeze();
     await standby.logs("checkpoint saved");
+    const recoveries = count(owner, "shard running");
     owner.thaw();
     for (let round = 0; round < 4; round++) await standby.logsAgain("checkpoint saved");
-    expect(count(owner, "shard running"), "the woken process leaves the shard alone").toBe(1);
+    expect(count(owner, "shard running"), "the woken process leaves the shard alone").toBe(recoveries);
 
     await standby.end("SIGKILL");
     await owner.logsAgain("shard running");

@@ -61,6 +61,8 @@ export async function createTopics(bootstrap: string, partitionCounts: Record<st
     for (const [topic, count] of Object.entries(partitionCounts)) {
       const spec = { topic, num_partitions: count, replication_factor: -1 };
       await promisify(admin.createTopic.bind(admin))(spec, TIMEOUT_MS);
+      // Asked about a partition too early, the client would remember for minutes that there is none.
+      await vi.waitUntil(async () => (await partitionsOf(probe, topic)).length === count, TIMEOUT_MS);
       for (let partition = 0; partition < count; partition++) {
         const query = () => promisify(probe.queryWatermarkOffsets.bind(probe))(topic, partition, 1000);
         await vi.waitFor(query, TIMEOUT_MS);

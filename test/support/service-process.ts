@@ -1,7 +1,12 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
 import { createInterface } from "node:readline";
-import { vi } from "vitest";
-import { startTidemark } from "../cli/command.js";
+import { text } from "node:stream/consumers";
+import { fileURLToPath } from "node:url";
+import { onTestFinished, vi } from "vitest";
 
+/** The build starts as soon as it does in production, which the sources under tsx do not. `npm test` makes it. */
+const COMMAND = fileURLToPath(new URL("../../dist/host/cli/main.js", import.meta.url));
 const TIMEOUT_MS = 90_000;
 
 export type LogLine = Record<string, unknown> & { msg: string };
@@ -9,18 +14,19 @@ export type LogLine = Record<string, unknown> & { msg: string };
 /** `tidemark run` as a child process, and what it logs. It is killed when the test ends. */
 export class ServiceProcess {
   readonly lines: LogLine[] = [];
-  readonly ended: ReturnType<typeof startTidemark>["ended"];
+  readonly ended: Promise<{ code: number | null; signal: string | null; stderr: string }>;
   /** Whether the test has told it to end. */
   isDismissed = false;
   exit: Awaited<ServiceProcess["ended"]> | undefined;
-  readonly #child: ReturnType<typeof startTidemark>["child"];
+  readonly #child: ChildProcess;
 
   constructor(env: Record<string, string>) {
-    const { child, ended } = startTidemark(["run"], env);
+    const child = spawn(process.execPath, [COMMAND, "run"], { env });
+    onTestFinished(() => void child.kill("SIGKILL"));
     this.#child = child;
-    this.ended = ended.then((exit) => {
-      this.exit = exit;
-      return exit;
+    this.ended = Promise.all([once(child, "close"), text(child.stderr)]).then(([[code, signal], stderr]) => {
+      this.exit = { code, signal, stderr };
+      return this.exit;
     });
     createInterface(child.stdout).on("line", (line) => {
       // A kill may cut the last line short.
