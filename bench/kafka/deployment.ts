@@ -65,6 +65,8 @@ export class Deployment {
     while (!(await offsets.ends([...this.inputs, ...this.signals]).catch(() => undefined))) {
       if (performance.now() > deadlineMs) throw new Error(`the topics of ${this.name} got no leader`);
       await sleep(100);
+      // librdkafka remembers that a new topic was unknown, until it is asked for the topic again.
+      for (const suffix of Object.keys(counts)) await offsets.partitionCount(`${this.name}.${suffix}`);
     }
     return this;
   }

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, inject, test, vi } from "vitest";
 import { missingForCertificates } from "../../scripts/servers/certificates.js";
+import { allow } from "../../scripts/servers/kafka-acls.js";
 import { type SecuredKafka, startSecuredKafka } from "../../scripts/servers/secured-kafka.js";
 import { createTopics, produce, uniqueName } from "../support/kafka.js";
 import { describeUnless } from "../support/prerequisites.js";
@@ -28,7 +29,12 @@ describeUnless(inject("kafkaMissing") || missingForCertificates(), "readers on a
   }
 
   async function failureOf(options) {
-    const { read } = await newTopic();
+    const { topic, read } = await newTopic();
+    // Any right lets the user see the topic, so the fault shows only when it is fetched.
+    await allow(kafka.bootstrap, [
+      { user: USER, resource: "topic", prefix: topic, operation: "Write" },
+      { user: USER, resource: "group", prefix: "tidemark", operation: "Read" },
+    ]);
     const sasl = { kafkaBootstrap: kafka.bootstrapOf("SASL_PLAINTEXT"), kafkaSecurity: "SASL_PLAINTEXT" };
     const { state } = await read({ ...sasl, kafkaUsername: USER, ...options });
     throw await vi.waitUntil(() => state.failure, 30_000);
@@ -39,7 +45,7 @@ describeUnless(inject("kafkaMissing") || missingForCertificates(), "readers on a
   });
 
   test.each(READERS)("the %s reader names a denied ACL", async (kafkaReader) => {
-    await expect(failureOf({ kafkaReader, kafkaPassword: PASSWORD })).rejects.toThrow(/ACLs deny/);
+    await expect(failureOf({ kafkaReader, kafkaPassword: PASSWORD })).rejects.toThrow(/ACLs deny .* a topic/);
   });
 
   test("both outlast a restart, and one that closes meanwhile does not hang", async () => {
