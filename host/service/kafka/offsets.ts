@@ -60,7 +60,9 @@ export class Offsets {
     const offsets = await this.atTime(partitions, bound);
     // node-rdkafka drops the error of a single partition, and leaves the question in place of the answer.
     const failed = partitions.find((_, index) => (offsets[index] ?? -1) < 0);
-    if (failed) throw new Error(`no broker told the offsets of ${failed.topic} partition ${failed.partition}`);
-    return offsets;
+    if (!failed) return offsets;
+    // librdkafka remembers for minutes that a new topic or partition was unknown, unless it is made to ask again.
+    await this.partitionCount(failed.topic);
+    throw new Error(`no broker told the offsets of ${failed.topic} partition ${failed.partition}`);
   }
 }
