@@ -89,6 +89,8 @@ console.log(`Exactly-once; trades and quotes on ${partitions} partitions each, c
 
 const kafka = await loadKafka();
 const cluster = await startKafka();
+// The broker's data may be a gigabyte.
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => cluster.close().finally(() => process.exit(1)));
 const rig: Rig = { kafka, bootstrap: cluster.bootstrap, partitions, compression };
 const results: Record<string, object> = {};
 try {

@@ -37,6 +37,7 @@ export class ServiceProcess {
     const child = spawn(process.execPath, [COMMAND, "run"], { env, stdio: ["ignore", "pipe", "inherit"] });
     this.#child = child;
     this.#ended = once(child, "close");
+    process.once("exit", () => child.kill("SIGKILL"));
     createInterface(child.stdout).on("line", (line) => {
       if (line.includes('"shard running"')) this.#runningMs ??= performance.now();
       if (/"level":"?(warn|error|[45]0)/.test(line)) console.error(line);

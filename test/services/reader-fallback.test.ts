@@ -1,0 +1,35 @@
+import { expect, inject, onTestFinished, test, vi } from "vitest";
+import { deleteRecordsBefore } from "../../host/service/kafka/delete-records.js";
+import { loadKafka } from "../../host/service/kafka/library.js";
+import { openInputReader } from "../../host/service/kafka/reader/index.js";
+import { resolveServiceSettings } from "../../host/settings/service.js";
+import { fromFrames } from "../support/frames.js";
+import { createTopics, describeKafka, produce, uniqueName } from "../support/kafka.js";
+
+vi.mock("koffi", () => {
+  throw new Error("no build for this platform");
+});
+
+describeKafka("without koffi", () => {
+  test("input is still read, one line says how, and records cannot be deleted", async () => {
+    const [kafkaBootstrap, topic] = [inject("kafkaBootstrap"), uniqueName("input")];
+    await createTopics(kafkaBootstrap, { [topic]: 1 });
+    await produce(kafkaBootstrap, topic, [{ value: "{}" }]);
+    const settings = resolveServiceSettings({ options: { kafkaBootstrap, tradesTopic: topic } });
+    const options = { kafka: await loadKafka(), settings, logger: { warn: vi.fn() }, wake() {} };
+    await (await openInputReader(options)).close();
+    const reader = await openInputReader(options);
+    onTestFinished(() => reader.close());
+    reader.add({ topic, partition: 0, offset: 0 });
+    const read = [];
+    await vi.waitUntil(() => {
+      reader.drain({ batch: (_, frames) => read.push(...fromFrames(frames)), end() {} });
+      return read.length > 0;
+    }, 60_000);
+    expect(read.map(({ value }) => value.toString())).toEqual(["{}"]);
+    expect(options.logger.warn.mock.calls).toEqual([
+      [expect.anything(), expect.stringContaining("plain node-rdkafka")],
+    ]);
+    expect(await deleteRecordsBefore(settings, { topic, partition: 0, offset: 1 })).toBe(false);
+  });
+});
