@@ -29,6 +29,7 @@ export class Group {
   readonly #settings: ServiceSettings;
   readonly #owned = new Set<number>();
   readonly #confirmations = new Map<number, (error: Error | LibrdKafkaError | null) => void>();
+  readonly #lastConfirms = new Map<number, Promise<void>>();
   #events: LeaseEvents | undefined;
   #polling: Promise<void> | undefined;
 
@@ -72,7 +73,15 @@ export class Group {
   }
 
   /** Commits an offset of the shard's journal, which the coordinator takes only from a member in good standing. */
-  async confirm(shard: number, journalOffset: number): Promise<void> {
+  confirm(shard: number, journalOffset: number): Promise<void> {
+    // One at a time, because an answer does not say which request it belongs to.
+    const next = () => this.#confirmNow(shard, journalOffset);
+    const confirming = this.#lastConfirms.get(shard)?.then(next, next) ?? next();
+    this.#lastConfirms.set(shard, confirming);
+    return confirming;
+  }
+
+  async #confirmNow(shard: number, journalOffset: number): Promise<void> {
     let timeout: NodeJS.Timeout | undefined;
     try {
       await new Promise<void>((resolve, reject) => {
