@@ -1,4 +1,5 @@
 import type { InputPartition } from "../../engine/partitioned-core.js";
+import { BufferPool } from "./buffer-pool.js";
 import type { InputReader, ReaderEvents } from "./ports.js";
 
 /** Shared by a shard's partitions. A partition whose queue is above its share is not read. */
@@ -15,7 +16,17 @@ export class PartitionQueue {
   /** Where the reader last found the partition's end; undefined once more has come. */
   endOffset: number | undefined;
 
-  constructor(index: number, partition: InputPartition) {
+  /** The partition's greatest event time, as in the core. */
+  newestNs = 0n;
+  /** Of the event that was last applied or stopped at: its time, or an input bar's end. */
+  reachedNs = 0n;
+  /** Stopped before the event at `reachedNs`. */
+  isWaiting = false;
+  isIdle = false;
+  readonly #pool: BufferPool;
+
+  constructor(index: number, partition: InputPartition, pool: BufferPool) {
+    this.#pool = pool;
     this.index = index;
     this.partition = partition;
   }
@@ -25,12 +36,21 @@ export class PartitionQueue {
     return this.endOffset !== undefined && this.batches.length === 0;
   }
 
+  append(frames: Uint8Array, arrivedMs: number): void {
+    this.batches.push({ frames: this.#pool.copy(frames), arrivedMs });
+    this.queuedBytes += frames.length;
+    this.endOffset = undefined;
+  }
+
+  /** The bytes that are consumed may be overwritten from here on. */
   consume(sizeBytes: number): void {
     const [head] = this.batches;
     if (head === undefined) return;
     this.queuedBytes -= sizeBytes;
-    if (sizeBytes === head.frames.length) this.batches.shift();
-    else head.frames = head.frames.subarray(sizeBytes);
+    head.frames = head.frames.subarray(sizeBytes);
+    if (head.frames.length > 0) return;
+    this.batches.shift();
+    this.#pool.release(head.frames);
   }
 }
 
@@ -38,18 +58,13 @@ export class PartitionQueue {
 export class Intake {
   readonly queues: PartitionQueue[] = [];
   readonly #reader: InputReader;
+  readonly #pool = new BufferPool(QUEUES_BYTES);
   readonly #paused = new Set<number>();
   #monotonicMs = 0;
 
   readonly #events: ReaderEvents = {
     batch: (readerIndex, frames) => {
-      const queue = this.queues[readerIndex];
-      if (queue === undefined || frames.length === 0) return;
-      const copy = Buffer.allocUnsafeSlow(frames.length);
-      copy.set(frames);
-      queue.batches.push({ frames: copy, arrivedMs: this.#monotonicMs });
-      queue.queuedBytes += frames.length;
-      queue.endOffset = undefined;
+      if (frames.length > 0) this.queues[readerIndex]?.append(frames, this.#monotonicMs);
     },
     end: (readerIndex, offset) => {
       const queue = this.queues[readerIndex];
@@ -62,7 +77,7 @@ export class Intake {
   }
 
   add(index: number, partition: InputPartition): PartitionQueue {
-    const queue = new PartitionQueue(index, partition);
+    const queue = new PartitionQueue(index, partition, this.#pool);
     this.queues.push(queue);
     this.#reader.add({ topic: partition.topic, partition: partition.partition, offset: partition.offset });
     return queue;

@@ -36,7 +36,7 @@ async function feedAgain(
     const frames = await playback.head(queue, nextOffset);
     const run = frames && measureFrames(frames, nextOffset);
     if (!frames || !run?.messages) break;
-    pieces.push(frames.subarray(0, run.sizeBytes));
+    pieces.push(frames.slice(0, run.sizeBytes));
     queue.consume(run.sizeBytes);
     found += run.messages;
     reached = run.nextOffset;
