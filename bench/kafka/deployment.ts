@@ -87,6 +87,8 @@ export class Deployment {
     });
     this.#clients.push(producer);
     await connect(producer, `${this.name}.trade`);
+    // Delivery reports that nobody collects would fill the queue.
+    producer.setPollInterval(100);
     return {
       send: (event: SyntheticEvent, input = this.inputOf(event)): void => {
         const { topic, partition } = this.inputs[input] as TopicPartition;

@@ -4,8 +4,8 @@ import { type SyntheticEvent, syntheticEvents } from "../../host/formats/synthet
 import { barEndMs, barKey, consume, type Deployment, signalledBar } from "./deployment.js";
 import { ServiceProcess, type Usage } from "./service-process.js";
 
-/** Bars of the first seconds are left out: code is still being compiled and connections opened. */
-const WARM_UP_SECONDS = 5;
+/** Bars of the first seconds are left out: the service and the broker are still compiling code, and opening connections. */
+const WARM_UP_SECONDS = 20;
 /** The feed goes on after the last measured bar, to close it. */
 const RUN_OUT_SECONDS = 4;
 const LEAD_MS = 1000;

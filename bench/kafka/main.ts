@@ -8,6 +8,7 @@ import { startKafka } from "../../scripts/servers/kafka.js";
 import { measureBacklog } from "./backlog.js";
 import { Deployment, type Rig } from "./deployment.js";
 import { type LiveLoad, measureLatency } from "./latency.js";
+import { warmBroker } from "./warm-broker.js";
 
 const TARGET_RATIO = 3;
 const TARGET_RSS_BYTES = 400e6;
@@ -94,6 +95,8 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => cluster.c
 const rig: Rig = { kafka, bootstrap: cluster.bootstrap, partitions, compression };
 const results: Record<string, object> = {};
 try {
+  const warming = new Deployment(rig, "warming");
+  await warmBroker(rig, await warming.create()).finally(() => warming.close());
   for (const row of rows) {
     const deployment = new Deployment(rig, row);
     const load = LOADS[row];

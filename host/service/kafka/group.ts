@@ -68,6 +68,8 @@ export class Group {
 
   join(events: LeaseEvents): void {
     this.#events = events;
+    // A password or certificate that is refused later on shows only in the client's log.
+    this.consumer.on("event.log", (line) => this.#report(line));
     this.consumer.subscribe([this.#settings.journalTopic]);
     this.#polling = this.#poll();
   }
@@ -124,12 +126,14 @@ export class Group {
     }
   }
 
+  #report(trouble: unknown): void {
+    const fault = lastingFault(trouble, this.#settings);
+    if (fault) this.#events?.failed(fault);
+  }
+
   async #poll(): Promise<void> {
     while (this.#events) {
-      await call<unknown>((done) => this.consumer.consume(1, done)).catch((error: unknown) => {
-        const fault = lastingFault(error, this.#settings);
-        if (fault) this.#events?.failed(fault);
-      });
+      await call<unknown>((done) => this.consumer.consume(1, done)).catch((error) => this.#report(error));
       await sleep(POLL_MS);
     }
   }

@@ -71,6 +71,7 @@ export class KafkaPublisher implements Publisher {
     try {
       // Not tried again here: each attempt to fence needs a fresh proof of the lease.
       await call((done) => this.#producer.initTransactions(3 * CALL_TIMEOUT_MS, done));
+      await this.#begin();
       return this;
     } catch (error) {
       await this.close();
@@ -95,9 +96,13 @@ export class KafkaPublisher implements Publisher {
     await new Promise((resolve) => this.#producer.disconnect(1, resolve));
   }
 
+  /** The brokers hear of a transaction only with its first record, so the next can begin long before it is needed. */
+  #begin(): Promise<void> {
+    return call((done) => this.#producer.beginTransaction(done));
+  }
+
   async #transact(batch: Batch): Promise<void> {
     const producer = this.#producer;
-    await call((done) => producer.beginTransaction(done));
     // Producing first is quicker, unless the coordinator is still busy: librdkafka then waits a fixed 20 ms to add
     // partitions, but only retry.backoff.ms to add offsets.
     const isSettled = performance.now() - this.#committedMs > SETTLING_MS;
@@ -111,6 +116,7 @@ export class KafkaPublisher implements Publisher {
     if (!isSettled) this.#produce(batch);
     await this.#persist((done) => producer.commitTransaction(CALL_TIMEOUT_MS, done));
     this.#committedMs = performance.now();
+    await this.#begin();
   }
 
   async #send(batch: Batch): Promise<void> {

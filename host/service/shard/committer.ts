@@ -9,8 +9,8 @@ import type { Recovered } from "./recover.js";
 /** Input stops while this much waits for the transaction before it. */
 const MAX_WAITING_BYTES = 8 << 20;
 const MAX_WAITING_STEPS = 4000;
-/** With no output, offsets are still committed this often, for the tools that watch lag. */
-const QUIET_COMMIT_MS = 1000;
+/** With no output, offsets are still committed this often, for lag tools. More often, it would get in the way of bars. */
+const QUIET_COMMIT_MS = 3000;
 
 /** Commits output as soon as there is any. While one transaction is under way, the next one fills. */
 export class Committer {

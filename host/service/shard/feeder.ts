@@ -25,6 +25,7 @@ export class Feeder {
   #toldPartitions = -1;
   #proof = { atMs: Number.NEGATIVE_INFINITY, watermarkNs: 0n };
   #needsProof = false;
+  #hasFedInVain = false;
   #turnMs: number;
   #acceptedMs: number;
 
@@ -54,8 +55,13 @@ export class Feeder {
       if (fedBytes >= TURN_BYTES) break;
     }
     this.#intake.throttle();
-    if (fedBytes > 0) return 0;
-    if (this.#needsProof) this.#updateIdleness(timed);
+    if (fedBytes >= TURN_BYTES) return 0;
+    // A partition that has had only messages without a time may be idle again at once, and let others go on.
+    if (this.#needsProof || this.#hasFedInVain) {
+      const idleCount = this.#idleCount;
+      this.#updateIdleness(timed);
+      if (this.#idleCount !== idleCount) return 0;
+    }
     const closeMs = timed.length === this.#idleCount ? this.#closeByClock() : Number.POSITIVE_INFINITY;
     const nextMs = Math.min(closeMs, this.#idleness.nextSilentMs(timed, monotonicMs));
     return Math.max(1, Math.min(LONGEST_WAIT_MS, Math.ceil(nextMs - monotonicMs)));
@@ -65,6 +71,7 @@ export class Feeder {
     const idle = new Set(this.#idleness.update(timed, this.#turnMs, this.#needsProof));
     const { partitions } = this.#core;
     this.#needsProof = false;
+    this.#hasFedInVain = false;
     if (partitions.length !== this.#toldPartitions || timed.some((queue) => queue.isIdle !== idle.has(queue))) {
       for (const queue of timed) {
         queue.isIdle = idle.has(queue);
@@ -124,6 +131,7 @@ export class Feeder {
     const newestNs = core.newestNs(queue.index);
     if (run.messages > 0) this.#record(["feed", queue.index, run.nextOffset, run.messages, nowMs]);
     if (newestNs > queue.newestNs) this.#idleness.noteRaised(queue, this.#turnMs);
+    else this.#hasFedInVain = true;
     if (core.acceptedEvents > accepted && queue.partition.kind !== "bars") this.#acceptedMs = this.#turnMs;
     if (reachedNs > 0n) queue.reachedNs = reachedNs;
     queue.newestNs = newestNs;

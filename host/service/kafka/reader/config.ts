@@ -6,8 +6,9 @@ const KIB = 1024;
 const MIB = 1024 * KIB;
 
 const TUNING: ConsumerGlobalConfig = {
-  // A message ends the broker's wait at once. But a partition's end is only told when the wait is over.
-  "fetch.wait.max.ms": 20,
+  // A fetch for every message would keep the broker and this process too busy to commit quickly.
+  "fetch.min.bytes": 16 * KIB,
+  "fetch.wait.max.ms": 4,
   "fetch.queue.backoff.ms": 5,
   "fetch.error.backoff.ms": 100,
   "reconnect.backoff.max.ms": 1000,
