@@ -22,6 +22,9 @@ export declare function sessionEndMs(timeMs: f64): f64;
 /** The instant of a local time in the input's zone, or a LOCAL_TIME code. */
 export declare function localToUtcMs(inputId: i32, localMs: f64): f64;
 
+/** New memory with the symbol's Labels, or 0 when the reference data does not have it. */
+export declare function findLabels(symbol: usize, symbolBytes: usize): usize;
+
 export declare function takeRows(rows: usize, sizeBytes: usize): void;
 
 /** Appends these bytes to the snapshot being written, or fills them from the one being read. */

@@ -1,10 +1,13 @@
 // The core's exports: a deterministic state machine with no clock and no I/O. Nothing here is a managed object, so
 // the runtime only ever serves as an allocator.
+
 import { initKeys } from "./decode/fields";
 import { Input } from "./decode/input";
 import { COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
 import { INPUT_COLUMNS } from "./feed/columns";
 import { reachedNs } from "./feed/inputs";
+import { defineIndicators } from "./indicators/registry";
+import { Emit } from "./layout";
 import { allocatePadded } from "./state/bytes";
 import { config, FOREVER_NS, NS_PER_MS, timeframeAt } from "./state/config";
 import { CONTROL, watermarkNs } from "./state/control";
@@ -13,20 +16,25 @@ import { initSymbols, instrumentInSlot } from "./state/symbols";
 import { initPowers } from "./text/powers";
 import { parseTime, TIME_UNREADABLE, timeHadNoZone } from "./text/time-parse";
 import { closeDue, stopWaitingThrough } from "./window/close";
+import { nextPassNs, passTime, previewTouched, setPassed } from "./window/preview";
+import { publishAllChanges } from "./window/revise";
 import { nextDueNs } from "./window/schedule";
 import { partitionAt, raiseWatermark } from "./window/watermark";
 
+export { excludeCondition } from "./decode/conditions";
 export { readCsvHeader } from "./decode/csv";
 export { freeInput, growInput, newInput } from "./decode/input";
 export { ownSourceBytes, setColumnsWanted, setEncoding } from "./encode/output";
 export { feedColumns, registerSymbol } from "./feed/columns";
 export { applyInput, feedFrames, mergeInputs, transcribeInput } from "./feed/inputs";
+export { chooseIndicator, nameIndicatorOutput } from "./indicators/chosen";
 export { loadState, saveState } from "./state/snapshot";
 export { partitionCount, refreshWatermark, setPartitionCount } from "./window/watermark";
 
 initPowers();
 initKeys();
 initSymbols();
+defineIndicators();
 
 export const controlAddress = CONTROL;
 export const columnsAddress = COLUMNS;
@@ -157,4 +165,35 @@ export function closeAfterSilence(silenceMs: f64): void {
 export function closeAll(): void {
   stopWaitingThrough(i64.MAX_VALUE);
   closeDue(i64.MAX_VALUE - 1);
+}
+
+/** After the timeframes. */
+export function configureResults(latenessMs: f64, emit: Emit): void {
+  config.latenessNs = toNs(latenessMs);
+  config.emit = emit;
+  setPassed(0);
+}
+
+export function configureReference(labelColumns: i32, requiresKnownSymbol: bool): void {
+  config.hasReference = true;
+  config.labelColumns = labelColumns;
+  config.requiresKnownSymbol = requiresKnownSymbol;
+}
+
+/** The event time that brings the next provisional results, if any window is open. */
+export function nextPreviewNs(): i64 {
+  return nextDueNs === i64.MAX_VALUE ? i64.MAX_VALUE : nextPassNs;
+}
+
+/** On a silent feed, the clock stands in for event time. */
+export function previewAt(timeNs: i64): void {
+  passTime(timeNs);
+}
+
+/** Publishes what waits for the end of a batch. */
+export function finishBatch(): void {
+  // A late trade may have opened a larger window that is due already.
+  closeDue(watermarkNs());
+  publishAllChanges();
+  previewTouched();
 }

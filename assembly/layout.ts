@@ -13,6 +13,10 @@ export const MAX_OPEN_WINDOWS_PER_SYMBOL = 1 << 20;
 export const MAX_TRADE_IDS_PER_SYMBOL = 1 << 22;
 export const MAX_PARTITIONS = 4096;
 export const MAX_TIMEFRAMES = 8;
+export const MAX_INDICATORS = 64;
+export const MAX_INDICATOR_OUTPUTS = 3 * MAX_INDICATORS;
+/** Of one symbol's row of reference data, as JSON. */
+export const MAX_LABELS_BYTES = 4096;
 /** SIMD loads and stores may reach this far past the end of a text. */
 export const PADDING_BYTES = 64;
 
@@ -36,6 +40,12 @@ export enum Encoding {
   Json = 1,
   Csv = 2,
   Avro = 3,
+}
+
+export enum Emit {
+  Final = 0,
+  Close = 1,
+  Tick = 2,
 }
 
 export enum Stream {
@@ -95,6 +105,7 @@ export enum Fault {
   DigitsOfADate = 46,
   DotMayGroupThousands = 47,
   OfAnotherShard = 48,
+  UnknownSymbol = 64,
   Future = 96,
   BarIsFinal = 128,
   OlderThanNewestBar = 129,
@@ -220,7 +231,8 @@ export enum Column {
   SignalRevision = 33,
   /** One column per stream: where this row's encoded record ends. */
   TextEnd = 34,
-  Total = 36,
+  /** One column per output of the chosen indicators. */
+  Indicators = 36,
 }
 
 export const RESULT_VALUES = 26;
@@ -233,6 +245,7 @@ export enum ResultFlag {
   OwnSource = 8,
 }
 
+export const RESULT_COLUMNS = 36 + MAX_INDICATOR_OUTPUTS;
 export const RESULT_ROWS = 512;
 /** One cache line more than the rows need, or a row's cells would all compete for one cache set. */
 export const COLUMN_STRIDE_BYTES = RESULT_ROWS * 8 + 64;

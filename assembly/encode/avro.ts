@@ -1,5 +1,6 @@
 // Avro bodies, field for field as the host's schemas list them.
-import { Column, ResultFlag } from "../layout";
+import { outputCount, outputKey, outputKeyBytes } from "../indicators/chosen";
+import { Column, RESULT_VALUES, ResultFlag } from "../layout";
 import { copyShort } from "../state/bytes";
 import { endTime, eventTime, Instant, ingestTime, seq, startTime } from "./heading";
 import { getValue, isNull, result } from "./result";
@@ -57,7 +58,7 @@ export function putAvroBar(start: usize): usize {
   let at = putDoubles(putHeading(start), Column.Open, Column.Volume);
   at = putLong(putOptional(at, Column.Vwap, Column.Vwap), <u64>getValue(Column.Count));
   at = putOptional(putVersionAndRevision(at, result.barRevision), Column.Avg, Column.Avg);
-  return putByte(at, FIRST); // labels
+  return putLabels(at);
 }
 
 export function putAvroSignal(start: usize): usize {
@@ -71,7 +72,23 @@ export function putAvroSignal(start: usize): usize {
   at = putOptional(at, Column.VolRealized, Column.VolRealized);
   at = putByte(at, FIRST); // microstructure_signal_v1
   at = putOptional(putVersionAndRevision(at, result.signalRevision), Column.ImbalanceRatio, Column.ImbalanceRatio);
-  return putByte(putByte(at, FIRST), FIRST); // indicators, labels
+  return putLabels(outputCount === 0 ? putByte(at, FIRST) : putIndicators(putByte(at, SECOND)));
+}
+
+function putIndicators(start: usize): usize {
+  let entries = 0;
+  for (let output = 0; output < outputCount; output++) entries += <i32>!isNull(RESULT_VALUES + output);
+  let at = entries === 0 ? start : putLong(start, entries);
+  for (let output = 0; output < outputCount; output++) {
+    const column = RESULT_VALUES + output;
+    if (!isNull(column)) at = putDoubles(putString(at, outputKey(output), outputKeyBytes(output)), column, column);
+  }
+  return putLong(at, 0);
+}
+
+function putLabels(at: usize): usize {
+  const labels = result.instrument.labels;
+  return labels === null ? putByte(at, FIRST) : copyShort(putByte(at, SECOND), labels.avro, labels.avroBytes);
 }
 
 /** The schema registry's framing: byte 0 and the schema's id. */

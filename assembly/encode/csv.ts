@@ -1,6 +1,8 @@
 // The host's csvHeader names these columns.
+import { outputCount } from "../indicators/chosen";
 import { Column, ResultFlag } from "../layout";
 import { copyShort } from "../state/bytes";
+import { config } from "../state/config";
 import { printDouble } from "../text/double-print";
 import { printInteger } from "../text/integer-print";
 import { endTime, eventTime, ingestTime, seq, startTime } from "./heading";
@@ -36,11 +38,19 @@ function putHeading(start: usize): usize {
 export function putCsvBar(start: usize): usize {
   let at = putCells(putHeading(start), Column.Open, Column.Count);
   at = printInteger(putComma(at), result.barRevision);
-  return putAscii(putCells(at, Column.Avg, Column.Avg), "\n");
+  return putLabels(putCells(at, Column.Avg, Column.Avg));
 }
 
 export function putCsvSignal(start: usize): usize {
   let at = putCells(putHeading(start), Column.Macd, Column.VolRealized);
   at = printInteger(putComma(at), result.signalRevision);
-  return putAscii(putCells(at, Column.ImbalanceRatio, Column.ImbalanceRatio), "\n");
+  // The indicators' outputs follow the last fixed value.
+  return putLabels(putCells(at, Column.ImbalanceRatio, Column.ImbalanceRatio + outputCount));
+}
+
+function putLabels(start: usize): usize {
+  const labels = result.instrument.labels;
+  if (labels !== null) return putAscii(copyShort(start, labels.csv, labels.csvBytes), "\n");
+  memory.fill(start, 0x2c, config.labelColumns);
+  return putAscii(start + config.labelColumns, "\n");
 }

@@ -1,4 +1,5 @@
-import { Column, ResultFlag } from "../layout";
+import { outputCount, outputKey, outputKeyBytes } from "../indicators/chosen";
+import { Column, RESULT_VALUES, ResultFlag } from "../layout";
 import { copyShort } from "../state/bytes";
 import { printDouble } from "../text/double-print";
 import { printInteger } from "../text/integer-print";
@@ -36,7 +37,7 @@ export function putJsonBar(start: usize): usize {
   at = putField(at, ',"count":', Column.Count);
   at = printInteger(putAscii(at, ',"version":1,"revision":'), result.barRevision);
   at = putField(at, ',"avg":', Column.Avg);
-  return putAscii(at, ',"labels":null}\n');
+  return putLabels(at);
 }
 
 export function putJsonSignal(start: usize): usize {
@@ -72,5 +73,22 @@ export function putJsonSignal(start: usize): usize {
   else at = putAscii(putField(at, ',"vol_realized":{"w60s":', Column.VolRealized), "}");
   at = printInteger(putAscii(at, ',"microstructure_signal_v1":null,"version":1,"revision":'), result.signalRevision);
   at = putField(at, ',"imbalance_ratio":', Column.ImbalanceRatio);
-  return putAscii(at, ',"indicators":null,"labels":null}\n');
+  return putLabels(outputCount === 0 ? putAscii(at, ',"indicators":null') : putIndicators(at));
+}
+
+function putIndicators(start: usize): usize {
+  const first = putAscii(start, ',"indicators":{');
+  let at = first;
+  for (let output = 0; output < outputCount; output++) {
+    if (isNull(RESULT_VALUES + output)) continue;
+    at = copyShort(putAscii(at, at === first ? '"' : ',"'), outputKey(output), outputKeyBytes(output));
+    at = printDouble(putAscii(at, '":'), getValue(RESULT_VALUES + output));
+  }
+  return putAscii(at, "}");
+}
+
+function putLabels(at: usize): usize {
+  const labels = result.instrument.labels;
+  if (labels === null) return putAscii(at, ',"labels":null}\n');
+  return putAscii(copyShort(putAscii(at, ',"labels":'), labels.json, labels.jsonBytes), "}\n");
 }

@@ -1,6 +1,8 @@
 // The output rings: one of columns, and one of encoded records per stream. When one is full the host drains them all
 // before the core goes on, so a slow reader is backpressure and never loss.
+
 import { drainOutput } from "../host";
+import { outputCount } from "../indicators/chosen";
 import {
   COLUMN_STRIDE_BYTES,
   Column,
@@ -8,6 +10,7 @@ import {
   Encoding,
   MAX_SOURCE_BYTES,
   PADDING_BYTES,
+  RESULT_COLUMNS,
   RESULT_ROWS,
   RESULT_VALUES,
   ResultFlag,
@@ -23,9 +26,10 @@ import { prepareHeading } from "./heading";
 import { putJsonBar, putJsonSignal } from "./json";
 import { getValue, result } from "./result";
 
-const LONGEST_RECORD_BYTES = 4096;
+/** With every indicator, and labels whose quotes CSV doubles. */
+const LONGEST_RECORD_BYTES = 1 << 15;
 
-export const COLUMNS = memory.data(Column.Total * COLUMN_STRIDE_BYTES, 16);
+export const COLUMNS = memory.data(RESULT_COLUMNS * COLUMN_STRIDE_BYTES, 16);
 export const TEXT_RINGS = memory.data(2 * TEXT_RING_BYTES, 16);
 export const OWN_SOURCE = memory.data(MAX_SOURCE_BYTES + PADDING_BYTES);
 const ENCODINGS = memory.data(2 * 4, 4);
@@ -68,10 +72,10 @@ export function emitResult(): void {
   if (usesOwnSource && result.has(ResultFlag.FromInputBar)) result.flags |= ResultFlag.OwnSource;
   let isFull = false;
   if (result.has(ResultFlag.HasBar)) {
-    count(Control.Bars);
+    if (result.has(ResultFlag.Final)) count(Control.Bars);
     isFull = encode(Stream.Bars);
   }
-  count(Control.Signals);
+  if (result.has(ResultFlag.Final)) count(Control.Signals);
   if (encode(Stream.Signals)) isFull = true;
   if (wantsColumns && appendRow()) isFull = true;
   setCell(Control.OutputWaits, 1);
@@ -108,6 +112,8 @@ function putCell(row: usize, column: i32, value: f64): void {
 function appendRow(): bool {
   const row = COLUMNS + ((<usize>cell(Control.ResultRows)) << 3);
   for (let column = 0; column < RESULT_VALUES; column++) putCell(row, column, getValue(column));
+  for (let output = 0; output < outputCount; output++)
+    putCell(row, Column.Indicators + output, getValue(RESULT_VALUES + output));
   putCell(row, Column.StartMs, <f64>(result.startNs / NS_PER_MS));
   putCell(row, Column.StartExtraNs, <f64>(result.startNs % NS_PER_MS));
   putCell(row, Column.SizeMs, <f64>(result.timeframe.sizeNs / NS_PER_MS));

@@ -1,5 +1,5 @@
 // The result being made: one bar and its signal, as every encoder reads them.
-import { Column, RESULT_VALUES, ResultFlag } from "../layout";
+import { Column, MAX_INDICATOR_OUTPUTS, RESULT_VALUES, ResultFlag } from "../layout";
 import { Timeframe } from "../state/config";
 import { Instrument } from "../state/instrument";
 import { Bar } from "../window/bar";
@@ -26,7 +26,12 @@ class Result {
 }
 
 export const result = changetype<Result>(memory.data(offsetof<Result>(), 8));
-const VALUES = memory.data(RESULT_VALUES * 8, 16);
+const VALUES = memory.data((RESULT_VALUES + MAX_INDICATOR_OUTPUTS) * 8, 16);
+
+/** The outputs of the chosen indicators follow the fixed values. */
+export function addressOfValue(column: i32): usize {
+  return VALUES + ((<usize>column) << 3);
+}
 
 /** NaN stands for null. */
 // @inline
@@ -59,7 +64,7 @@ export function setBarValues(bar: Bar): void {
   setValue(Column.Volume, f64x2.extract_lane(weights, 1));
   setValue(Column.Count, f64x2.extract_lane(tallies, 1));
   // Rounding could put a mean of trades just outside their range. An input bar's may truly lie there.
-  const isOfTrades = result.has(ResultFlag.HasBar);
+  const isOfTrades = !result.has(ResultFlag.FromInputBar);
   setValue(Column.Vwap, isOfTrades ? max(bar.low, min(bar.high, vwapOf(weights))) : vwapOf(weights));
   setValue(Column.Avg, isOfTrades ? max(bar.low, min(bar.high, vwapOf(tallies))) : NaN);
 }

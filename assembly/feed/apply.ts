@@ -1,16 +1,18 @@
 // Gives every event exactly one outcome: accepted, duplicate, ignored or rejected.
+
 import { Event } from "../decode/event";
 import { reportReject } from "../host";
-import { Control, FAULTS_PER_REASON, Fault, Kind, MAX_SYMBOL_BYTES, Subject } from "../layout";
+import { Control, Emit, FAULTS_PER_REASON, Fault, Kind, MAX_SYMBOL_BYTES, Subject } from "../layout";
 import { isUtf8 } from "../state/bytes";
 import { config } from "../state/config";
 import { cell, count } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { belongsToThisShard } from "../state/placement";
-import { addInstrument, findInstrument } from "../state/symbols";
+import { addInstrument, findInstrument, labelsOf } from "../state/symbols";
 import { setTradeKey } from "../window/dedup";
 import { forget, forgetExpired, hasExpired } from "../window/expiry";
 import { applyInputBar } from "../window/input-bars";
+import { touch } from "../window/preview";
 import { addQuote } from "../window/quotes";
 import { applyTrade, isOlderThanTtl } from "../window/trades";
 import { observeEventTime } from "../window/watermark";
@@ -35,17 +37,24 @@ export function reject(event: Event, inputId: i32): void {
 // @inline
 export function instrumentFor(event: Event): Instrument | null {
   const known = findInstrument(event.symbol, event.symbolBytes);
-  if (known !== null && !hasExpired(known)) return known;
+  if (known !== null && !hasExpired(known) && !known.isUnknown) return known;
   return admit(event, known);
 }
 
-function admit(event: Event, expired: Instrument | null): Instrument | null {
-  if (expired !== null) forget(expired);
-  if (<i32>cell(Control.Symbols) >= config.maxSymbols) forgetExpired();
-  if (<i32>cell(Control.Symbols) >= config.maxSymbols) event.fail(Fault.TooManySymbols, Subject.Symbol);
-  else if (!isUtf8(event.symbol, event.symbolBytes)) event.fail(Fault.NotUtf8, Subject.Symbol);
-  else if (!belongsToThisShard(event.symbol, event.symbolBytes)) event.fail(Fault.OfAnotherShard, Subject.Symbol);
-  return event.fault === Fault.None ? addInstrument(event.symbol, event.symbolBytes) : null;
+function admit(event: Event, known: Instrument | null): Instrument | null {
+  const labels = labelsOf(event.symbol, event.symbolBytes);
+  if (!isUtf8(event.symbol, event.symbolBytes)) event.fail(Fault.NotUtf8, Subject.Symbol);
+  if (labels === null && config.requiresKnownSymbol) event.fail(Fault.UnknownSymbol, Subject.Symbol);
+  if (!belongsToThisShard(event.symbol, event.symbolBytes)) event.fail(Fault.OfAnotherShard, Subject.Symbol);
+  if (event.fault === Fault.None) {
+    // It has expired.
+    if (known !== null) forget(known);
+    if (<i32>cell(Control.Symbols) >= config.maxSymbols) forgetExpired();
+    if (<i32>cell(Control.Symbols) < config.maxSymbols) return addInstrument(event.symbol, event.symbolBytes, labels);
+    event.fail(Fault.TooManySymbols, Subject.Symbol);
+  }
+  heap.free(changetype<usize>(labels));
+  return null;
 }
 
 // @inline
@@ -53,6 +62,7 @@ export function applyQuote(instrument: Instrument, timeNs: i64, bid: v128, ask: 
   addQuote(instrument, timeNs, bid, ask);
   instrument.lastEventNs = max(instrument.lastEventNs, timeNs);
   count(Control.Accepted);
+  if (config.emit !== Emit.Final) touch(instrument, timeNs);
   observeEventTime(timeNs);
 }
 

@@ -1,4 +1,5 @@
 // The loops that take events from inputs. Each runs a whole batch in one call from the host.
+import { hasExcludedCondition } from "../decode/conditions";
 import { nextCsvRow } from "../decode/csv";
 import { checkEvent, Event } from "../decode/event";
 import { Input } from "../decode/input";
@@ -26,6 +27,7 @@ function decode(input: Input): bool {
   if (!hasEvent) return false;
   const event = input.event;
   event.position = input.position;
+  if (event.fault === Fault.None && hasExcludedCondition(event)) event.kind = Kind.Ignored;
   if (event.fault === Fault.None && event.kind !== Kind.Ignored) checkEvent(event, clockNs);
   return true;
 }

@@ -1,4 +1,5 @@
 import { Bar } from "../window/bar";
+import { chosenCount, stepChosen } from "./chosen";
 import { stepBollinger } from "./fixed/bollinger";
 import { stepMacd } from "./fixed/macd";
 import { stepRealizedVolatility } from "./fixed/realized-volatility";
@@ -16,6 +17,7 @@ export function stepSignals(state: SignalState, bar: Bar, sizeNs: i64): void {
   stepSessionVwap(state, bar.endNs - sizeNs, weights);
   stepWindowVwap(state, bar.endNs, weights);
   stepRealizedVolatility(state, bar.endNs, sizeNs, bar.close);
+  if (chosenCount > 0) stepChosen(state.indicators, bar);
   state.lastClose = bar.close;
   state.bars++;
 }

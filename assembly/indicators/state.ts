@@ -1,5 +1,6 @@
 import { allocateZeroed } from "../state/bytes";
 import { Deque, dequeAt } from "../state/deque";
+import { chosenBytes } from "./chosen";
 
 export const BOLLINGER_BARS = 20;
 
@@ -39,19 +40,32 @@ export class SignalState {
   get returns(): Deque {
     return dequeAt(this, SCALAR_BYTES + offsetof<Deque>());
   }
+
+  /** The states of the chosen indicators, one after another. */
+  get indicators(): usize {
+    return changetype<usize>(this) + SCALAR_BYTES + 2 * offsetof<Deque>();
+  }
 }
 
 /** The part of a state that holds no pointer. */
 export const SCALAR_BYTES = offsetof<SignalState>() + BOLLINGER_BARS * 8;
 
 export function newState(): SignalState {
-  return changetype<SignalState>(allocateZeroed(SCALAR_BYTES + 2 * offsetof<Deque>()));
+  return changetype<SignalState>(allocateZeroed(SCALAR_BYTES + 2 * offsetof<Deque>() + chosenBytes));
 }
 
 export function copyState(to: SignalState, from: SignalState): void {
   memory.copy(changetype<usize>(to), changetype<usize>(from), SCALAR_BYTES);
   to.vwapBars.copyFrom(from.vwapBars);
   to.returns.copyFrom(from.returns);
+  memory.copy(to.indicators, from.indicators, chosenBytes);
+}
+
+export function clearState(state: SignalState): void {
+  memory.fill(changetype<usize>(state), 0, SCALAR_BYTES);
+  state.vwapBars.clear();
+  state.returns.clear();
+  memory.fill(state.indicators, 0, chosenBytes);
 }
 
 export function releaseState(state: usize): void {

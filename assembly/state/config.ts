@@ -1,4 +1,4 @@
-import { Control, MAX_TIMEFRAMES } from "../layout";
+import { Control, Emit, MAX_TIMEFRAMES } from "../layout";
 import { cell } from "./control";
 
 export const NS_PER_MS: i64 = 1_000_000;
@@ -8,6 +8,7 @@ export const FOREVER_NS: i64 = 8_000_000_000_000_000_000;
 @unmanaged
 class Config {
   toleranceNs: i64;
+  latenessNs: i64;
   maxFutureNs: i64;
   quoteMemoryNs: i64;
   /** One quote is kept per slot. Every bar of trades, and every aligned input bar, ends where a slot does. */
@@ -21,6 +22,10 @@ class Config {
   shardCount: u32;
   /** Timeframes of trades. The one after the last is that of input bars. */
   timeframeCount: i32;
+  emit: Emit;
+  labelColumns: i32;
+  hasReference: bool;
+  requiresKnownSymbol: bool;
   volOverBars: bool;
   dedup: bool;
   /** File rules: an event that would be late or miss its bar stops the merge instead. */

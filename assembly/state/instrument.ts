@@ -1,6 +1,7 @@
 import { releaseState } from "../indicators/state";
 import { config } from "./config";
 import { Deque, dequeAt } from "./deque";
+import { Labels } from "./labels";
 
 /** The bars of one symbol in one timeframe. */
 @unmanaged
@@ -15,7 +16,9 @@ export class Series {
   state: usize;
   /** SignalState before the history, or 0. */
   settledState: usize;
-  private padding: i64;
+  /** Its history has changes that are not published yet. */
+  hasChanges: bool;
+  private padding: u32;
 
   /** Bars that are not final, by end. */
   get open(): Deque {
@@ -25,6 +28,15 @@ export class Series {
   /** PublishedBars that may still be revised, by end. */
   get history(): Deque {
     return dequeAt(this, offsetof<Series>("historyStorage"));
+  }
+
+  release(): void {
+    this.open.release();
+    this.history.release();
+    releaseState(this.state);
+    releaseState(this.settledState);
+    this.state = 0;
+    this.settledState = 0;
   }
 }
 
@@ -47,6 +59,13 @@ export class Instrument {
   /** Place in the schedule, counted from 1; 0 with no open window. */
   scheduleIndex: u32;
   nameHash: u32;
+  labels: Labels | null;
+  /** Restored, but no longer in the reference data that symbols must be in. */
+  isUnknown: bool;
+  /** Some series has changes that are not published yet. */
+  hasChanges: bool;
+  /** The earliest time at which this batch may have changed a preview, or 0. */
+  touchedFromNs: i64;
   private padding: i64;
 
   get quotes(): Deque {
@@ -66,13 +85,8 @@ export class Instrument {
   }
 
   release(): void {
-    for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) {
-      const series = this.series(timeframe);
-      series.open.release();
-      series.history.release();
-      releaseState(series.state);
-      releaseState(series.settledState);
-    }
+    for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) this.series(timeframe).release();
+    heap.free(changetype<usize>(this.labels));
     this.quotes.release();
     heap.free(this.idTable);
     heap.free(this.name);

@@ -1,78 +1,87 @@
-// The core's section of a snapshot. One walk serves both directions, so saving and loading cannot disagree.
-// The classes copied here by their bytes (Bar, PublishedBar, Quote, SeenId, SignalState and its queues) are part of
-// the stored format: changing one takes a new format version and a migration.
+// The core's section of a snapshot. The classes copied by their bytes (Bar, PublishedBar, Quote, SeenId, SignalState
+// with its queues, and the indicators' states) are part of the stored format: changing one takes a new format version
+// and a migration.
 import { transferBytes } from "../host";
-import { newState, SCALAR_BYTES, SignalState } from "../indicators/state";
-import { Control, MAX_SYMBOL_BYTES, PADDING_BYTES } from "../layout";
+import { Control, MAX_SYMBOL_BYTES, MAX_TIMEFRAMES, PADDING_BYTES } from "../layout";
 import { collectIds, restoreIds } from "../window/dedup";
+import { passedNs, setPassed } from "../window/preview";
+import { isRevisable } from "../window/revise";
 import { reschedule } from "../window/schedule";
 import { PARTITIONS, Partition, partitionCount, resumeWatermark, setPartitionCount } from "../window/watermark";
-import { config } from "./config";
+import { config, timeframeAt, windowEndNs } from "./config";
 import { CONTROL, cell } from "./control";
 import { Deque } from "./deque";
 import { Instrument, Series } from "./instrument";
-import { addInstrument, instrumentInSlot, slotCount } from "./symbols";
+import { resumeSeries, transferIndicatorList, transferSeries } from "./snapshot-series";
+import { addInstrument, instrumentInSlot, labelsOf, slotCount } from "./symbols";
+import { beginTransfer, isLoading, transfer, transferDeque } from "./transfer";
 
-let isLoading = false;
-const WORD = memory.data(8, 8);
 const NAME = memory.data(MAX_SYMBOL_BYTES + PADDING_BYTES);
+/** Per stored timeframe: its place among today's, or -1. */
+const PLACES = memory.data(MAX_TIMEFRAMES);
 const ids = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+const dropped = changetype<Series>(memory.data(offsetof<Series>(), 16));
+let storedTimeframes = 0;
+/** A bit for each of today's timeframes that the snapshot has. */
+let keptTimeframes = 0;
 
-/** Stores the value, or answers the stored one. */
-function transfer<T>(value: T): T {
-  store<T>(WORD, value);
-  transferBytes(WORD, sizeof<T>());
-  return load<T>(WORD);
-}
-
-function transferDeque(deque: Deque): void {
-  const sizeBytes = transfer<u32>(<u32>deque.sizeBytes);
-  if (isLoading) {
-    deque.clear();
-    deque.push(sizeBytes);
+function transferTimeframes(): void {
+  storedTimeframes = min(transfer<i32>(config.timeframeCount), MAX_TIMEFRAMES);
+  keptTimeframes = 1 << config.timeframeCount;
+  for (let index = 0; index < storedTimeframes; index++) {
+    const sizeNs = transfer<i64>(timeframeAt(index).sizeNs);
+    let place = config.timeframeCount - 1;
+    while (place >= 0 && timeframeAt(place).sizeNs !== sizeNs) place--;
+    store<i8>(PLACES + index, place);
+    if (place >= 0) keptTimeframes |= 1 << place;
   }
-  if (sizeBytes !== 0) transferBytes(deque.head, sizeBytes);
-}
-
-function transferState(existing: usize): usize {
-  if (!transfer<bool>(existing !== 0)) return 0;
-  const state = isLoading ? newState() : changetype<SignalState>(existing);
-  transferBytes(changetype<usize>(state), SCALAR_BYTES);
-  transferDeque(state.vwapBars);
-  transferDeque(state.returns);
-  return changetype<usize>(state);
-}
-
-function transferSeries(series: Series): void {
-  series.finalEndNs = transfer<i64>(series.finalEndNs);
-  series.settledEndNs = transfer<i64>(series.settledEndNs);
-  transferDeque(series.open);
-  transferDeque(series.history);
-  series.state = transferState(series.state);
-  series.settledState = transferState(series.settledState);
 }
 
 function transferInstrument(instrument: Instrument): void {
   instrument.lastEventNs = transfer<i64>(instrument.lastEventNs);
   instrument.newestQuoteSlotEndNs = transfer<i64>(instrument.newestQuoteSlotEndNs);
   transferDeque(instrument.quotes);
-  for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) transferSeries(instrument.series(timeframe));
+  for (let index = 0; index < storedTimeframes; index++) {
+    const place = load<i8>(PLACES + index);
+    transferSeries(place < 0 ? dropped : instrument.series(place));
+    if (place < 0) dropped.release();
+  }
+  transferSeries(instrument.series(config.timeframeCount));
   if (!isLoading) collectIds(instrument, ids);
   transferDeque(ids);
-  if (isLoading) restoreIds(instrument, ids);
+}
+
+function resumeInstrument(instrument: Instrument): void {
+  const finalEndNs = instrument.series(0).finalEndNs;
+  for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) {
+    const series = instrument.series(timeframe);
+    const sizeNs = timeframeAt(timeframe).sizeNs;
+    if ((keptTimeframes & (1 << timeframe)) !== 0) {
+      resumeSeries(series, sizeNs, isRevisable(timeframe));
+    } else if (finalEndNs !== 0) {
+      // A new timeframe starts with its first window of which nothing is published yet.
+      series.finalEndNs = windowEndNs(finalEndNs - 1, sizeNs);
+      series.settledEndNs = series.finalEndNs;
+    }
+  }
+  restoreIds(instrument, ids);
+  reschedule(instrument);
 }
 
 /** Answers the number of symbols that follow. */
 function transferEngine(): i32 {
   transferBytes(CONTROL + Control.WatermarkNs * 8, 8);
   transferBytes(CONTROL + Control.Accepted * 8, (Control.Cells - Control.Accepted) * 8);
+  setPassed(transfer<i64>(passedNs));
   setPartitionCount(transfer<i32>(partitionCount()));
   transferBytes(PARTITIONS, <usize>partitionCount() * offsetof<Partition>());
+  transferTimeframes();
+  transferIndicatorList();
   return transfer<i32>(<i32>cell(Control.Symbols));
 }
 
 export function saveState(): void {
-  isLoading = false;
+  beginTransfer(false);
   transferEngine();
   for (let slot = 0; slot < slotCount(); slot++) {
     const instrument = instrumentInSlot(slot);
@@ -83,15 +92,15 @@ export function saveState(): void {
   }
 }
 
-/** Only for a core that has had no input. */
+/** Only for a core that has had no input, and whose smallest timeframe is the stored one. */
 export function loadState(): void {
-  isLoading = true;
+  beginTransfer(true);
   for (let left = transferEngine(); left > 0; left--) {
     const nameBytes = min<usize>(transfer<u8>(0), MAX_SYMBOL_BYTES);
     transferBytes(NAME, nameBytes);
-    const instrument = addInstrument(NAME, nameBytes);
+    const instrument = addInstrument(NAME, nameBytes, labelsOf(NAME, nameBytes));
     transferInstrument(instrument);
-    reschedule(instrument);
+    resumeInstrument(instrument);
   }
   resumeWatermark();
 }

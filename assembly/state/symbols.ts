@@ -1,9 +1,12 @@
 import { putCsvText, putJsonText } from "../encode/text";
+import { findLabels } from "../host";
 import { Control, MAX_SYMBOL_BYTES, PADDING_BYTES } from "../layout";
 import { allocatePadded, allocateZeroed, hashBytes, loadPrefix, mix } from "./bytes";
+import { config } from "./config";
 import { cell, count, setCell } from "./control";
 import { Deque } from "./deque";
 import { Instrument, instrumentBytes } from "./instrument";
+import { Labels } from "./labels";
 
 // Open addressing, at most a quarter full, so that nearly every search ends at its first probe.
 let table: usize = 0;
@@ -45,13 +48,19 @@ export function findInstrument(name: usize, nameBytes: usize): Instrument | null
   }
 }
 
-export function addInstrument(name: usize, nameBytes: usize): Instrument {
+export function labelsOf(name: usize, nameBytes: usize): Labels | null {
+  return changetype<Labels | null>(config.hasReference ? findLabels(name, nameBytes) : 0);
+}
+
+export function addInstrument(name: usize, nameBytes: usize, labels: Labels | null): Instrument {
   const instrument = changetype<Instrument>(allocateZeroed(instrumentBytes()));
   memory.copy(NAME_FORMS, name, nameBytes);
   const jsonEnd = putJsonText(NAME_FORMS + nameBytes, name, nameBytes);
   const csvEnd = putCsvText(jsonEnd, name, nameBytes);
   instrument.name = allocatePadded(csvEnd - NAME_FORMS);
   memory.copy(instrument.name, NAME_FORMS, csvEnd - NAME_FORMS);
+  instrument.labels = labels;
+  instrument.isUnknown = labels === null && config.requiresKnownSymbol;
   instrument.nameBytes = nameBytes;
   instrument.jsonNameBytes = jsonEnd - NAME_FORMS - nameBytes;
   instrument.csvNameBytes = csvEnd - jsonEnd;

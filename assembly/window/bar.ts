@@ -57,6 +57,23 @@ export class Bar {
     this.addSums(f64x2.mul(priceAndOne, f64x2.splat(size)), priceAndOne);
   }
 
+  /** Among equal times, the part's trades count as having come later. */
+  addBar(part: Bar): void {
+    if (part.firstNs < this.firstNs) {
+      this.firstNs = part.firstNs;
+      this.open = part.open;
+    }
+    if (part.lastNs >= this.lastNs) {
+      this.lastNs = part.lastNs;
+      this.close = part.close;
+    }
+    this.high = max(this.high, part.high);
+    this.low = min(this.low, part.low);
+    this.addSums(part.weights, part.tallies);
+    this.weightErrors = f64x2.add(this.weightErrors, part.weightErrors);
+    this.tallyErrors = f64x2.add(this.tallyErrors, part.tallyErrors);
+  }
+
   @inline addSums(weights: v128, tallies: v128): void {
     const weightSums = f64x2.add(this.weights, weights);
     this.weightErrors = f64x2.add(this.weightErrors, roundingError(this.weights, weights, weightSums));
@@ -77,6 +94,13 @@ export class Bar {
 
 export const BAR_BYTES = offsetof<Bar>();
 
+export enum Change {
+  None,
+  Changed,
+  /** A late trade in a window that had no bar. */
+  Added,
+}
+
 /** A final bar that may still be revised, with what a revision needs to know of its last publication. */
 @unmanaged
 export class PublishedBar extends Bar {
@@ -86,6 +110,11 @@ export class PublishedBar extends Bar {
   ingestNs: i64;
   barRevision: u32;
   signalRevision: u32;
+  /** Tells whether a revision changes the signal. */
+  signalHash: u64;
+  /** Since the last publication. */
+  change: Change;
+  private padding: u32;
 }
 
 export const PUBLISHED_BAR_BYTES = offsetof<PublishedBar>();

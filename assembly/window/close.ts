@@ -3,6 +3,7 @@ import { Instrument } from "../state/instrument";
 import { instrumentInSlot, slotCount } from "../state/symbols";
 import { BAR_BYTES, Bar } from "./bar";
 import { publishFinal } from "./publish";
+import { rollUp } from "./roll-up";
 import { nextAppointment, nextDueNs, reschedule } from "./schedule";
 
 /** False only when no window that opened behind the watermark is open; it saves a walk over all symbols. */
@@ -18,6 +19,7 @@ export function closeSymbolThrough(instrument: Instrument, endNs: i64, lastTimef
     const open = instrument.series(timeframe).open;
     while (!open.isEmpty && changetype<Bar>(open.head).endNs <= endNs) {
       publishFinal(instrument, timeframe, changetype<Bar>(open.head));
+      if (timeframe === 0 && config.timeframeCount > 1) rollUp(instrument, changetype<Bar>(open.head));
       open.head += BAR_BYTES;
     }
   }

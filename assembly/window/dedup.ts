@@ -1,9 +1,12 @@
 // The ids of each symbol's trades in windows that can still change, in an open-addressed table per symbol.
+
 import { MAX_TRADE_IDS_PER_SYMBOL } from "../layout";
 import { allocateZeroed, hashBytes } from "../state/bytes";
+import { config } from "../state/config";
 import { watermarkNs } from "../state/control";
 import { Deque } from "../state/deque";
 import { Instrument } from "../state/instrument";
+import { correctableFromNs } from "./revise";
 import { feedingWatermarkNs } from "./watermark";
 
 @unmanaged
@@ -54,7 +57,7 @@ function homeOf(key: SeenId): u32 {
 /** Windows that end at or before this can no longer change. */
 // @inline
 function frozenEndNs(instrument: Instrument): i64 {
-  return instrument.series(0).finalEndNs;
+  return max(0, min(instrument.series(0).finalEndNs, correctableFromNs()));
 }
 
 /** The free place for `tradeKey`, or null when it is a duplicate. The table must have room. */
@@ -71,7 +74,8 @@ export function placeForTradeKey(instrument: Instrument): SeenId | null {
 function stillCounts(instrument: Instrument, seen: SeenId): bool {
   if (seen.endNs <= frozenEndNs(instrument)) return false;
   // An id used again for a later window must not depend on whether another partition happens to hold the first open.
-  const isOpenOnlyForOthers = seen.endNs > watermarkNs() && seen.endNs <= feedingWatermarkNs();
+  const isOpenOnlyForOthers =
+    seen.endNs + config.latenessNs > watermarkNs() && seen.endNs + config.latenessNs <= feedingWatermarkNs();
   return seen.endNs === tradeKey.endNs || !isOpenOnlyForOthers;
 }
 

@@ -11,7 +11,12 @@ let nextSweepNs: i64 = 0;
 
 // @inline
 export function hasExpired(instrument: Instrument): bool {
-  return instrument.lastEventNs < expiredBeforeNs && instrument.scheduleIndex === 0;
+  return instrument.lastEventNs < expiredBeforeNs && isAtRest(instrument);
+}
+
+/** Nothing of it is waiting to be published, so no list holds it. */
+function isAtRest(instrument: Instrument): bool {
+  return instrument.scheduleIndex === 0 && !instrument.hasChanges && instrument.touchedFromNs === 0;
 }
 
 export function forget(instrument: Instrument): void {
@@ -22,7 +27,7 @@ export function forget(instrument: Instrument): void {
 
 /** Expiry is exact, as each event checks its own symbol. Sweeps only free memory, and can be rare. */
 export function moveExpiry(watermarkNs: i64): void {
-  const oldestNs = watermarkNs - config.symbolTtlNs;
+  const oldestNs = watermarkNs - max(config.symbolTtlNs, config.latenessNs);
   if (oldestNs <= 0) return;
   // Whole windows only: a trade that is not late must never find its published bar forgotten.
   expiredBeforeNs = oldestNs - (oldestNs % timeframeAt(config.timeframeCount - 1).sizeNs);

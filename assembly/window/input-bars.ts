@@ -4,8 +4,9 @@ import { Control, Fault } from "../layout";
 import { config, timeframeAt } from "../state/config";
 import { count, watermarkNs } from "../state/control";
 import { Instrument } from "../state/instrument";
-import { BAR_BYTES, Bar } from "./bar";
-import { publishFinal, publishRevisions } from "./publish";
+import { BAR_BYTES, Bar, Change, PublishedBar } from "./bar";
+import { publishFinal } from "./publish";
+import { publishChanges } from "./revise";
 
 const incoming = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
 
@@ -42,7 +43,8 @@ export function applyInputBar(instrument: Instrument, event: Event): Fault {
   useSource(event.source, event.sourceBytes);
   if (isReplacement) {
     memory.copy(series.history.head, changetype<usize>(incoming), BAR_BYTES);
-    publishRevisions(instrument, config.timeframeCount);
+    changetype<PublishedBar>(series.history.head).change = Change.Changed;
+    publishChanges(instrument, config.timeframeCount);
   } else {
     publishFinal(instrument, config.timeframeCount, incoming);
   }

@@ -96,3 +96,28 @@ export function reschedule(instrument: Instrument): void {
   }
   nextDueNs = appointments.isEmpty ? i64.MAX_VALUE : nextAppointment().dueNs;
 }
+
+/** Lists the symbols that have open windows. */
+export function listScheduledByName(into: Deque): void {
+  into.clear();
+  for (let at = appointments.head; at < appointments.tail; at += APPOINTMENT_BYTES) {
+    store<Instrument>(into.push(4), changetype<Appointment>(at).instrument);
+  }
+  // Shell sort: in place, and quick on a heap that is nearly in order.
+  let gapBytes = into.sizeBytes;
+  while (gapBytes > 4) {
+    gapBytes = max<usize>(4, ((gapBytes * 5) / 11) & ~3);
+    for (let next = into.head + gapBytes; next < into.tail; next += 4) {
+      const instrument = load<Instrument>(next);
+      let at = next;
+      for (
+        ;
+        at >= into.head + gapBytes && nameComesBefore(instrument, load<Instrument>(at - gapBytes));
+        at -= gapBytes
+      ) {
+        store<Instrument>(at, load<Instrument>(at - gapBytes));
+      }
+      store<Instrument>(at, instrument);
+    }
+  }
+}

@@ -1,14 +1,18 @@
-import { Control, Fault, MAX_OPEN_WINDOWS_PER_SYMBOL } from "../layout";
+import { Control, Emit, Fault, MAX_OPEN_WINDOWS_PER_SYMBOL } from "../layout";
 import { config, NS_PER_MS, timeframeAt, windowEndNs } from "../state/config";
 import { count, watermarkNs } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { BAR_BYTES, Bar } from "./bar";
 import { closeSymbolThrough, noteStraggler } from "./close";
 import { makeRoomForId, placeForTradeKey, remember, SeenId, tradeKey } from "./dedup";
+import { touch } from "./preview";
+import { barToChange, correctableFromNs } from "./revise";
+import { postponeLargerWindows, rollUp } from "./roll-up";
 import { reschedule } from "./schedule";
 import { observeEventTime } from "./watermark";
 
 const LEAST_STRAGGLER_WAIT_NS = 1000 * NS_PER_MS;
+const lateTrade = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
 
 // Nearly every trade falls in the window of the one before, whatever its symbol; this spares a division.
 let recentEndNs: i64 = 0;
@@ -36,20 +40,34 @@ export function applyTrade(instrument: Instrument, timeNs: i64, price: f64, size
   }
 
   const series = instrument.series(0);
-  let bar = changetype<Bar>(series.open.tail - BAR_BYTES);
-  if (series.open.isEmpty || bar.endNs !== endNs) {
-    if (endNs <= series.finalEndNs) return Fault.BarIsFinal;
-    const found = findOrOpenWindow(instrument, endNs);
-    if (found === null) return Fault.TooManyWindows;
-    bar = found;
+  let bar: Bar | null = changetype<Bar>(series.open.tail - BAR_BYTES);
+  if (series.open.isEmpty || changetype<Bar>(bar).endNs !== endNs) {
+    const isLate = endNs <= series.finalEndNs;
+    if (isLate && (timeNs < correctableFromNs() || endNs <= series.settledEndNs)) return Fault.BarIsFinal;
+    bar = isLate ? null : findOrOpenWindow(instrument, endNs);
+    if (bar === null && !isLate) return Fault.TooManyWindows;
   }
-  bar.addTrade(timeNs, price, size);
   if (place !== null) remember(instrument, place, tradeKey);
   instrument.lastEventNs = max(instrument.lastEventNs, timeNs);
   count(Control.Accepted);
-  if (timeNs < watermarkNs()) followStraggler(instrument, bar, timeNs);
+  if (config.emit !== Emit.Final) touch(instrument, timeNs);
+  if (bar === null) {
+    correct(instrument, endNs, timeNs, price, size);
+  } else {
+    bar.addTrade(timeNs, price, size);
+    if (timeNs < watermarkNs()) followStraggler(instrument, bar, timeNs);
+  }
   observeEventTime(timeNs);
   return Fault.None;
+}
+
+function correct(instrument: Instrument, endNs: i64, timeNs: i64, price: f64, size: f64): void {
+  barToChange(instrument, 0, endNs).addTrade(timeNs, price, size);
+  if (config.timeframeCount === 1) return;
+  lateTrade.start(endNs);
+  lateTrade.addTrade(timeNs, price, size);
+  rollUp(instrument, lateTrade);
+  reschedule(instrument);
 }
 
 function findOrOpenWindow(instrument: Instrument, endNs: i64): Bar | null {
@@ -68,6 +86,7 @@ function findOrOpenWindow(instrument: Instrument, endNs: i64): Bar | null {
 function followStraggler(instrument: Instrument, bar: Bar, timeNs: i64): void {
   if (bar.endNs <= watermarkNs()) {
     bar.dueNs = watermarkNs() + max(config.toleranceNs, LEAST_STRAGGLER_WAIT_NS);
+    postponeLargerWindows(instrument, timeNs, bar.dueNs);
     noteStraggler();
   }
   closeSymbolThrough(instrument, timeNs - config.toleranceNs, config.timeframeCount - 1);

@@ -3,6 +3,7 @@ import { config, windowEndNs } from "../state/config";
 import { setWatermarkNs, watermarkNs } from "../state/control";
 import { closeDue } from "./close";
 import { moveExpiry } from "./expiry";
+import { nextPassNs, passTime } from "./preview";
 import { moveQuoteHorizon } from "./quotes";
 import { nextDueNs } from "./schedule";
 
@@ -61,6 +62,7 @@ export function observeEventTime(timeNs: i64): void {
   if (timeNs <= feeding.newestNs) return;
   feeding.newestNs = timeNs;
   raiseWatermark(min(timeNs - config.toleranceNs, ceilingNs));
+  if (timeNs >= nextPassNs) passTime(timeNs);
 }
 
 /** Call after idleness has changed. */

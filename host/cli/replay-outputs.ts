@@ -67,7 +67,7 @@ export class ReplayOutputs {
     for (const kind of ["bar", "signal"] as const) {
       const stream = `${kind}s` as const;
       if (this.#outputs[stream].length === 0) continue;
-      if (format === "csv") this.#write(stream, Buffer.from(csvHeader(kind)));
+      if (format === "csv") this.#write(stream, Buffer.from(csvHeader(kind, core.settings)));
       core.output.onEncoded(kind, format === "csv" ? "csv" : "json", (bytes) => this.#write(stream, bytes));
     }
   }

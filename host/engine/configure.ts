@@ -1,3 +1,5 @@
+import { Emit } from "../../assembly/layout.js";
+import { CATALOGUE } from "../settings/generated/catalogue.js";
 import type { EngineSettings } from "../settings/index.js";
 import { formatDuration } from "./time-text.js";
 import type { Wasm } from "./wasm.js";
@@ -10,6 +12,8 @@ export interface Rules {
   /** Symbols that hash to another shard are rejected. */
   shard?: { index: number; count: number };
 }
+
+const EMITS = { final: Emit.Final, close: Emit.Close, tick: Emit.Tick };
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
@@ -28,7 +32,11 @@ export function configure(
     history ? 0 : settings.symbolTtlMs,
     reproducible,
   );
-  exports.configureQuotes(settings.maxDriftMs, sizesMs.reduce(greatestCommonDivisor), settings.quoteStaleAfterMs);
+  exports.configureQuotes(
+    Math.max(settings.maxDriftMs, settings.allowedLatenessMs),
+    sizesMs.reduce(greatestCommonDivisor),
+    settings.quoteStaleAfterMs,
+  );
   exports.configureSignals(
     settings.vwapWindowSeconds * 1000,
     settings.realizedVolWindow * 1000,
@@ -39,4 +47,20 @@ export function configure(
   for (const [index, sizeMs] of sizesMs.entries()) {
     exports.configureTimeframe(index, sizeMs, ...wasm.storeText(formatDuration(sizeMs)));
   }
+  exports.configureResults(history ? 0 : settings.allowedLatenessMs, EMITS[settings.emit]);
+  for (const { name, key, args, outputs } of settings.indicators ?? []) {
+    const [a = 0, b = 0, c = 0, d = 0] = args;
+    exports.chooseIndicator(
+      CATALOGUE.findIndex((kind) => kind.name === name),
+      ...wasm.storeText(key),
+      a,
+      b,
+      c,
+      d,
+    );
+    for (const output of outputs) exports.nameIndicatorOutput(...wasm.storeText(output));
+  }
+  for (const condition of settings.excludeConditions ?? []) exports.excludeCondition(...wasm.storeText(condition));
+  if (settings.referenceFile)
+    exports.configureReference(settings.referenceFile.columns.length, settings.requireKnownSymbol);
 }

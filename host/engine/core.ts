@@ -10,9 +10,11 @@ import { type EngineSettings, engineSettingsOf } from "../settings/index.js";
 import { configure, type Rules } from "./configure.js";
 import { deadLetter } from "./dead-letters.js";
 import { type EventSource, Input, type InputOptions } from "./input.js";
+import { Labels } from "./labels.js";
 import { Output } from "./output.js";
-import { type Counts, REJECT_REASONS } from "./records.js";
-import { checkRestorable, type SavedState, StateBytes } from "./saved-state.js";
+import { type Counts, indicatorKeys, REJECT_REASONS } from "./records.js";
+import { ResultRows } from "./result-rows.js";
+import { checkRestorable, type SavedState, StateBytes, settingsToSave } from "./saved-state.js";
 import { type CoreImports, Wasm } from "./wasm.js";
 import { localToUtcMs, sessionBounds } from "./zones.js";
 
@@ -27,6 +29,7 @@ export class Core {
   readonly settings: EngineSettings;
   readonly wasm: Wasm;
   readonly output: Output;
+  readonly #labels: Labels;
   readonly #now: () => number;
   readonly #sources = new Map<number, EventSource>();
   #nextSourceId = 0;
@@ -40,7 +43,8 @@ export class Core {
     this.settings = engineSettingsOf(settings);
     this.#now = options.now ?? Date.now;
     this.wasm = new Wasm(this.#imports());
-    this.output = new Output(this.wasm);
+    this.#labels = new Labels(this.settings.referenceFile);
+    this.output = new Output(this.wasm, new ResultRows(this.wasm, indicatorKeys(this.settings), this.#labels));
     configure(this.wasm, this.settings, options);
     this.wasm.exports.setPartitionCount(1);
     if (options.restore) this.#load(options.restore);
@@ -108,7 +112,7 @@ export class Core {
     this.wasm.exports.saveState();
     this.#takeBytes = () => {};
     this.#savedBytes = bytes.done.length;
-    return { settings: this.settings, core: bytes.done };
+    return { settings: settingsToSave(this.settings), core: bytes.done };
   }
 
   checkReady(): void {
@@ -128,6 +132,7 @@ export class Core {
     let result: Result;
     try {
       result = batch();
+      this.wasm.exports.finishBatch();
     } catch (error) {
       this.#status = "broken";
       if (!(error instanceof WebAssembly.RuntimeError)) throw error;
@@ -153,6 +158,7 @@ export class Core {
   #imports(): CoreImports {
     const passBytes = (at: number, sizeBytes: number): void => this.#takeBytes(this.wasm.span(at, sizeBytes));
     return {
+      findLabels: (symbol, symbolBytes) => this.#labels.store(this.wasm, this.wasm.text(symbol, symbolBytes)),
       takeRows: passBytes,
       transferBytes: passBytes,
       drainOutput: () => this.output.drain(),

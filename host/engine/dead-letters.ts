@@ -53,6 +53,7 @@ const WORDS: Record<Fault, string> = {
     "has a dot before three digits, which beside semicolons may group thousands: save the file with commas",
   [Fault.OfAnotherShard]:
     "belongs to another shard: with TA_SHARDS, key each record by its symbol and place it by murmur2",
+  [Fault.UnknownSymbol]: "is not in TA_REFERENCE_FILE",
   [Fault.Future]: "is further ahead of the clock than TA_MAX_FUTURE_MS allows",
   [Fault.BarIsFinal]: "is late: the symbol already has a final bar for this window or a later one",
   [Fault.OlderThanNewestBar]: "is late: the symbol already has a newer input bar",

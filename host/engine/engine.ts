@@ -6,7 +6,7 @@ import { type InputBar, type Quote, type Time, type Trade, timeText } from "./ev
 import { INPUT_CHUNK_BYTES, type Input, type InputState } from "./input.js";
 import { type EngineEvents, type Listener, Listeners } from "./listeners.js";
 import { ObjectInput } from "./object-input.js";
-import type { Counts } from "./records.js";
+import { type Counts, csvHeader } from "./records.js";
 import { readRing } from "./ring-reader.js";
 import type { SavedState } from "./saved-state.js";
 import { openSnapshot, sealSnapshot } from "./snapshot.js";
@@ -78,6 +78,11 @@ export class Engine {
     }
     this.#core.output.onEncoded(stream, format, listener);
     return this;
+  }
+
+  /** The line that names the columns of `onEncoded`'s CSV. */
+  csvHeader(stream: "bar" | "signal"): string {
+    return csvHeader(stream, this.#core.settings);
   }
 
   trade(trade: Trade): void {

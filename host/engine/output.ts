@@ -1,7 +1,7 @@
 import { Control, Encoding, Stream } from "../../assembly/layout.js";
 import { TidemarkError } from "../settings/errors.js";
 import type { DeadLetter, StreamName } from "./records.js";
-import { ResultRows } from "./result-rows.js";
+import type { ResultRows } from "./result-rows.js";
 import type { Wasm } from "./wasm.js";
 
 const ENCODINGS = { json: Encoding.Json, csv: Encoding.Csv, avro: Encoding.Avro };
@@ -19,9 +19,9 @@ export class Output {
   #rowReader: ((rows: ResultRows) => void) | undefined;
   #failure: { error: unknown } | undefined;
 
-  constructor(wasm: Wasm) {
+  constructor(wasm: Wasm, rows: ResultRows) {
     this.#wasm = wasm;
-    this.#rows = new ResultRows(wasm);
+    this.#rows = rows;
   }
 
   /** With a schema id, Avro is framed for the registry. */

@@ -130,6 +130,17 @@ export class PartitionedCore {
     this.core.run(() => this.core.wasm.exports.closeAfterSilence(silenceMs), nowMs);
   }
 
+  /** The event time that brings the next provisional results, or NEVER_NS. */
+  get nextPreviewNs(): bigint {
+    return this.core.wasm.exports.nextPreviewNs();
+  }
+
+  /** Previews the windows that end by the newest event plus the silence. */
+  previewAfterSilence(silenceMs: number, nowMs: number): void {
+    const timeNs = this.newestEventNs + BigInt(silenceMs) * 1_000_000n;
+    this.core.run(() => this.core.wasm.exports.previewAt(timeNs), nowMs);
+  }
+
   #inputFor(kind: TopicKind): FrameInput {
     const input = this.#inputs.get(kind) ?? this.core.addSource((id) => new FrameInput(this.core, id, kind));
     this.#inputs.set(kind, input);

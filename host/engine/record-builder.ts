@@ -7,6 +7,15 @@ function orNull(value: number): number | null {
   return Number.isNaN(value) ? null : value;
 }
 
+function indicatorsOf(rows: ResultRows, row: number): Record<string, number> {
+  const indicators: Record<string, number> = {};
+  for (const [output, key] of rows.indicatorKeys.entries()) {
+    const value = rows.value(Column.Indicators + output, row);
+    if (!Number.isNaN(value)) indicators[key] = value;
+  }
+  return indicators;
+}
+
 /** Makes records from result rows, several times faster than parsing the core's JSON would. */
 export class RecordBuilder {
   // Consecutive rows nearly always share their times, whose printing would cost more than all the rest.
@@ -39,7 +48,7 @@ export class RecordBuilder {
       version: 1,
       revision: rows.value(Column.BarRevision, row),
       avg: rows.value(Column.Avg, row),
-      labels: null,
+      labels: rows.labels.of(rows.symbol(row)),
     };
   }
 
@@ -82,8 +91,8 @@ export class RecordBuilder {
       version: 1,
       revision: rows.value(Column.SignalRevision, row),
       imbalance_ratio: orNull(rows.value(Column.ImbalanceRatio, row)),
-      indicators: null,
-      labels: null,
+      indicators: rows.indicatorKeys.length === 0 ? null : indicatorsOf(rows, row),
+      labels: rows.labels.of(rows.symbol(row)),
     };
   }
 

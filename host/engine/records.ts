@@ -1,4 +1,5 @@
 // The records that come out. Field names and their order are those of the JSON and Avro encodings.
+import type { EngineSettings } from "../settings/index.js";
 
 export interface RecordWindow {
   /** An ISO 8601 duration, such as `PT1S`. */
@@ -31,7 +32,7 @@ export interface Bar extends RecordHeading {
   version: number;
   revision: number;
   avg: number;
-  labels: Record<string, string> | null;
+  labels: Readonly<Record<string, string>> | null;
 }
 
 export interface Signal extends RecordHeading {
@@ -47,7 +48,7 @@ export interface Signal extends RecordHeading {
   revision: number;
   imbalance_ratio: number | null;
   indicators: Record<string, number> | null;
-  labels: Record<string, string> | null;
+  labels: Readonly<Record<string, string>> | null;
 }
 
 /** In the order of the core's fault codes. */
@@ -97,7 +98,19 @@ const CSV_VALUES = {
     "revision,imbalance_ratio",
 };
 
+export function indicatorKeys({ indicators }: EngineSettings): string[] {
+  return indicators?.flatMap(({ outputs }) => outputs) ?? [];
+}
+
+/** As the core writes text: what a spreadsheet would run as a formula gets a leading apostrophe. */
+export function csvCell(text: string): string {
+  const guarded = /^[=+@\p{Cc}-]/u.test(text) ? `'${text}` : text;
+  return /[",;\p{Cc}]/u.test(text) ? `"${guarded.replaceAll('"', '""')}"` : guarded;
+}
+
 /** The line, with its newline, that names the columns of the CSV encoding. */
-export function csvHeader(stream: StreamName): string {
-  return `${CSV_HEADING},version,${CSV_VALUES[stream]}\n`;
+export function csvHeader(stream: StreamName, settings: EngineSettings): string {
+  const labels = settings.referenceFile?.columns.map((column) => `labels.${column}`) ?? [];
+  const added = [...(stream === "signal" ? indicatorKeys(settings) : []), ...labels];
+  return `${[CSV_HEADING, "version", CSV_VALUES[stream], ...added.map(csvCell)].join(",")}\n`;
 }

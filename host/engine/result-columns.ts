@@ -40,6 +40,8 @@ const NUMBER_COLUMNS = {
 export type ResultColumns = Readonly<Record<keyof typeof NUMBER_COLUMNS, Float64Array>> & {
   readonly length: number;
   readonly symbol: readonly string[];
+  /** By key, as in `sma(50)`. */
+  readonly indicators: Readonly<Record<string, Float64Array>>;
   readonly isFinal: Uint8Array;
   /** 1 where the bar was given as input instead of made from trades. */
   readonly isInputBar: Uint8Array;
@@ -53,6 +55,9 @@ export class ResultColumnsView {
       const numbers = Object.entries(NUMBER_COLUMNS).map(([name, column]) => [name, rows.column(column)]);
       this.#columns = {
         ...(Object.fromEntries(numbers) as Record<keyof typeof NUMBER_COLUMNS, Float64Array>),
+        indicators: Object.fromEntries(
+          rows.indicatorKeys.map((key, output) => [key, rows.column(Column.Indicators + output)]),
+        ),
         length: 0,
         symbol: new Array<string>(RESULT_ROWS).fill(""),
         isFinal: new Uint8Array(RESULT_ROWS),

@@ -2,10 +2,12 @@ import {
   COLUMN_STRIDE_BYTES,
   Column,
   Control,
+  RESULT_COLUMNS,
   ResultFlag,
   type Stream,
   TEXT_RING_BYTES,
 } from "../../assembly/layout.js";
+import type { Labels } from "./labels.js";
 import type { Wasm } from "./wasm.js";
 
 const STRIDE_CELLS = COLUMN_STRIDE_BYTES / 8;
@@ -14,12 +16,17 @@ const STRIDE_CELLS = COLUMN_STRIDE_BYTES / 8;
 export class ResultRows {
   length = 0;
   cells: Float64Array = new Float64Array(0);
+  /** In the order of their columns. */
+  readonly indicatorKeys: readonly string[];
+  readonly labels: Labels;
   readonly #wasm: Wasm;
   readonly #textRings: number;
   #symbols: (string | undefined)[] = [];
   #symbolsForgotten = 0;
 
-  constructor(wasm: Wasm) {
+  constructor(wasm: Wasm, indicatorKeys: readonly string[], labels: Labels) {
+    this.indicatorKeys = indicatorKeys;
+    this.labels = labels;
     this.#wasm = wasm;
     this.#textRings = wasm.exports.textRingsAddress.value;
   }
@@ -28,7 +35,11 @@ export class ResultRows {
     const wasm = this.#wasm;
     this.length = wasm.cell(Control.ResultRows);
     if (this.cells.length === 0) {
-      this.cells = new Float64Array(wasm.bytes.buffer, wasm.exports.columnsAddress.value, Column.Total * STRIDE_CELLS);
+      this.cells = new Float64Array(
+        wasm.bytes.buffer,
+        wasm.exports.columnsAddress.value,
+        RESULT_COLUMNS * STRIDE_CELLS,
+      );
     }
     if (wasm.cell(Control.SymbolsForgotten) !== this.#symbolsForgotten) {
       this.#symbolsForgotten = wasm.cell(Control.SymbolsForgotten);

@@ -8,12 +8,25 @@ export interface SavedState {
   core: Uint8Array;
 }
 
+/** Labels decide no state, so of the reference data only the symbols are kept, and those only where they are required. */
+export function settingsToSave(settings: EngineSettings): EngineSettings {
+  const rows = settings.requireKnownSymbol ? settings.referenceFile?.rows : undefined;
+  return { ...settings, referenceFile: rows && { columns: [], rows: rows.map(([symbol]) => [symbol, []]) } };
+}
+
 /** The stored windows and sums mean something only under these. */
-const FIXED_SETTINGS = ["timeframes", "inputBarSize", "sessionTz", "sessionStarts"] as const;
+function fixedSettings({
+  timeframes,
+  inputBarSize,
+  sessionTz,
+  sessionStarts,
+}: EngineSettings): Record<string, unknown> {
+  return { "the smallest of timeframes (in ms)": timeframes[0], inputBarSize, sessionTz, sessionStarts };
+}
 
 export function checkRestorable(saved: EngineSettings, wanted: EngineSettings): void {
-  for (const name of FIXED_SETTINGS) {
-    const [before, after] = [JSON.stringify(saved[name]), JSON.stringify(wanted[name])];
+  for (const [name, value] of Object.entries(fixedSettings(saved))) {
+    const [before, after] = [JSON.stringify(value), JSON.stringify(fixedSettings(wanted)[name])];
     if (before !== after) {
       throw new SnapshotError(
         `${name} was ${before} in the saved state and is now ${after}: it cannot be carried over`,

@@ -17,6 +17,14 @@ export interface CoreExports {
   configureSignals(vwapWindowMs: number, volWindowMs: number, volOverBars: boolean): void;
   configureIntake(maxSymbols: number, dedup: boolean, history: boolean): void;
   configureShard(index: number, count: number): void;
+  configureResults(latenessMs: number, emit: number): void;
+  configureReference(labelColumns: number, requiresKnownSymbol: boolean): void;
+  chooseIndicator(kind: number, key: number, keyBytes: number, a: number, b: number, c: number, d: number): void;
+  nameIndicatorOutput(key: number, keyBytes: number): void;
+  excludeCondition(text: number, textBytes: number): void;
+  nextPreviewNs(): bigint;
+  previewAt(timeNs: bigint): void;
+  finishBatch(): void;
   configureTimeframe(index: number, sizeMs: number, text: number, textBytes: number): void;
   newInput(id: number, format: number, topicKind: number): number;
   describeInput(input: number, defaultSymbol: number, symbolBytes: number, takesLocalTimes: boolean): void;
@@ -69,6 +77,7 @@ export interface CoreImports {
   ): void;
   sessionEndMs(timeMs: number): number;
   localToUtcMs(inputId: number, localMs: number): number;
+  findLabels(symbol: number, symbolBytes: number): number;
   takeRows(rows: number, sizeBytes: number): void;
   transferBytes(at: number, sizeBytes: number): void;
 }

@@ -1,5 +1,19 @@
+import { MAX_TIMEFRAMES } from "../../assembly/layout.js";
+import { CATALOGUE } from "./generated/catalogue.js";
+import { formOf, indicatorList } from "./indicators.js";
+import { referenceFile } from "./reference.js";
 import type { Table } from "./setting.js";
-import { DAY_MS, duration, integer, oneOf, sortedList, timeOfDay, timeZone, trueOrFalse } from "./value-types.js";
+import {
+  conditionList,
+  DAY_MS,
+  duration,
+  integer,
+  oneOf,
+  sortedList,
+  timeOfDay,
+  timeZone,
+  trueOrFalse,
+} from "./value-types.js";
 
 const DAY_SECONDS = 86_400;
 const TEN_YEARS_MS = 3650 * DAY_MS;
@@ -7,9 +21,9 @@ const TEN_YEARS_MS = 3650 * DAY_MS;
 /** The settings that decide what is computed. They hold alike in the library, `replay` and `run`. */
 export const ENGINE_TABLE = {
   timeframes: {
-    type: sortedList(duration("100ms", "1h"), 1),
+    type: sortedList(duration("100ms", "1h"), MAX_TIMEFRAMES),
     default: "1s",
-    help: "Length of the bars that are built from trades",
+    help: "Lengths of the bars that are built from trades; each must be a multiple of the smallest",
   },
   inputBarSize: {
     type: duration("100ms", "1d"),
@@ -20,6 +34,33 @@ export const ENGINE_TABLE = {
     type: integer(0, DAY_MS),
     default: 2000,
     help: "How long, in event time, a bar waits for stragglers before it is final",
+  },
+  allowedLatenessMs: {
+    type: integer(0, DAY_MS),
+    default: 0,
+    help: "How far behind the watermark a late trade still corrects its bar and the signals after it",
+  },
+  emit: {
+    type: oneOf("final", "close", "tick"),
+    default: "final",
+    help: "Adds provisional results: as each bar's end passes (close), or also after every batch (tick)",
+  },
+  indicators: {
+    type: indicatorList,
+    help: `Further indicators for each signal: ${CATALOGUE.map(formOf).join(" ")}`,
+  },
+  excludeConditions: {
+    type: conditionList,
+    help: "A trade with any of these conditions is ignored",
+  },
+  referenceFile: {
+    type: referenceFile,
+    help: "CSV or JSON with a row for each symbol, which becomes the labels of its records",
+  },
+  requireKnownSymbol: {
+    type: trueOrFalse,
+    default: false,
+    help: "Whether events of symbols that the reference file does not have are rejected",
   },
   maxDriftMs: {
     type: integer(0, DAY_MS),

@@ -51,6 +51,8 @@ export function parseValue<Value>(
 ): Value {
   const value = type.parse(written);
   if (value !== undefined) return value;
+  const fault = type.explain?.(written);
+  if (fault !== undefined) throw new SettingError(`${name}: ${fault}`);
   throw new SettingError(`${name} must be ${type.expects}${secret ? "" : `, not ${show(written)}`}`);
 }
 

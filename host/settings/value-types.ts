@@ -6,6 +6,8 @@ export interface ValueType<Value, Written> {
   readonly placeholder: string;
   /** Gives undefined for a value that does not fit, whatever its type. */
   parse(written: Written | string): Value | undefined;
+  /** Says more exactly than `expects` why a value does not fit. */
+  explain?(written: Written | string): string | undefined;
 }
 
 export const SECOND_MS = 1000;
@@ -131,3 +133,12 @@ export function sortedList(
     },
   };
 }
+
+export const conditionList: ValueType<readonly string[], string | readonly string[]> = {
+  expects: "a list of up to 64 codes, each of 1 to 32 characters without spaces, quotes or brackets",
+  placeholder: "code,...",
+  parse(written) {
+    const codes = (Array.isArray(written) ? written : trimmed(written).split(",")).map(trimmed);
+    return codes.length <= 64 && codes.every((code) => /^[^\s"',;|[\]]{1,32}$/.test(code)) ? codes : undefined;
+  },
+};

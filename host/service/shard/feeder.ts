@@ -63,7 +63,8 @@ export class Feeder {
       if (this.#idleCount !== idleCount) return 0;
     }
     const closeMs = timed.length === this.#idleCount ? this.#closeByClock() : Number.POSITIVE_INFINITY;
-    const nextMs = Math.min(closeMs, this.#idleness.nextSilentMs(timed, monotonicMs));
+    const previewMs = this.#previewByClock(timed);
+    const nextMs = Math.min(closeMs, previewMs, this.#idleness.nextSilentMs(timed, monotonicMs));
     return Math.max(1, Math.min(LONGEST_WAIT_MS, Math.ceil(nextMs - monotonicMs)));
   }
 
@@ -91,15 +92,25 @@ export class Feeder {
     }
   }
 
-  /** Answers the monotonic time at which the next window is due. */
   #closeByClock(): number {
-    const dueMs = (): number =>
-      this.#acceptedMs + Number((this.#core.nextCloseNs - this.#core.watermarkNs) / NS_PER_MS + 1n);
+    const core = this.#core;
+    return this.#afterSilence("close", () => core.nextCloseNs - core.watermarkNs, core.closeAfterSilence);
+  }
+
+  #previewByClock(timed: readonly PartitionQueue[]): number {
+    const core = this.#core;
+    if (core.nextPreviewNs === NEVER_NS || !timed.every(({ isDrained }) => isDrained)) return Number.POSITIVE_INFINITY;
+    return this.#afterSilence("preview", () => core.nextPreviewNs - core.newestEventNs, core.previewAfterSilence);
+  }
+
+  /** Takes the step if the silence has lasted long enough. Answers the monotonic time at which it is due next. */
+  #afterSilence(step: "close" | "preview", neededNs: () => bigint, take: PartitionedCore["closeAfterSilence"]): number {
+    const dueMs = (): number => this.#acceptedMs + Number(neededNs() / NS_PER_MS + 1n);
     if (this.#turnMs >= dueMs()) {
       const silenceMs = Math.round(this.#turnMs - this.#acceptedMs);
       const nowMs = this.#clock.nowMs();
-      this.#core.closeAfterSilence(silenceMs, nowMs);
-      this.#record(["close", silenceMs, nowMs]);
+      take.call(this.#core, silenceMs, nowMs);
+      this.#record([step, silenceMs, nowMs]);
     }
     return dueMs();
   }

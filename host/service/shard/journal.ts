@@ -13,7 +13,7 @@ export const JOURNAL_FORMAT_VERSION = 1;
 export type Step =
   | [step: "feed", partition: number, nextOffset: number, messages: number, nowMs: number]
   | [step: "idle", partitions: number[], nowMs: number]
-  | [step: "close", silenceMs: number, nowMs: number]
+  | [step: "close" | "preview", silenceMs: number, nowMs: number]
   | [step: "add", partition: InputPartition]
   | [step: "settings", settings: EngineSettings];
 

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { PartitionedCore } from "../../engine/partitioned-core.js";
+import { settingsToSave } from "../../engine/saved-state.js";
 import { sealSnapshot } from "../../engine/snapshot.js";
 import { SettingError } from "../../settings/errors.js";
 import { engineSettingsOf } from "../../settings/index.js";
@@ -64,10 +65,14 @@ export async function recover(
   const { steps, seq } = await stepsAfter(context, base, history.records);
   const replayed = await replayJournal(context, base, steps);
   context.logger.info({ shard, checkpointSeq: base.seq, transactions: seq - base.seq }, "state recovered");
-  const wanted = engineSettingsOf(settings);
-  const isUnchanged = JSON.stringify(wanted) === JSON.stringify(replayed.core.settings);
-  const core = isUnchanged ? replayed : openCore(context, wanted, stateOf(replayed));
-  if (base.lineage.isJournalled !== isJournalled(settings)) return openLineage(context, publisher, history, core);
+  const wanted = settingsToSave(engineSettingsOf(settings));
+  const wantedText = JSON.stringify(wanted);
+  const isUnchanged = wantedText === JSON.stringify(settingsToSave(replayed.core.settings));
+  // Stored settings have no labels.
+  const core = isUnchanged && !settings.referenceFile ? replayed : openCore(context, settings, stateOf(replayed));
+  const fitsJournal = isUnchanged || Buffer.byteLength(wantedText) <= LARGEST_SPARE_BYTES;
+  if (base.lineage.isJournalled !== isJournalled(settings) || !fitsJournal)
+    return openLineage(context, publisher, history, core);
   return { core, lineage: base.lineage, seq, steps: isUnchanged ? [] : [["settings", wanted]] };
 }
 

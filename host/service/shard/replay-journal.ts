@@ -14,8 +14,9 @@ export async function replayJournal(context: ShardContext, base: Checkpoint, ste
       if (step[0] === "feed") await feedAgain(context, playback, core, step);
       else if (step[0] === "idle") core.setIdle(step[1], step[2]);
       else if (step[0] === "close") core.closeAfterSilence(step[1], step[2]);
+      else if (step[0] === "preview") core.previewAfterSilence(step[1], step[2]);
       else if (step[0] === "add") core.add(step[1]);
-      else core = openCore(context, step[1], stateOf(core));
+      else if (step[0] === "settings") core = openCore(context, step[1], stateOf(core));
     }
   });
   return core;

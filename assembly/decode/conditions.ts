@@ -1,0 +1,56 @@
+// Trades whose conditions the settings exclude.
+import { MAX_CONDITIONS_BYTES, PADDING_BYTES } from "../layout";
+import { Deque } from "../state/deque";
+import { Event } from "./event";
+import { OPEN_BRACKET, unescapeText } from "./json-syntax";
+
+/** Per condition: its address and its length. */
+const excluded = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+const PLAIN = memory.data(MAX_CONDITIONS_BYTES + PADDING_BYTES);
+
+export function excludeCondition(text: usize, textBytes: usize): void {
+  const condition = excluded.push(8);
+  store<usize>(condition, text);
+  store<usize>(condition, textBytes, 4);
+}
+
+/** Lists come as `["@","I"]`, `[12,37]`, `['@', 'I']`, `@ I` or `12|37`. */
+function isSeparator(byte: u8): bool {
+  return (
+    byte <= 0x20 ||
+    byte === 0x22 ||
+    byte === 0x27 ||
+    byte === 0x2c ||
+    byte === 0x3b ||
+    byte === 0x7c ||
+    byte === 0x5b ||
+    byte === 0x5d
+  );
+}
+
+function isExcludedCondition(text: usize, textBytes: usize): bool {
+  for (let at = excluded.head; at < excluded.tail; at += 8) {
+    if (load<usize>(at, 4) === textBytes && memory.compare(load<usize>(at), text, textBytes) === 0) return true;
+  }
+  return false;
+}
+
+// @inline
+export function hasExcludedCondition(event: Event): bool {
+  return !excluded.isEmpty && event.conditionsBytes - 1 < <usize>MAX_CONDITIONS_BYTES && listsExcluded(event);
+}
+
+function listsExcluded(event: Event): bool {
+  let at = event.conditions;
+  let end = at + event.conditionsBytes;
+  if (load<u8>(at) === OPEN_BRACKET && load<u8>(end - 1) === 0x5d) {
+    end = PLAIN + unescapeText(at, end, PLAIN, MAX_CONDITIONS_BYTES);
+    at = PLAIN;
+  }
+  for (; at < end; at++) {
+    const start = at;
+    while (at < end && !isSeparator(load<u8>(at))) at++;
+    if (at > start && isExcludedCondition(start, at - start)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,135 @@
+// A series that can be revised keeps the state from before its revisable bars, and those bars. A revision copies that
+// state and steps through them again, so no indicator ever has to undo anything.
+import { emitResult } from "../encode/output";
+import { addressOfValue, getValue, result, setQuoteValues } from "../encode/result";
+import { outputCount } from "../indicators/chosen";
+import { stepSignals } from "../indicators/signals";
+import { copyState, newState, SignalState } from "../indicators/state";
+import { Column, RESULT_VALUES, ResultFlag } from "../layout";
+import { hashBytes } from "../state/bytes";
+import { config, NS_PER_MS, timeframeAt } from "../state/config";
+import { watermarkNs } from "../state/control";
+import { Deque } from "../state/deque";
+import { Instrument, Series } from "../state/instrument";
+import { BAR_BYTES, Bar, Change, PUBLISHED_BAR_BYTES, PublishedBar } from "./bar";
+import { describeBar, describeQuote } from "./publish";
+
+/** The symbols with changes that this batch has not published yet. */
+const changed = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+
+/** Larger timeframes and input bars can always have their newest bar revised. */
+// @inline
+export function isRevisable(timeframe: i32): bool {
+  return timeframe > 0 || config.latenessNs > 0;
+}
+
+/** Trades from this time on may correct a final bar. */
+// @inline
+export function correctableFromNs(): i64 {
+  return config.latenessNs > 0 ? watermarkNs() - config.latenessNs : i64.MAX_VALUE;
+}
+
+/** Before a series' next bar: publishes its pending changes, and settles the bars that can no longer change. */
+export function prepareToKeep(instrument: Instrument, timeframe: i32): void {
+  const series = instrument.series(timeframe);
+  if (series.hasChanges) publishChanges(instrument, timeframe);
+  if (series.settledState === 0) series.settledState = changetype<usize>(newState());
+  const settledNs = timeframe === config.timeframeCount ? i64.MAX_VALUE : correctableFromNs();
+  const history = series.history;
+  for (; !history.isEmpty && changetype<Bar>(history.head).endNs <= settledNs; history.head += PUBLISHED_BAR_BYTES) {
+    const bar = changetype<Bar>(history.head);
+    stepSignals(changetype<SignalState>(series.settledState), bar, timeframeAt(timeframe).sizeNs);
+    series.settledEndNs = bar.endNs;
+  }
+}
+
+function hashSignal(): u64 {
+  return hashBytes(addressOfValue(Column.Macd), <usize>(RESULT_VALUES + outputCount - Column.Macd) * 8, 0);
+}
+
+function noteFirstPublication(kept: PublishedBar): void {
+  kept.bid = f64x2(getValue(Column.BidPrice), getValue(Column.BidSize));
+  kept.ask = f64x2(getValue(Column.AskPrice), getValue(Column.AskSize));
+  kept.ingestNs = result.ingestNs;
+  kept.signalHash = hashSignal();
+  kept.barRevision = 0;
+  kept.signalRevision = 0;
+  kept.change = Change.None;
+}
+
+/** The current result must be the bar's. */
+export function keepForRevision(series: Series, bar: Bar): void {
+  const kept = changetype<PublishedBar>(series.history.push(PUBLISHED_BAR_BYTES));
+  memory.copy(changetype<usize>(kept), changetype<usize>(bar), BAR_BYTES);
+  noteFirstPublication(kept);
+}
+
+/** The final bar that ends then, for the caller to change; a new one if the window was empty. It must not be settled. */
+export function barToChange(instrument: Instrument, timeframe: i32, endNs: i64): Bar {
+  const series = instrument.series(timeframe);
+  const at = series.history.seek(endNs, PUBLISHED_BAR_BYTES);
+  let bar = changetype<PublishedBar>(at);
+  if (at === series.history.tail || bar.endNs !== endNs) {
+    bar = changetype<PublishedBar>(series.history.insert(at, PUBLISHED_BAR_BYTES));
+    bar.start(endNs);
+    bar.change = Change.Added;
+  } else if (bar.change === Change.None) {
+    bar.change = Change.Changed;
+  }
+  series.hasChanges = true;
+  if (!instrument.hasChanges) store<Instrument>(changed.push(4), instrument);
+  instrument.hasChanges = true;
+  return bar;
+}
+
+/** Publishes the changed bars of a series again, and every later signal whose values differ. */
+export function publishChanges(instrument: Instrument, timeframe: i32): void {
+  const series = instrument.series(timeframe);
+  const state = changetype<SignalState>(series.state);
+  const sizeNs = timeframeAt(timeframe).sizeNs;
+  series.hasChanges = false;
+  copyState(state, changetype<SignalState>(series.settledState));
+  let followsChange = false;
+  for (let at = series.history.head; at < series.history.tail; at += PUBLISHED_BAR_BYTES) {
+    const bar = changetype<PublishedBar>(at);
+    stepSignals(state, bar, sizeNs);
+    if (bar.change !== Change.None) followsChange = true;
+    if (!followsChange) continue;
+    describeBar(instrument, timeframe, bar);
+    if (bar.change === Change.Added) {
+      describeQuote(instrument, bar.endNs);
+      noteFirstPublication(bar);
+      emitResult();
+    } else {
+      publishAgain(bar);
+    }
+  }
+}
+
+function publishAgain(bar: PublishedBar): void {
+  // The quote stays: a late quote corrects nothing.
+  setQuoteValues(bar.bid, bar.ask);
+  const signalHash = hashSignal();
+  if (bar.change === Change.Changed) bar.barRevision++;
+  else if (signalHash === bar.signalHash) return;
+  else result.flags &= ~ResultFlag.HasBar;
+  bar.change = Change.None;
+  bar.signalHash = signalHash;
+  // Stores keep the row with the latest ingest time, to the millisecond.
+  bar.ingestNs = max(result.ingestNs, bar.ingestNs + NS_PER_MS);
+  result.ingestNs = bar.ingestNs;
+  result.barRevision = bar.barRevision;
+  result.signalRevision = ++bar.signalRevision;
+  emitResult();
+}
+
+/** At a batch's end, so that a burst of late trades is recomputed once. */
+export function publishAllChanges(): void {
+  for (; !changed.isEmpty; changed.head += 4) {
+    const instrument = load<Instrument>(changed.head);
+    instrument.hasChanges = false;
+    for (let timeframe = 0; timeframe < config.timeframeCount; timeframe++) {
+      if (instrument.series(timeframe).hasChanges) publishChanges(instrument, timeframe);
+    }
+  }
+}
