@@ -1,13 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { deploy, describeDeployed } from "../support/deployment.js";
+import { BRISK, deploy, describeDeployed } from "../support/deployment.js";
 import { Random } from "../support/random.js";
+import { sizeMsOf } from "../support/revisions.js";
 
 const KILLS = 20;
 
 describeDeployed("the service, ended by signals", (s3) => {
-  test(`gives the exact output across ${KILLS} kills at random moments`, { timeout: 400_000 }, async () => {
-    const deployment = await deploy(s3());
+  test(`gives the exact output, with corrections and two timeframes, across ${KILLS} kills at random moments`, {
+    timeout: 400_000,
+  }, async () => {
+    const deployment = await deploy(s3(), { ...BRISK, TA_ALLOWED_LATENESS_MS: "4000", TA_TIMEFRAMES: "1s,5s" });
     const random = new Random(9);
     let startupMs = 0;
     for (let kill = 0; kill < KILLS; kill++) {
@@ -27,6 +30,8 @@ describeDeployed("the service, ended by signals", (s3) => {
     await deployment.verify();
     const { bars, deadLetters } = await deployment.published();
     expect(bars.length).toBeGreaterThan(50);
+    const revised = bars.filter(({ revision }) => revision !== 0);
+    expect(new Set(revised.map(sizeMsOf)), "timeframes with revised bars").toEqual(new Set([1000, 5000]));
     expect(new Set(deadLetters.map(({ reason }) => reason))).toEqual(
       new Set(["malformed", "invalid", "future", "late"]),
     );

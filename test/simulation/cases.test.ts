@@ -90,6 +90,47 @@ test("a crash between the last instant of a window and the first of the next", a
   expect(world.published().bars).toMatchObject([{ count: 1 }, { count: 1 }]);
 });
 
+test.for([
+  ["a checkpoint", 700],
+  ["the journal", 3_600_000],
+] as const)(
+  "two late trades in two batches, a crash, and a third: revisions go on from %s",
+  async ([, checkpointIntervalMs]) => {
+    const world = new World(1, { allowedLatenessMs: 30_000, watermarkIdleTimeoutMs: 500, checkpointIntervalMs });
+    world.schedule([trade(0.1), trade(5), trade(0.2, 8), trade(0.3, 10), trade(0.4, 20)]);
+    const firstBars = () => world.published().bars.filter(({ seq }) => seq === START_MS / 1000);
+    world.start();
+    await world.run(14_000);
+    expect(firstBars()).toHaveLength(3);
+    world.kill();
+    world.start();
+    await world.run(20_000);
+    await world.verify();
+    expect(firstBars()).toMatchObject([
+      { revision: 0, count: 1, c: 10.1 },
+      { revision: 1, count: 2, c: 10.2 },
+      { revision: 2, count: 3, c: 10.3 },
+      { revision: 3, count: 4, c: 10.4 },
+    ]);
+  },
+);
+
+test("a trade beyond the allowed lateness is a dead letter after a crash too", async () => {
+  const world = new World(1, { allowedLatenessMs: 5000, watermarkIdleTimeoutMs: 500 });
+  // The watermark is at 7.5, so corrections reach back to 2.5.
+  world.schedule([trade(2.1), trade(9.5), trade(2.4, 20), trade(2.6, 21)]);
+  world.start();
+  await world.run(14_000);
+  world.kill();
+  world.start();
+  await world.run(20_000);
+  await world.verify();
+  expect(world.published()).toMatchObject({
+    bars: [{ count: 1 }, { count: 1 }, { revision: 1, count: 2, c: 12.6 }],
+    deadLetters: [{ reason: "late", offset: world.written[2].offset }],
+  });
+});
+
 test("the clock steps back 5 s, and the process crashes: no bar comes twice", async () => {
   const world = await crashedWorld();
   world.start();

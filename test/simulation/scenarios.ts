@@ -2,7 +2,7 @@
 import { expect } from "vitest";
 import type { ServiceOptions } from "../../host/settings/service.js";
 import { Random } from "../support/random.js";
-import { randomStream } from "../support/stream.js";
+import { longestLatenessMs, randomStream } from "../support/stream.js";
 import { FAULTS, FAULTS_WITH_CORRUPTION, inflict, retune, stepClock } from "./chaos.js";
 import { World } from "./world.js";
 
@@ -28,7 +28,7 @@ function stream(world: World, hasStragglers: boolean, durationMs = STREAM_MS): n
   const { random, settings, timeline } = world;
   const pace = { eventsPerSecond: random.pick([3, 10]), silenceMs: settings.watermarkIdleTimeoutMs + 3500 };
   world.schedule(randomStream(random, settings, { startMs: timeline.nowMs, durationMs, hasStragglers, ...pace }));
-  return durationMs + TAIL_MS;
+  return durationMs + Math.max(TAIL_MS, longestLatenessMs(settings));
 }
 
 function configure(world: World, options: ServiceOptions): void {
@@ -55,6 +55,28 @@ async function changingTolerance(world: World): Promise<void> {
   world.start();
   await inflict(world, [...FAULTS_WITH_CORRUPTION, change, change, change, change], durationMs);
   await world.verify({ settings: { ...world.settings, maxOutOfOrderMs: 250 } });
+}
+
+/** With no allowed lateness, only the larger timeframes are ever revised. */
+async function revisions(world: World): Promise<void> {
+  const { random } = world;
+  const allowedLatenessMs = random.pick([0, 1500, 4000, 4000, 10_000]);
+  configure(world, {
+    allowedLatenessMs,
+    timeframes: random.pick(["1s,5s", "1s,3s,15s", "500ms,2s", ...(allowedLatenessMs > 0 ? ["1s"] : [])]),
+    emit: random.pick(["final", "close", "close", "tick"] as const),
+    indicators: "mom(2),mom(5)",
+    maxOutOfOrderMs: random.pick([250, 2000]),
+    // So that the latest of trades still finds its quote.
+    maxDriftMs: 60_000,
+  });
+  const changes = random.chance(0.3) ? [retune([250, 1000, 2000])] : [];
+  const settings = { ...world.settings, ...(changes.length > 0 && { maxOutOfOrderMs: 250 }) };
+  world.start();
+  await inflict(world, [...FAULTS_WITH_CORRUPTION, stepClock, ...changes], stream(world, true, 30_000));
+  await world.verify({ settings });
+  const hasProvisional = world.published().bars.some(({ is_final }) => !is_final);
+  expect(hasProvisional, "provisional bars").toBe(settings.emit !== "final");
 }
 
 async function newPartitions(world: World): Promise<void> {
@@ -126,7 +148,7 @@ async function warmUp(world: World): Promise<void> {
 }
 
 const SCENARIOS = [
-  ...[crashes, crashes, crashes, changingTolerance, changingTolerance],
+  ...[crashes, crashes, revisions, revisions, changingTolerance],
   ...[newPartitions, atLeastOnce, freshStart, savepoint, warmUp],
 ];
 

@@ -1,21 +1,15 @@
 // The promise of exactly-once, checked on what a read_committed consumer sees. It knows nothing of where that came from.
 import { expect } from "vitest";
 import type { EngineSettings } from "../../host/settings/index.js";
+import { expectIndicatorsToMatch } from "./close-indicators.js";
 import { expectRowsToMatch, toRows } from "./compare.js";
 import { type InputBar, type MarketEvent, MILLISECOND_NS, type Quote } from "./events.js";
 import { computeExpected, imbalance, type OracleOptions } from "./oracle.js";
+import { endMsOf, pairWithExpected, type Result } from "./revisions.js";
 import type { StreamMessage } from "./stream.js";
 
 /** A message with its place in the log. From `atMs` on, the service could read it. */
 export type WrittenMessage = StreamMessage & { topic: string; partition: number; offset: number };
-
-interface Result {
-  symbol: string;
-  seq: number;
-  window: { start: string; end: string };
-  revision?: number;
-  imbalance?: { bid_sz: number } | null;
-}
 
 type Place = Pick<WrittenMessage, "topic" | "partition" | "offset">;
 
@@ -39,9 +33,6 @@ export interface Promised {
 
 const toMs = (timeNs: bigint) => Number(timeNs / MILLISECOND_NS);
 const placeOf = ({ topic, partition, offset }: Place) => `${topic}/${partition}/${offset}`;
-const endMsOf = ({ window }: Result) => Date.parse(window.end);
-const sizeMsOf = (result: Result) => endMsOf(result) - Date.parse(result.window.start);
-const keyOf = (result: Result) => `${result.symbol} ${sizeMsOf(result)}ms ${result.window.start}`;
 
 function oracleOptions(settings: EngineSettings): OracleOptions {
   const { vwapWindowSeconds, realizedVolWindow, realizedVolBasis, quoteStaleAfterMs, sessionTz } = settings;
@@ -71,7 +62,8 @@ function settle(written: readonly WrittenMessage[], published: Published, promis
     if (event?.kind === "bar" && event.time < (newestBar?.event?.time ?? 0n)) reason = "late";
     if (event?.kind === "trade" && letter) {
       const endMs = (Math.floor(toMs(event.time) / settings.timeframes[0]) + 1) * settings.timeframes[0];
-      if (message.atMs + slackMs >= endMs + settings.maxOutOfOrderMs) reason = "late";
+      const refusableMs = Math.max(endMs, toMs(event.time) + settings.allowedLatenessMs) + settings.maxOutOfOrderMs;
+      if (message.atMs + slackMs >= refusableMs) reason = "late";
     }
     const due = message.atMs < silentUntilMs ? undefined : reason;
     if (letter?.reason !== due)
@@ -87,34 +79,6 @@ function settle(written: readonly WrittenMessage[], published: Published, promis
   return accepted;
 }
 
-/** Each key has revisions 0, 1, ... once and in order. Answers the pairs of a record and what it must equal. */
-function pair(name: string, results: Result[], expected: Result[], { settings, mayRepeat }: Promised) {
-  const mayBeRevised = settings.timeframes.length > 1;
-  const wanted = new Map(expected.map((result) => [`${keyOf(result)} ${result.revision}`, result]));
-  const newest = new Map<string, number>();
-  const faults: string[] = [];
-  for (const result of results) {
-    const next = (newest.get(keyOf(result)) ?? -1) + 1;
-    const { revision = 0 } = result;
-    if (revision === next) newest.set(keyOf(result), next);
-    else if (revision > next || !mayRepeat) faults.push(`${keyOf(result)}: revision ${revision} where ${next} is due`);
-  }
-  const met = new Set<Result>();
-  const pairs = results.flatMap((actual) => {
-    const key = keyOf(actual);
-    // Of results from trades, the oracle knows the last revision only.
-    const last = actual.revision === 0 || mayBeRevised ? wanted.get(`${key} undefined`) : undefined;
-    if (last && actual.revision !== newest.get(key)) return [];
-    const match = last ?? wanted.get(`${key} ${actual.revision}`);
-    if (!match) faults.push(`${key}: revision ${actual.revision} is not expected`);
-    else met.add(match);
-    return match ? [{ actual, expected: match }] : [];
-  });
-  faults.push(...expected.filter((result) => !met.has(result)).map((result) => `${keyOf(result)}: missing`));
-  expect(faults.slice(0, 5), `${faults.length} faults in the ${name}`).toEqual([]);
-  return pairs;
-}
-
 /** The signal of every revision of every input bar, each with the time at which its first version was written. */
 function inputBarSignals(accepted: readonly WrittenMessage[], options: OracleOptions) {
   const written = accepted.filter(({ kind }) => kind === "bars");
@@ -125,11 +89,23 @@ function inputBarSignals(accepted: readonly WrittenMessage[], options: OracleOpt
     const versions = bars.filter(({ symbol, time }) => symbol === bar.symbol && time === bar.time);
     const signals = versions.at(-1) === bar ? final : signalsOf(bars.slice(0, index + 1));
     const signal = signals.find((each) => each.symbol === bar.symbol && Date.parse(each.event_ts) === toMs(bar.time));
+    const earlier = bars.slice(0, index + 1).filter(({ symbol }) => symbol === bar.symbol);
     return {
       ...(signal as Result),
+      closes: [...new Map(earlier.map(({ time, close }) => [time, close])).values()],
       revision: versions.indexOf(bar),
       closableMs: written[bars.indexOf(versions[0])].atMs,
     };
+  });
+}
+
+/** Gives each signal the closes of its series up to its own. */
+function withCloses({ bars, signals }: ReturnType<typeof computeExpected>): Result[] {
+  const series = new Map<string, number[]>();
+  return signals.map((signal, index) => {
+    const closes = [...(series.get(signal.symbol) ?? []), bars[index].c];
+    series.set(signal.symbol, closes);
+    return { ...signal, closes };
   });
 }
 
@@ -145,7 +121,8 @@ function quoteFor(signal: Result, newestFirst: readonly WrittenMessage[], sureUn
 
 /**
  * Every message has exactly one outcome, no bar, signal or dead letter is missing or doubled, and every value is the
- * oracle's for the accepted events, less any quote that came after its bar closed.
+ * oracle's for the accepted events, less any quote that came after its bar closed. Of a record from trades that was
+ * revised, that holds for the highest revision. Provisional records promise nothing and are passed over.
  */
 export function expectExactOutput(written: readonly WrittenMessage[], published: Published, promised: Promised): void {
   const { settings, slackMs, silentUntilMs = 0 } = promised;
@@ -159,16 +136,18 @@ export function expectExactOutput(written: readonly WrittenMessage[], published:
   const newestHistoryMs = Math.max(0, ...history.map(({ event }) => toMs((event as MarketEvent).time)));
   const isDue = (result: Result) => endMsOf(result) > newestHistoryMs - settings.maxOutOfOrderMs;
 
-  const bars = pair("bars", published.bars, fromTrades.flatMap((each) => each.bars).filter(isDue), promised);
+  const dueBars = fromTrades.flatMap((each) => each.bars).filter(isDue);
+  const bars = pairWithExpected("bars", published.bars, dueBars, promised);
   const dueSignals = [
-    ...fromTrades.flatMap((each) => each.signals).filter(isDue),
+    ...fromTrades.flatMap(withCloses).filter(isDue),
     ...inputBarSignals(accepted, options).filter(({ closableMs }) => closableMs >= silentUntilMs),
   ];
-  const signals = pair("signals", published.signals, dueSignals, promised).map(({ actual, expected }) => {
+  const signals = pairWithExpected("signals", published.signals, dueSignals, promised).map(({ actual, expected }) => {
     const closableMs = Reflect.get(expected, "closableMs") ?? endMsOf(expected) + settings.maxOutOfOrderMs;
     const quote = quoteFor(actual, quotes, closableMs - slackMs);
     return { actual, expected: { ...expected, ...imbalance(quote, endMsOf(expected), settings.quoteStaleAfterMs) } };
   });
   const rows = (side: "actual" | "expected") => toRows({ signals: [...bars, ...signals].map((each) => each[side]) });
   expectRowsToMatch(rows("actual"), rows("expected"));
+  expectIndicatorsToMatch(signals, settings);
 }

@@ -63,6 +63,11 @@ function* inputBars(random: Random, sizeMs: number, { startMs, durationMs }: Str
   }
 }
 
+/** With an allowed lateness, about half of the trades that are held back come within it, and half beyond. */
+export function longestLatenessMs({ maxOutOfOrderMs, allowedLatenessMs }: EngineSettings): number {
+  return allowedLatenessMs === 0 ? 0 : maxOutOfOrderMs + 2 * allowedLatenessMs;
+}
+
 /** In order of writing: trades, quotes and input bars with disorder, duplicates, bad records and idle stretches. */
 export function randomStream(random: Random, settings: EngineSettings, options: StreamOptions): StreamMessage[] {
   const { startMs, durationMs, eventsPerSecond, silenceMs, hasStragglers } = options;
@@ -70,6 +75,10 @@ export function randomStream(random: Random, settings: EngineSettings, options: 
   const delayMs = () => {
     if (hasStragglers && random.chance(0.06)) return random.below(3 * toleranceMs + 2000);
     return random.below(toleranceMs / 4);
+  };
+  const tradeDelayMs = () => {
+    const isHeldBack = hasStragglers && settings.allowedLatenessMs > 0 && random.chance(0.15);
+    return isHeldBack ? toleranceMs + random.below(longestLatenessMs(settings) - toleranceMs) : delayMs();
   };
   const messages = [...inputBars(random, settings.inputBarSize, options)];
   const prices = SYMBOLS.map(() => 10 + random.below(1000));
@@ -90,8 +99,8 @@ export function randomStream(random: Random, settings: EngineSettings, options: 
       messages.push(eventMessage(quote, timeMs + delayMs()));
     } else {
       const trade: Trade = { kind: "trade", symbol, time, price, size: 1 + random.below(500), id, venue: "V" };
-      messages.push(eventMessage(trade, timeMs + delayMs()));
-      if (random.chance(0.08)) messages.push(eventMessage(trade, timeMs + delayMs()));
+      messages.push(eventMessage(trade, timeMs + tradeDelayMs()));
+      if (random.chance(0.08)) messages.push(eventMessage(trade, timeMs + tradeDelayMs()));
       if (random.chance(0.06)) messages.push(oddMessage(random, trade, timeMs));
     }
     timeMs += random.chance(silenceChance) ? silenceMs : random.below(2000 / eventsPerSecond + 1);
