@@ -59,3 +59,13 @@ export const OBJECTS: Contest = {
   },
   plainNode: (deliver) => new PlainNode(deliver, now),
 };
+
+/** JSON lines with corrections. A run that drops a late trade would be cheap, so it fails. */
+export function correcting(allowedLatenessMs: number): Contender {
+  return (deliver) =>
+    createEngine({ now, allowedLatenessMs })
+      .onEncoded("signal", "json", deliver)
+      .on("reject", ({ message }) => {
+        throw new Error(message);
+      });
+}

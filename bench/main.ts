@@ -2,12 +2,13 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { JSON_LINES, OBJECTS } from "./contenders.js";
+import { correcting, JSON_LINES, OBJECTS } from "./contenders.js";
 import { measureMemory } from "./memory.js";
-import { standardTape } from "./tape.js";
-import { measureCopy, measureThroughput, type Throughput } from "./throughput.js";
+import { standardTape, withLateTrades } from "./tape.js";
+import { measureCopy, measureSlowdown, measureThroughput, type Throughput } from "./throughput.js";
 
 const TARGET_RATIO = 6;
+const TARGET_SLOWDOWN = 3;
 const TARGET_RSS_BYTES = 300e6;
 const BUILD = new URL("../build/", import.meta.url);
 
@@ -48,6 +49,13 @@ const lines = measureThroughput(JSON_LINES, tape, passes);
 printThroughput(lines, `${TARGET_RATIO}x or more: ${verdict(lines.ratio >= TARGET_RATIO)}`);
 const objects = measureThroughput(OBJECTS, tape, passes);
 printThroughput(objects, `${TARGET_RATIO}x or more: ${verdict(objects.ratio >= TARGET_RATIO)}`);
+const lateTape = standardTape(seconds, withLateTrades(seconds, 30));
+const corrections = [30, 300].map((allowedSeconds) => {
+  const slowdown = measureSlowdown([JSON_LINES.tidemark, tape], [correcting(allowedSeconds * 1000), lateTape], passes);
+  const target = `${TARGET_SLOWDOWN}x the time or less: ${verdict(slowdown <= TARGET_SLOWDOWN)}`;
+  printRow(`1% up to 30 s late, ${allowedSeconds} s allowed`, "", "", `${slowdown.toFixed(1)}x`, target);
+  return { allowedSeconds, slowdown };
+});
 const memory = measureMemory();
 const memoryTarget = `under ${megabytes(TARGET_RSS_BYTES)}: ${verdict(memory.peakRssBytes < TARGET_RSS_BYTES)}`;
 printRow(`peak RSS, ${whole(memory.symbols)} active symbols`, megabytes(memory.peakRssBytes), "", "", memoryTarget);
@@ -61,6 +69,7 @@ const report = {
   tape: { seconds, events: tape.events, sizeBytes: tape.sizeBytes },
   passes,
   throughput: [lines, objects],
+  corrections,
   copyEventsPerSecond,
   memory,
   targets: { ratio: TARGET_RATIO, rssBytes: TARGET_RSS_BYTES },

@@ -1,10 +1,11 @@
 import { envelopeLine } from "../host/formats/envelope.js";
-import { syntheticEvents } from "../host/formats/synthetic.js";
+import { type SyntheticEvent, syntheticEvents } from "../host/formats/synthetic.js";
 
 /** What a file stream delivers at a time. */
 export const CHUNK_BYTES = 64 * 1024;
 const BLOCK_BYTES = 1024 * CHUNK_BYTES;
 const MAX_LINE_BYTES = 1024;
+const TICK_NS = 10_000_000n;
 
 export interface Tape {
   /** Cut without regard to lines. */
@@ -14,7 +15,7 @@ export interface Tape {
 }
 
 /** The start of the standard tape as envelope lines, held in memory so that no disk is measured. */
-export function standardTape(durationSeconds: number): Tape {
+export function standardTape(durationSeconds: number, events = syntheticEvents({ durationSeconds })): Tape {
   const tape: Tape = { chunks: [], events: 0, sizeBytes: 0 };
   let block = Buffer.allocUnsafe(BLOCK_BYTES);
   let used = 0;
@@ -23,7 +24,7 @@ export function standardTape(durationSeconds: number): Tape {
       tape.chunks.push(block.subarray(at, Math.min(at + CHUNK_BYTES, used)));
     tape.sizeBytes += used;
   };
-  for (const event of syntheticEvents({ durationSeconds })) {
+  for (const event of events) {
     if (used + MAX_LINE_BYTES > BLOCK_BYTES) {
       cutBlock();
       block = Buffer.allocUnsafe(BLOCK_BYTES);
@@ -33,4 +34,25 @@ export function standardTape(durationSeconds: number): Tape {
   }
   cutBlock();
   return tape;
+}
+
+/** The same events, with one trade in a hundred arriving up to this much later. */
+export function* withLateTrades(durationSeconds: number, mostSeconds: number): Generator<SyntheticEvent> {
+  const held = new Map<bigint, SyntheticEvent[]>();
+  let trades = 0;
+  let tick = 0n;
+  for (const event of syntheticEvents({ durationSeconds })) {
+    const now = event.time / TICK_NS;
+    if (now > tick) yield* held.get(now) ?? [];
+    if (now > tick) held.delete(now);
+    tick = now;
+    if (event.kind !== "trade" || ++trades % 100 !== 0) {
+      yield event;
+      continue;
+    }
+    // A stride that shares no factor with the range spreads the delays evenly.
+    const due = now + 1n + (BigInt((trades / 100) * 7919) % ((BigInt(mostSeconds) * 1_000_000_000n) / TICK_NS));
+    held.set(due, [...(held.get(due) ?? []), event]);
+  }
+  yield* [...held.values()].flat();
 }

@@ -66,3 +66,13 @@ export function measureCopy(tape: Tape, passes: number): number {
     Array.from({ length: passes }, () => timeOnceMs(copy)),
   );
 }
+
+/** How many times as long the second takes as the first, by the medians of passes in turn. */
+export function measureSlowdown(base: [Contender, Tape], other: [Contender, Tape], passes: number): number {
+  const [baseMs, otherMs]: [number[], number[]] = [[], []];
+  for (let pass = 0; pass < passes; pass++) {
+    baseMs.push(timeOnceMs(passOf(...base)));
+    otherMs.push(timeOnceMs(passOf(...other)));
+  }
+  return medianRate(base[1], baseMs) / medianRate(other[1], otherMs);
+}

@@ -12,7 +12,8 @@ import { watermarkNs } from "../state/control";
 import { Deque } from "../state/deque";
 import { Instrument, Series } from "../state/instrument";
 import { BAR_BYTES, Bar, Change, PUBLISHED_BAR_BYTES, PublishedBar } from "./bar";
-import { describeBar, describeQuote } from "./publish";
+import { describeBar } from "./publish";
+import { quoteAsOf } from "./quotes";
 
 /** The symbols with changes that this batch has not published yet. */
 const changed = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
@@ -73,6 +74,10 @@ export function barToChange(instrument: Instrument, timeframe: i32, endNs: i64):
     bar = changetype<PublishedBar>(series.history.insert(at, PUBLISHED_BAR_BYTES));
     bar.start(endNs);
     bar.change = Change.Added;
+    // Now, since by the batch's end the watermark may have moved on, and the quote be forgotten.
+    const quote = quoteAsOf(instrument, endNs);
+    bar.bid = quote === null ? f64x2.splat(NaN) : quote.bid;
+    bar.ask = quote === null ? f64x2.splat(NaN) : quote.ask;
   } else if (bar.change === Change.None) {
     bar.change = Change.Changed;
   }
@@ -96,8 +101,9 @@ export function publishChanges(instrument: Instrument, timeframe: i32): void {
     if (bar.change !== Change.None) followsChange = true;
     if (!followsChange) continue;
     describeBar(instrument, timeframe, bar);
+    // The quote stays: a late quote corrects nothing.
+    setQuoteValues(bar.bid, bar.ask);
     if (bar.change === Change.Added) {
-      describeQuote(instrument, bar.endNs);
       noteFirstPublication(bar);
       emitResult();
     } else {
@@ -107,8 +113,6 @@ export function publishChanges(instrument: Instrument, timeframe: i32): void {
 }
 
 function publishAgain(bar: PublishedBar): void {
-  // The quote stays: a late quote corrects nothing.
-  setQuoteValues(bar.bid, bar.ask);
   const signalHash = hashSignal();
   if (bar.change === Change.Changed) bar.barRevision++;
   else if (signalHash === bar.signalHash) return;

@@ -19,6 +19,11 @@ function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 
+/** A window that opens at the edge of the allowed lateness waits a while before it closes and looks for its quote. */
+function quoteMemoryMs({ maxDriftMs, allowedLatenessMs, maxOutOfOrderMs }: EngineSettings): number {
+  return Math.max(maxDriftMs, allowedLatenessMs && allowedLatenessMs + Math.max(maxOutOfOrderMs, 1000));
+}
+
 export function configure(
   wasm: Wasm,
   settings: EngineSettings,
@@ -32,11 +37,7 @@ export function configure(
     history ? 0 : settings.symbolTtlMs,
     reproducible,
   );
-  exports.configureQuotes(
-    Math.max(settings.maxDriftMs, settings.allowedLatenessMs),
-    sizesMs.reduce(greatestCommonDivisor),
-    settings.quoteStaleAfterMs,
-  );
+  exports.configureQuotes(quoteMemoryMs(settings), sizesMs.reduce(greatestCommonDivisor), settings.quoteStaleAfterMs);
   exports.configureSignals(
     settings.vwapWindowSeconds * 1000,
     settings.realizedVolWindow * 1000,

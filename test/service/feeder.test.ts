@@ -11,7 +11,7 @@ import { envelope, randomMarket } from "../support/market.js";
 import { NOW_MS, outline, play, quote, trade } from "../support/play.js";
 import { Random } from "../support/random.js";
 
-function setUp(kinds) {
+function setUp(kinds, options = {}) {
   const logs = kinds.map(() => ({ messages: [], read: 0, isHeld: false, isPaused: false }));
   const world = { logs, elapsedMs: 0, wallStepMs: 0, isBrokerUp: true, bars: [], signals: [], rejects: [] };
   const clock = { nowMs: () => NOW_MS + world.wallStepMs, monotonicMs: () => world.elapsedMs, after: () => () => {} };
@@ -31,7 +31,7 @@ function setUp(kinds) {
       }
     },
   });
-  const core = new PartitionedCore(new Core(resolveEngineSettings()));
+  const core = new PartitionedCore(new Core(resolveEngineSettings(options)));
   for (const [index, kind] of kinds.entries()) {
     core.add({ topic: kind, partition: index, kind, offset: 0 });
     intake.add(index, core.partitions[index]);
@@ -152,4 +152,27 @@ test("a wall clock that steps back moves no watermark and repeats no bar", async
   world.wallStepMs = -5000;
   await world.pass(6000);
   expect([outline(world.bars), world.core.watermarkNs]).toEqual([["A 0 x1", "A 3 x1"], watermarkNs]);
+});
+
+test("a trade inside a minute that silence has closed revises the minute", async () => {
+  const world = setUp(["trades"], { timeframes: "1s,1m" });
+  world.append(0, trade("A", 0.1));
+  await world.pass(63_000);
+  world.append(0, trade("A", 31));
+  await world.pass(6000);
+  expect(world.bars.map(({ window, count, revision }) => [window.size, count, revision])).toEqual([
+    ["PT1S", 1, 0],
+    ["PT1M", 1, 0],
+    ["PT1S", 1, 0],
+    ["PT1M", 2, 1],
+  ]);
+});
+
+test("on a silent feed the clock previews a bar as its end passes", async () => {
+  const world = setUp(["trades"], { emit: "close" });
+  world.append(0, trade("A", 0.1));
+  await world.pass(880);
+  expect(world.bars).toEqual([]);
+  await world.pass(50);
+  expect(world.bars).toMatchObject([{ is_final: false, count: 1 }]);
 });
