@@ -1,9 +1,75 @@
 // The catalogue. The build reads the calls below, so that the parser, the help and the manual need no list of their own.
 // A call gives the name; the parameters, each `name:least` for a period or `name:real` for a number above 0; the names
 // of the outputs if there are several; and what it is.
+import { adBytes, stepAd } from "./catalogue/ad";
+import { adxBytes, stepAdx } from "./catalogue/adx";
+import { aroonBytes, stepAroon } from "./catalogue/aroon";
+import { atrBytes, stepAtr } from "./catalogue/atr";
+import { bbandsBytes, stepBbands } from "./catalogue/bbands";
+import { cciBytes, stepCci } from "./catalogue/cci";
+import { demaBytes, stepDema } from "./catalogue/dema";
+import { donchianBytes, stepDonchian } from "./catalogue/donchian";
+import { emaBytes, stepEma } from "./catalogue/ema";
+import { hmaBytes, stepHma } from "./catalogue/hma";
+import { kamaBytes, stepKama } from "./catalogue/kama";
+import { keltnerBytes, stepKeltner } from "./catalogue/keltner";
+import { linearregSlopeBytes, stepLinearregSlope } from "./catalogue/linearreg-slope";
+import { macdBytes, stepMacd } from "./catalogue/macd";
+import { mfiBytes, stepMfi } from "./catalogue/mfi";
+import { minusDiBytes, stepMinusDi } from "./catalogue/minus-di";
 import { momBytes, stepMom } from "./catalogue/mom";
+import { natrBytes, stepNatr } from "./catalogue/natr";
+import { obvBytes, stepObv } from "./catalogue/obv";
+import { plusDiBytes, stepPlusDi } from "./catalogue/plus-di";
+import { rocBytes, stepRoc } from "./catalogue/roc";
+import { rsiBytes, stepRsi } from "./catalogue/rsi";
+import { sarBytes, stepSar } from "./catalogue/sar";
+import { smaBytes, stepSma } from "./catalogue/sma";
+import { stddevBytes, stepStddev } from "./catalogue/stddev";
+import { stepStoch, stochBytes } from "./catalogue/stoch";
+import { stepStochrsi, stochrsiBytes } from "./catalogue/stochrsi";
+import { stepSupertrend, supertrendBytes } from "./catalogue/supertrend";
+import { stepTema, temaBytes } from "./catalogue/tema";
+import { stepTrix, trixBytes } from "./catalogue/trix";
+import { stepVwma, vwmaBytes } from "./catalogue/vwma";
+import { stepWillr, willrBytes } from "./catalogue/willr";
+import { stepWma, wmaBytes } from "./catalogue/wma";
+import { stepZscore, zscoreBytes } from "./catalogue/zscore";
 import { define } from "./chosen";
 
 export function defineIndicators(): void {
-  define("mom", "period:1", "", "Change of the close over the period", momBytes, stepMom);
+  define("sma", "period:1", "", "Mean of the closes", smaBytes, stepSma);
+  define("ema", "period:1", "", "Exponential average of the closes", emaBytes, stepEma);
+  define("wma", "period:1", "", "Linearly weighted mean of the closes", wmaBytes, stepWma);
+  define("dema", "period:2", "", "Double exponential average", demaBytes, stepDema);
+  define("tema", "period:2", "", "Triple exponential average", temaBytes, stepTema);
+  define("kama", "period:2", "", "Kaufman's adaptive average", kamaBytes, stepKama);
+  define("hma", "period:2", "", "Hull's average", hmaBytes, stepHma);
+  define("vwma", "period:1", "", "Mean of the closes, weighted by volume", vwmaBytes, stepVwma);
+  define("rsi", "period:2", "", "Relative strength index", rsiBytes, stepRsi);
+  define("roc", "period:1", "", "Change of the close, in percent", rocBytes, stepRoc);
+  define("mom", "period:1", "", "Change of the close", momBytes, stepMom);
+  define("trix", "period:1", "", "Change of a thrice smoothed close, in percent", trixBytes, stepTrix);
+  define("macd", "fast:2 slow:2 signal:1", "macd signal hist", "Gap between two EMAs", macdBytes, stepMacd);
+  define("cci", "period:2", "", "Commodity channel index", cciBytes, stepCci);
+  define("willr", "period:2", "", "Williams' %R", willrBytes, stepWillr);
+  define("stoch", "fastk:1 slowk:1 slowd:1", "k d", "Slow stochastic", stochBytes, stepStoch);
+  define("stochrsi", "period:2 fastk:1 fastd:1", "k d", "Fast stochastic of the RSI", stochrsiBytes, stepStochrsi);
+  define("aroon", "period:2", "up down", "How recent the highest high and lowest low are", aroonBytes, stepAroon);
+  define("adx", "period:2", "", "Average directional index", adxBytes, stepAdx);
+  define("plus_di", "period:2", "", "Upward directional indicator", plusDiBytes, stepPlusDi);
+  define("minus_di", "period:2", "", "Downward directional indicator", minusDiBytes, stepMinusDi);
+  define("linearreg_slope", "period:2", "", "Least-squares slope per bar", linearregSlopeBytes, stepLinearregSlope);
+  define("sar", "acceleration:real maximum:real", "", "Parabolic stop and reverse", sarBytes, stepSar);
+  define("supertrend", "period:1 multiplier:real", "value direction", "ATR stop", supertrendBytes, stepSupertrend);
+  define("atr", "period:1", "", "Average true range", atrBytes, stepAtr);
+  define("natr", "period:2", "", "Average true range, in percent of the close", natrBytes, stepNatr);
+  define("stddev", "period:2", "", "Population deviation of the closes", stddevBytes, stepStddev);
+  define("zscore", "period:2", "", "Deviations between the close and its mean", zscoreBytes, stepZscore);
+  define("bbands", "period:2 deviations:real", "upper mid lower", "Bollinger bands", bbandsBytes, stepBbands);
+  define("donchian", "period:1", "upper mid lower", "Highest high and lowest low", donchianBytes, stepDonchian);
+  define("keltner", "period:1 atr_period:1 multiplier:real", "upper mid lower", "ATR bands", keltnerBytes, stepKeltner);
+  define("mfi", "period:2", "", "Money flow index", mfiBytes, stepMfi);
+  define("obv", "", "", "On-balance volume", obvBytes, stepObv);
+  define("ad", "", "", "Chaikin's accumulation/distribution line", adBytes, stepAd);
 }

@@ -1,0 +1,24 @@
+/**
+ * An exponential average that starts, as TA-Lib's do, from the plain mean of its first `period` values. It answers NaN
+ * until then and passes over NaN, so that averages can be chained.
+ */
+@unmanaged
+export class Average {
+  private count: i64;
+  private value: f64;
+
+  ema(value: f64, period: i32): f64 {
+    return this.step(value, period, 2.0 / (period + 1));
+  }
+
+  wilder(value: f64, period: i32): f64 {
+    return this.step(value, period, 1.0 / period);
+  }
+
+  private step(value: f64, period: i32, weight: f64): f64 {
+    if (isNaN(value)) return NaN;
+    this.count++;
+    this.value += (value - this.value) * (this.count > period ? weight : 1.0 / <f64>this.count);
+    return this.count < period ? NaN : this.value;
+  }
+}

@@ -1,0 +1,80 @@
+import { differ } from "./prices";
+
+@unmanaged
+class Candidate {
+  value: f64;
+  bar: i64;
+}
+
+/** The greatest of the last `period` values. A queue of those that no newer one has reached follows these fields. */
+@unmanaged
+class RollingMax {
+  bars: i64;
+  private first: i32;
+  private length: i32;
+
+  static sizeBytes(period: i32): usize {
+    return offsetof<RollingMax>() + <usize>period * offsetof<Candidate>();
+  }
+
+  get value(): f64 {
+    return this.inSlot(this.first).value;
+  }
+
+  get ageBars(): i32 {
+    return <i32>(this.bars - this.inSlot(this.first).bar);
+  }
+
+  add(value: f64, period: i32): void {
+    this.bars++;
+    if (this.length > 0 && this.ageBars === period) {
+      this.first = this.slotOf(1, period);
+      this.length--;
+    }
+    while (this.length > 0 && this.inSlot(this.slotOf(this.length - 1, period)).value <= value) this.length--;
+    const newest = this.inSlot(this.slotOf(this.length++, period));
+    newest.value = value;
+    newest.bar = this.bars;
+  }
+
+  @inline private slotOf(index: i32, period: i32): i32 {
+    const slot = this.first + index;
+    return slot < period ? slot : slot - period;
+  }
+
+  @inline private inSlot(slot: i32): Candidate {
+    return changetype<Candidate>(changetype<usize>(this) + RollingMax.sizeBytes(slot));
+  }
+}
+
+/** The highest high and the lowest low of the last `period` bars. Of equal ones the newest counts. */
+@unmanaged
+export class Channel {
+  high: f64;
+  low: f64;
+  highAgeBars: i32;
+  lowAgeBars: i32;
+
+  static sizeBytes(period: i32): usize {
+    return offsetof<Channel>() + 2 * RollingMax.sizeBytes(period);
+  }
+
+  /** Passes over NaN. Answers whether the window is full. */
+  add(high: f64, low: f64, period: i32): bool {
+    if (isNaN(high)) return false;
+    const highs = changetype<RollingMax>(changetype<usize>(this) + offsetof<Channel>());
+    const negatedLows = changetype<RollingMax>(changetype<usize>(highs) + RollingMax.sizeBytes(period));
+    highs.add(high, period);
+    negatedLows.add(-low, period);
+    this.high = highs.value;
+    this.low = -negatedLows.value;
+    this.highAgeBars = highs.ageBars;
+    this.lowAgeBars = negatedLows.ageBars;
+    return highs.bars >= period;
+  }
+
+  /** From 0 at the low to 100 at the high; 0 when the channel has no width. */
+  percentOf(value: f64): f64 {
+    return differ(this.high, this.low) ? 100 * ((value - this.low) / (this.high - this.low)) : 0;
+  }
+}

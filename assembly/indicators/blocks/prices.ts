@@ -1,0 +1,21 @@
+import { Candle } from "../indicator";
+
+const ROUNDING = 1e-14;
+
+/** Whether by more than rounding: values that are equal in decimals can differ in their last bits. */
+export function differ(a: f64, b: f64): bool {
+  return abs(a - b) > ROUNDING * (abs(a) + abs(b));
+}
+
+export function typicalPrice(candle: Candle): f64 {
+  return (candle.high + candle.low + candle.close) / 3;
+}
+
+/** NaN without a previous close. */
+export function trueRange(candle: Candle, previousClose: f64): f64 {
+  return max(candle.high - candle.low, max(abs(candle.high - previousClose), abs(candle.low - previousClose)));
+}
+
+export function percentChange(from: f64, to: f64): f64 {
+  return 100 * ((to - from) / from);
+}

@@ -1,0 +1,35 @@
+/** The last `period` values, which follow these fields. Like every block, it is told its period at each call. */
+@unmanaged
+export class Ring {
+  private count: i32;
+  private oldest: i32;
+
+  static sizeBytes(period: i32): usize {
+    return offsetof<Ring>() + <usize>period * 8;
+  }
+
+  isFull(period: i32): bool {
+    return this.count === period;
+  }
+
+  /** Answers the value that drops out, or NaN while there is room. */
+  push(value: f64, period: i32): f64 {
+    const place = this.placeOf(this.oldest);
+    let dropped: f64 = NaN;
+    if (this.isFull(period)) dropped = load<f64>(place);
+    else this.count++;
+    store<f64>(place, value);
+    this.oldest = this.oldest + 1 === period ? 0 : this.oldest + 1;
+    return dropped;
+  }
+
+  /** The oldest has index 0. */
+  @inline at(index: i32, period: i32): f64 {
+    const slot = this.oldest + index;
+    return load<f64>(this.placeOf(slot < period ? slot : slot - period));
+  }
+
+  @inline private placeOf(slot: i32): usize {
+    return changetype<usize>(this) + offsetof<Ring>() + <usize>slot * 8;
+  }
+}

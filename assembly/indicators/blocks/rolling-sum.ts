@@ -1,0 +1,37 @@
+import { isDueForFreshSum, SHRUNK_FRACTION } from "../drift";
+import { Ring } from "./ring";
+
+/** The sum of the last `period` values, none of them negative. It is exactly 0 when they all are. */
+@unmanaged
+export class RollingSum {
+  private sum: f64;
+  private peak: f64;
+  private steps: i64;
+
+  static sizeBytes(period: i32): usize {
+    return offsetof<RollingSum>() + Ring.sizeBytes(period);
+  }
+
+  /** Passes over NaN, and answers NaN until the window is full. */
+  add(value: f64, period: i32): f64 {
+    if (isNaN(value)) return NaN;
+    const ring = changetype<Ring>(changetype<usize>(this) + offsetof<RollingSum>());
+    const dropped = ring.push(value, period);
+    if (!ring.isFull(period)) return NaN;
+    this.sum += value - dropped;
+    this.peak = max(this.peak, this.sum);
+    this.steps++;
+    if (isNaN(dropped) || this.sum < this.peak * SHRUNK_FRACTION || isDueForFreshSum(this.steps, period)) {
+      let sum: f64 = 0;
+      for (let index = 0; index < period; index++) sum += ring.at(index, period);
+      this.sum = sum;
+      this.peak = sum;
+      this.steps = 0;
+    }
+    return this.sum;
+  }
+
+  mean(value: f64, period: i32): f64 {
+    return this.add(value, period) / period;
+  }
+}

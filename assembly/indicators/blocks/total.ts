@@ -1,0 +1,13 @@
+/** A sum over all bars, which carries its rounding error along (Neumaier). */
+@unmanaged
+export class Total {
+  private sum: f64;
+  private lost: f64;
+
+  add(value: f64): f64 {
+    const sum = this.sum + value;
+    this.lost += abs(this.sum) >= abs(value) ? this.sum - sum + value : value - sum + this.sum;
+    this.sum = sum;
+    return sum + this.lost;
+  }
+}

@@ -1,0 +1,14 @@
+import { Channel } from "../blocks/channel";
+import { Arguments, Candle, Outputs } from "../indicator";
+
+export function aroonBytes(args: Arguments): usize {
+  return Channel.sizeBytes(args.whole(0) + 1);
+}
+
+export function stepAroon(state: usize, args: Arguments, candle: Candle, outputs: Outputs): void {
+  const period = args.whole(0);
+  const channel = changetype<Channel>(state);
+  if (!channel.add(candle.high, candle.low, period + 1)) return;
+  outputs.set(0, (100.0 * (period - channel.highAgeBars)) / period);
+  outputs.set(1, (100.0 * (period - channel.lowAgeBars)) / period);
+}

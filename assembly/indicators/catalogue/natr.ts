@@ -1,0 +1,10 @@
+import { AverageRange } from "../blocks/average-range";
+import { Arguments, Candle, Outputs } from "../indicator";
+
+export function natrBytes(_args: Arguments): usize {
+  return AverageRange.sizeBytes();
+}
+
+export function stepNatr(state: usize, args: Arguments, candle: Candle, outputs: Outputs): void {
+  outputs.set(0, 100 * (changetype<AverageRange>(state).add(candle, args.whole(0)) / candle.close));
+}
