@@ -5,7 +5,7 @@ import { transferBytes } from "../host";
 import { Control, MAX_SYMBOL_BYTES, MAX_TIMEFRAMES, PADDING_BYTES } from "../layout";
 import { collectIds, restoreIds } from "../window/dedup";
 import { passedNs, setPassed } from "../window/preview";
-import { isRevisable } from "../window/revise";
+import { correctableFromNs, isRevisable, setIdsKeptFrom } from "../window/revise";
 import { reschedule } from "../window/schedule";
 import { PARTITIONS, Partition, partitionCount, resumeWatermark, setPartitionCount } from "../window/watermark";
 import { config, timeframeAt, windowEndNs } from "./config";
@@ -72,6 +72,7 @@ function resumeInstrument(instrument: Instrument): void {
 function transferEngine(): i32 {
   transferBytes(CONTROL + Control.WatermarkNs * 8, 8);
   transferBytes(CONTROL + Control.Accepted * 8, (Control.Cells - Control.Accepted) * 8);
+  setIdsKeptFrom(transfer<i64>(config.latenessNs > 0 ? correctableFromNs() : 0));
   setPassed(transfer<i64>(passedNs));
   setPartitionCount(transfer<i32>(partitionCount()));
   transferBytes(PARTITIONS, <usize>partitionCount() * offsetof<Partition>());

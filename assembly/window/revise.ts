@@ -27,7 +27,14 @@ export function isRevisable(timeframe: i32): bool {
 /** Trades from this time on may correct a final bar. */
 // @inline
 export function correctableFromNs(): i64 {
-  return config.latenessNs > 0 ? watermarkNs() - config.latenessNs : i64.MAX_VALUE;
+  return config.latenessNs > 0 ? max(watermarkNs() - config.latenessNs, idsKeptFromNs) : i64.MAX_VALUE;
+}
+
+/** Before this, a restored state has forgotten its trade ids, so a larger allowance could count a trade twice. */
+let idsKeptFromNs: i64 = 0;
+
+export function setIdsKeptFrom(timeNs: i64): void {
+  idsKeptFromNs = timeNs;
 }
 
 /** Before a series' next bar: publishes its pending changes, and settles the bars that can no longer change. */

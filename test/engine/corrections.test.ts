@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { createEngine } from "../../host/index.js";
 import { expectRowsToMatch, toRows } from "../support/compare.js";
 import { highestRows } from "../support/highest.js";
 import { plain, randomMarket } from "../support/market.js";
@@ -73,4 +74,13 @@ test.each(seeds(12))("the highest revisions equal the time-ordered run, seed %i"
     expectRowsToMatch(highestRows(outcome, size), toRows(computeExpected(events, { timeframeMs })));
   }
   expect(play(steps, options, () => random.chance(0.02)).encoded).toEqual(outcome.encoded);
+});
+
+test("a restore with a larger allowance does not count a forgotten trade again", () => {
+  const copied = trade("A", 0.1, 10, 1, { id: 7 });
+  const first = createEngine({ allowedLatenessMs: 1000 });
+  for (const event of [copied, trade("B", 20)]) first.trade(event);
+  const second = createEngine({ allowedLatenessMs: 60_000, restore: first.snapshot() });
+  second.trade(copied);
+  expect(second.counts).toMatchObject({ accepted: 2, bars: 1, rejected: { late: 1 } });
 });
