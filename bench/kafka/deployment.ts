@@ -25,6 +25,7 @@ export class Deployment {
   readonly name: string;
   readonly inputs: TopicPartition[];
   readonly signals: TopicPartition[];
+  readonly live: TopicPartition[];
   readonly #rig: Rig;
   readonly #clients: (KafkaConsumer | Producer)[] = [];
   #sentEvents = 0;
@@ -36,6 +37,7 @@ export class Deployment {
     this.name = name;
     this.inputs = [...partitionsOf("trade", rig.partitions), ...partitionsOf("quote", rig.partitions)];
     this.signals = partitionsOf("signals", OUTPUT_PARTITIONS);
+    this.live = partitionsOf("live", OUTPUT_PARTITIONS);
   }
 
   get environment(): Record<string, string> {
@@ -54,7 +56,8 @@ export class Deployment {
   async create(): Promise<this> {
     const { kafka, bootstrap, partitions } = this.#rig;
     const admin = kafka.AdminClient.create({ "bootstrap.servers": bootstrap });
-    const counts = { trade: partitions, quote: partitions, bars: OUTPUT_PARTITIONS, signals: OUTPUT_PARTITIONS };
+    const outputs = { bars: OUTPUT_PARTITIONS, signals: OUTPUT_PARTITIONS, live: OUTPUT_PARTITIONS };
+    const counts = { trade: partitions, quote: partitions, ...outputs };
     for (const [suffix, count] of Object.entries(counts)) {
       const topic = { topic: `${this.name}.${suffix}`, num_partitions: count, replication_factor: 1 };
       await call((done) => admin.createTopic(topic, TIMEOUT_MS, done));
@@ -62,7 +65,7 @@ export class Deployment {
     admin.disconnect();
     const offsets = new Offsets(await this.consumer());
     const deadlineMs = performance.now() + TIMEOUT_MS;
-    while (!(await offsets.ends([...this.inputs, ...this.signals]).catch(() => undefined))) {
+    while (!(await offsets.ends([...this.inputs, ...this.signals, ...this.live]).catch(() => undefined))) {
       if (performance.now() > deadlineMs) throw new Error(`the topics of ${this.name} got no leader`);
       await sleep(100);
       // librdkafka remembers that a new topic was unknown, until it is asked for the topic again.
@@ -139,7 +142,7 @@ export function barEndMs({ time }: SyntheticEvent): number {
   return (Number(time / 1_000_000_000n) + 1) * 1000;
 }
 
-/** The bar of a final signal. */
+/** The bar of a signal. */
 export function signalledBar({ value }: Message): { key: string; endMs: number } {
   const { symbol, window } = JSON.parse(String(value)) as { symbol: string; window: { end: string } };
   const endMs = Date.parse(window.end);

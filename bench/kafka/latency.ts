@@ -16,7 +16,8 @@ export interface LiveLoad {
   eventsPerSecond: number;
   toleranceMs: number;
   idleTimeoutMs: number;
-  from: "closing event" | "bar end";
+  /** From the "passing event", the first at or after a bar's end, provisional signals on the live topic are timed. */
+  from: "closing event" | "passing event" | "bar end";
 }
 
 export interface Latency extends Usage {
@@ -53,6 +54,11 @@ class Ledger {
     }
   }
 
+  /** Event time is that of the fastest partition. */
+  firstPassedMs(endMs: number): number {
+    return Math.min(...this.#passedMs.flatMap((passed) => passed.get(endMs) ?? []));
+  }
+
   /** The watermark is that of the slowest partition. One that never gets an event is idle, and does not count. */
   closedMs(endMs: number): number {
     return Math.max(...this.#passedMs.flatMap((passed) => passed.get(endMs) ?? []));
@@ -60,21 +66,23 @@ class Ledger {
 }
 
 export async function measureLatency(deployment: Deployment, load: LiveLoad, seconds: number): Promise<Latency> {
+  const isProvisional = load.from === "passing event";
   const service = new ServiceProcess({
     ...deployment.environment,
+    ...(isProvisional ? { TA_EMIT: "close", TA_LIVE_TOPIC: `${deployment.name}.live` } : {}),
     TA_MAX_OUT_OF_ORDER_MS: String(load.toleranceMs),
     TA_WATERMARK_IDLE_TIMEOUT_MS: String(load.idleTimeoutMs),
   });
   try {
     await service.running();
     const producer = await deployment.producer(1);
-    const consumer = await deployment.consumer(deployment.signals);
+    const consumer = await deployment.consumer(isProvisional ? deployment.live : deployment.signals);
     const startMs = 1000 * Math.ceil((wallMs() + LEAD_MS) / 1000);
     const firstEndMs = startMs + 1000 * (WARM_UP_SECONDS + 1);
     const isMeasured = (endMs: number) => endMs >= firstEndMs && endMs < firstEndMs + 1000 * seconds;
     const durationSeconds = WARM_UP_SECONDS + seconds + RUN_OUT_SECONDS;
     const deadlineMs = performance.now() + 1000 * durationSeconds + PATIENCE_MS;
-    const ledger = new Ledger(deployment.inputs.length, firstEndMs, load.toleranceMs);
+    const ledger = new Ledger(deployment.inputs.length, firstEndMs, isProvisional ? 0 : load.toleranceMs);
     const arrivals: { endMs: number; arrivedMs: number }[] = [];
     let isSending = true;
 
@@ -96,7 +104,8 @@ export async function measureLatency(deployment: Deployment, load: LiveLoad, sec
         const messages = await consume(consumer, 100);
         const arrivedMs = wallMs();
         for (const { key, endMs } of messages.map(signalledBar).filter((bar) => isMeasured(bar.endMs))) {
-          if (!ledger.awaited.delete(key)) throw new Error(`a signal too many: ${key}`);
+          // A provisional signal comes again when a straggler changes it, and that one is timed too.
+          if (!ledger.awaited.delete(key) && !isProvisional) throw new Error(`a signal too many: ${key}`);
           arrivals.push({ endMs, arrivedMs });
         }
       }
@@ -105,9 +114,11 @@ export async function measureLatency(deployment: Deployment, load: LiveLoad, sec
     const before = service.usage();
     await Promise.all([send(), receive()]);
     const { peakRssBytes, cpuSeconds } = service.usage();
-    const delaysMs = arrivals
-      .map(({ endMs, arrivedMs }) => arrivedMs - (load.from === "bar end" ? endMs : ledger.closedMs(endMs)))
-      .sort((a, b) => a - b);
+    const originMs = (endMs: number): number => {
+      if (load.from === "bar end") return endMs;
+      return isProvisional ? ledger.firstPassedMs(endMs) : ledger.closedMs(endMs);
+    };
+    const delaysMs = arrivals.map(({ endMs, arrivedMs }) => arrivedMs - originMs(endMs)).sort((a, b) => a - b);
     const at = (share: number) => delaysMs[Math.ceil(share * delaysMs.length) - 1] ?? Number.NaN;
     const usage = { peakRssBytes, cpuSeconds: cpuSeconds && cpuSeconds - (before.cpuSeconds ?? 0) };
     const percentiles = { p50Ms: at(0.5), p99Ms: at(0.99), p999Ms: at(0.999), maxMs: at(1) };

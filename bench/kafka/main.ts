@@ -19,6 +19,7 @@ const STANDARD_LOAD = { symbols: 100, eventsPerSecond: 2000 };
 const LOW_LATENCY = { toleranceMs: 250, idleTimeoutMs: 100, from: "bar end", targetMs: 500 } as const;
 const LOADS: Record<string, LiveLoad & { targetMs: number }> = {
   live: { ...STANDARD_LOAD, toleranceMs: 2000, idleTimeoutMs: 5000, from: "closing event", targetMs: 50 },
+  close: { ...STANDARD_LOAD, toleranceMs: 2000, idleTimeoutMs: 5000, from: "passing event", targetMs: 10 },
   "low-latency": { ...STANDARD_LOAD, ...LOW_LATENCY },
   sparse: { symbols: 10, eventsPerSecond: 5, ...LOW_LATENCY },
 };

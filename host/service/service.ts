@@ -4,6 +4,7 @@ import type { ServiceSettings } from "../settings/service.js";
 import { checkFeatures } from "./kafka/config.js";
 import { Group } from "./kafka/group.js";
 import { loadKafka } from "./kafka/library.js";
+import { LivePublisher } from "./kafka/live-publisher.js";
 import { checkPlacement } from "./kafka/placement.js";
 import { kafkaShardLog } from "./kafka/shard-log.js";
 import { inputPartitions, prepareTopics } from "./kafka/topics.js";
@@ -31,6 +32,7 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
   };
 
   let connected: Group | undefined;
+  let live: LivePublisher | undefined;
   try {
     const group = await waitFor("Kafka", () => Group.connect(kafka, settings));
     connected = group;
@@ -42,6 +44,11 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
     });
     const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
     const { routes, statusSchemaId } = await waitFor("the schema registry", () => prepareOutputs(settings, schemas));
+    const { liveTopic } = settings;
+    if (liveTopic !== undefined) {
+      live = await waitFor("Kafka", () => new LivePublisher(kafka, settings, logger).open(liveTopic));
+      routes.live = { topic: liveTopic, send: live.send };
+    }
 
     const createShard = (shard: number): Shard => {
       const { fromSavepoint: name, savepointDir, shards, statusTopic } = settings;
@@ -74,7 +81,7 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
   } catch (error) {
     if (!signal.aborted || (error as Error).name !== "AbortError") throw error;
   } finally {
-    await connected?.close();
+    await Promise.all([connected?.close(), live?.close()]);
     await http.close();
   }
 }

@@ -25,6 +25,8 @@ export async function prepareOutputs(
     barSchemaId: await registry?.idFor(`${barsTopic}-value`, BAR_SCHEMA),
     signalSchemaId: await registry?.idFor(`${signalsTopic}-value`, SIGNAL_SCHEMA),
   };
+  // A registry gives one schema the same id under every subject, so signals need no second encoding.
+  if (settings.liveTopic !== undefined) await registry?.idFor(`${settings.liveTopic}-value`, SIGNAL_SCHEMA);
   const statusSchemaId =
     statusTopic === undefined ? undefined : await registry?.idFor(`${statusTopic}-value`, STATUS_SCHEMA);
   return { routes: { ...topics, avro }, statusSchemaId };

@@ -38,7 +38,7 @@ export const ENGINE_TABLE = {
   allowedLatenessMs: {
     type: integer(0, DAY_MS),
     default: 0,
-    help: "How far behind the watermark a late trade still corrects its bar and the signals after it",
+    help: "How far behind the watermark a late trade still corrects its bar and the signals after it. At most 36,000 bars of the smallest timeframe",
   },
   emit: {
     type: oneOf("final", "close", "tick"),
@@ -55,7 +55,7 @@ export const ENGINE_TABLE = {
   },
   referenceFile: {
     type: referenceFile,
-    help: "CSV or JSON with a row for each symbol, which becomes the labels of its records",
+    help: "CSV or JSON with a row for each symbol, which becomes the labels of its records: up to 256 columns, and 4096 bytes a row as JSON",
   },
   requireKnownSymbol: {
     type: trueOrFalse,

@@ -16,6 +16,10 @@ export const RUN_TABLE = {
   },
   microbarsTopic: { type: topic, default: "torghut.ta.bars.1s.v1", help: "Output topic of bars" },
   signalsTopic: { type: topic, default: "torghut.ta.signals.v1", help: "Output topic of signals" },
+  liveTopic: {
+    type: topic,
+    help: "Output topic of provisional signals, sent outside transactions. Without it they go with the finals",
+  },
   statusTopic: { type: topic, help: "Output topic of status heartbeats" },
   dlqTopic: { type: topic, otherwise: "<group>.dlq", help: "Output topic of dead letters, created when missing" },
   journalTopic: {

@@ -1,7 +1,9 @@
 // Settings of a process: from a caller's options, from flags and from the environment.
 import { unescape as percentDecoded } from "node:querystring";
+import { checkEngineSettings } from "./engine-checks.js";
 import { type Environment, environmentSource, environmentWarnings } from "./environment.js";
 import { SettingError } from "./errors.js";
+import type { EngineSettings } from "./index.js";
 import { checkKafkaSettings } from "./kafka-checks.js";
 import { optionSource, resolveTable, type Source } from "./resolve.js";
 import { KAFKA_INPUT_TABLE, SERVICE_TABLE } from "./service-table.js";
@@ -32,7 +34,19 @@ export function resolveSettings<Rows extends Table>(table: Rows, sources: Source
   for (const warning of environmentWarnings(SERVICE_TABLE, environment)) warn?.(warning);
   const flagSource: Source = (key) =>
     flags[key] === undefined ? undefined : { name: flagName(key), written: flags[key] };
-  return resolveTable(table, [optionSource(table, options), flagSource, environmentSource(environment)]);
+  const settings = resolveTable(table, [optionSource(table, options), flagSource, environmentSource(environment)]);
+  if (holdsEngineSettings(settings)) {
+    checkEngineSettings(settings, (key) => {
+      if (options[key] !== undefined) return key;
+      return flags[key] === undefined ? variableName(key) : flagName(key);
+    });
+  }
+  return settings;
+}
+
+/** A table has all of the engine's settings or none. */
+function holdsEngineSettings(settings: object): settings is EngineSettings {
+  return "timeframes" in settings;
 }
 
 export function resolveKafkaInputSettings(sources: Sources = {}): KafkaInputSettings {
@@ -52,6 +66,9 @@ export function resolveServiceSettings(sources: Sources = {}): ServiceSettings {
   };
   checkKafkaSettings(settings);
   checkTopicsDiffer(settings);
+  if (settings.liveTopic !== undefined && settings.emit === "final") {
+    sources.warn?.("TA_LIVE_TOPIC gets nothing until TA_EMIT is close or tick");
+  }
   if (settings.fromSavepoint !== undefined && settings.freshStart !== undefined) {
     throw new SettingError("TA_FROM_SAVEPOINT and TA_FRESH_START exclude each other: remove one");
   }
@@ -86,7 +103,7 @@ function registrySettings(given: Given) {
 /** The service would read its own output back for ever, or a consumer would meet records of another kind. */
 function checkTopicsDiffer(settings: ServiceSettings): void {
   const inputs = ["tradesTopic", "quotesTopic", "bars1mTopic"] as const;
-  const outputs = ["microbarsTopic", "signalsTopic", "statusTopic", "dlqTopic", "journalTopic"] as const;
+  const outputs = ["microbarsTopic", "signalsTopic", "liveTopic", "statusTopic", "dlqTopic", "journalTopic"] as const;
   const users = new Map<string, string>();
   for (const key of [...inputs, ...outputs]) {
     const name = settings[key];

@@ -76,6 +76,13 @@ function durationMs(written: unknown): number {
   return Number(count) * (UNITS_MS[unit] ?? Number.NaN);
 }
 
+/** As a user would write it, in the largest unit that keeps it whole. */
+export function durationText(valueMs: number): string {
+  const units = Object.entries(UNITS_MS).filter(([, unitMs]) => valueMs % unitMs === 0);
+  const [unit, unitMs] = units.at(-1) ?? ["ms", 1];
+  return `${valueMs / unitMs}${unit}`;
+}
+
 /** Gives milliseconds. The unit is required: a bare 300 could mean seconds as well. */
 export function duration(min: string, max: string): ValueType<number, string> {
   return {

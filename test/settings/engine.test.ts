@@ -7,6 +7,9 @@ test("the defaults, in the engine's units", () => {
     timeframes: [1000],
     inputBarSize: 60_000,
     maxOutOfOrderMs: 2000,
+    allowedLatenessMs: 0,
+    emit: "final",
+    requireKnownSymbol: false,
     maxDriftMs: 60_000,
     maxFutureMs: 60_000,
     vwapWindowSeconds: 300,
@@ -24,6 +27,9 @@ test("the defaults, in the engine's units", () => {
 test.each([
   ["timeframes", "1m", [60_000]],
   ["timeframes", ["100ms"], [100]],
+  ["timeframes", "5m, 1s,1m", [1000, 60_000, 300_000]],
+  ["allowedLatenessMs", 36_000_000, 36_000_000],
+  ["excludeConditions", "I, 37", ["I", "37"]],
   ["inputBarSize", "1d", 86_400_000],
   ["sessionStarts", "16:00, 9:30", [570, 960]],
   ["sessionStarts", ["09:30", "09:30"], [570]],
@@ -42,10 +48,13 @@ test.each([
     [-1, 1.5, Number.NaN, Number.POSITIVE_INFINITY, 86_400_001, "", "2s", "0x10", null, true, 5n, [1]],
   ],
   ["maxSymbols", [0, 1_000_001]],
-  ["timeframes", ["99ms", "2h", "1M", "60", 60, "1s,1m", [], [60], "", {}]],
+  ["timeframes", ["99ms", "2h", "1M", "60", 60, "1s,,1m", [], [60], "", {}]],
   ["sessionStarts", ["24:00", "09:60", "930", "09:30,"]],
   ["sessionTz", ["Mars/Olympus", "", 1]],
   ["realizedVolBasis", ["ticks"]],
+  ["emit", ["always"]],
+  ["excludeConditions", ["a b", "I,", "[I]"]],
+  ["referenceFile", ["", 1, null, [], new Map()]],
   ["dedup", ["maybe", 0]],
 ])("a bad %s is refused by name", (key, values) => {
   for (const written of values) {
@@ -61,6 +70,23 @@ test.each([
   ["max_symbols", "maxSymbols"],
 ])("the unknown option %s is refused, with %s as the nearest", (given, nearest) => {
   expect(() => resolveEngineSettings({ [given]: 1 })).toThrow(`unknown option ${given}; the nearest is ${nearest}`);
+});
+
+test.each([
+  [{ timeframes: "2s,5s" }, "timeframes: 5s is no multiple of the smallest, 2s; the nearest is 6s"],
+  [{ timeframes: "1m,70s" }, "70s is no multiple of the smallest, 1m; the nearest is 2m"],
+  [{ timeframes: "7m,1h" }, "the nearest is 56m"],
+  [{ timeframes: "100ms", allowedLatenessMs: 3_600_001 }, "allowedLatenessMs must be at most 3600000"],
+  [{ allowedLatenessMs: 5000, symbolTtlMs: 5000 }, "allowedLatenessMs (5000) must be below symbolTtlMs (5000)"],
+  [{ requireKnownSymbol: true }, "requireKnownSymbol needs referenceFile"],
+  [{ requireKnownSymbol: true, referenceFile: {} }, "with at least one symbol"],
+])("%j do not go together", (options, message) => {
+  expect(() => resolveEngineSettings(options)).toThrow(SettingError);
+  expect(() => resolveEngineSettings(options)).toThrow(message);
+});
+
+test("any lateness goes with symbols that are never forgotten", () => {
+  expect(resolveEngineSettings({ allowedLatenessMs: 5000, symbolTtlMs: 0 }).allowedLatenessMs).toBe(5000);
 });
 
 test("options that are no object are refused", () => {

@@ -17,7 +17,7 @@ const INPUTS = [
   ["quotes", "quotesTopic"],
   ["bars", "bars1mTopic"],
 ] as const;
-const OUTPUTS = ["microbarsTopic", "signalsTopic", "statusTopic", "dlqTopic", "journalTopic"] as const;
+const OUTPUTS = ["microbarsTopic", "signalsTopic", "liveTopic", "statusTopic", "dlqTopic", "journalTopic"] as const;
 /** A topic that was just created takes a moment to show. */
 const LOOKS = 10;
 const BETWEEN_LOOKS_MS = 200;

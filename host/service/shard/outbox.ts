@@ -1,4 +1,4 @@
-import { Column, Stream } from "../../../assembly/layout.js";
+import { Column, ResultFlag, Stream } from "../../../assembly/layout.js";
 import type { Core } from "../../engine/core.js";
 import type { DeadLetter } from "../../engine/records.js";
 import type { ResultRows } from "../../engine/result-rows.js";
@@ -15,6 +15,8 @@ export interface OutputRoutes {
   barsTopic: string;
   signalsTopic: string;
   deadLetterTopic: string;
+  /** Takes provisional signals as they come, and neither waits nor throws. Provisional bars are then dropped. */
+  live?: { topic: string; send(record: OutgoingRecord): void };
   /** Avro, framed for the registry when there are ids; JSON without this. */
   avro?: { barSchemaId?: number; signalSchemaId?: number };
 }
@@ -60,6 +62,7 @@ export class Outbox {
   }
 
   #addResults(rows: ResultRows): void {
+    const { live } = this.#routes;
     const newlineBytes = this.#routes.avro ? 0 : 1;
     const streams = [
       { stream: Stream.Bars, topic: this.#routes.barsTopic, text: Buffer.from(rows.text(Stream.Bars)), start: 0 },
@@ -79,10 +82,13 @@ export class Outbox {
       }
       const key = rows.symbol(row);
       const correlationId = `${key}:${size}:${rows.seq(row)}`;
+      const isLive = live !== undefined && !rows.has(ResultFlag.Final, row);
       for (const each of streams) {
         const end = rows.textEnd(each.stream, row);
         if (end === each.start) continue;
-        this.add({ topic: each.topic, key, value: each.text.subarray(each.start, end - newlineBytes), correlationId });
+        const value = each.text.subarray(each.start, end - newlineBytes);
+        if (!isLive) this.add({ topic: each.topic, key, value, correlationId });
+        else if (each.stream === Stream.Signals) live.send({ topic: live.topic, key, value, correlationId });
         each.start = end;
       }
     }

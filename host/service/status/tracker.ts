@@ -54,6 +54,8 @@ export class StatusTracker {
   observe(rows: ResultRows): void {
     if (this.#settings.statusTopic === undefined) return;
     for (let row = 0; row < rows.length; row++) {
+      if (!rows.has(ResultFlag.Final, row)) continue;
+      this.#current.signals++;
       let eventMs = rows.value(Column.StartMs, row);
       if (!rows.has(ResultFlag.FromInputBar, row)) eventMs += rows.value(Column.SizeMs, row);
       if (rows.has(ResultFlag.HasBar, row)) {
@@ -63,7 +65,6 @@ export class StatusTracker {
       this.#lastSignalMs = Math.max(this.#lastSignalMs, eventMs);
       this.#latest.note(rows.symbol(row), eventMs);
     }
-    this.#current.signals += rows.length;
   }
 
   heartbeat(reading: Reading): OutgoingRecord | undefined {

@@ -30,6 +30,12 @@ function share(totalBytes: number, partitions: number, leastBytes: number, great
   return Math.floor(Math.min(greatestBytes, Math.max(leastBytes, totalBytes / partitions)));
 }
 
+/** With a live topic, the milliseconds that a fetch waits to fill matter more than the load of many small ones. */
+export function readerConnection(settings: ServiceSettings): ConsumerGlobalConfig {
+  const isLive = settings.liveTopic !== undefined && settings.emit !== "final";
+  return { ...(isLive ? { "fetch.min.bytes": 1 } : {}), ...connectionConfig(settings) };
+}
+
 /** For a consumer of node-rdkafka, whose partitions share one queue. It needs a group's name, but never joins. */
 export function plainConfig(settings: ServiceSettings): ConsumerGlobalConfig {
   return {
@@ -38,7 +44,7 @@ export function plainConfig(settings: ServiceSettings): ConsumerGlobalConfig {
     "max.partition.fetch.bytes": 256 * KIB,
     "queued.max.messages.kbytes": (4 * MIB) / KIB,
     "queued.min.messages": 20_000,
-    ...connectionConfig(settings),
+    ...readerConnection(settings),
     ...RULES,
     "group.id": settings.groupId,
   };

@@ -1,9 +1,9 @@
 import type { ServiceSettings } from "../../../settings/service.js";
 import type { InputReader, Logger } from "../../shard/ports.js";
-import { connectionConfig } from "../config.js";
 import { lastingFault } from "../faults.js";
 import type { Kafka } from "../library.js";
 import { loadNative } from "../native.js";
+import { readerConnection } from "./config.js";
 import { DecodingReader } from "./decoding-reader.js";
 import { FastReader } from "./fast-reader.js";
 import { PlainReader } from "./plain-reader.js";
@@ -29,7 +29,7 @@ async function openRawReader({ kafka, settings, logger, wake }: ReaderOptions): 
     try {
       // Loaded here too, so that koffi stays in memory when the thread ends.
       await loadNative();
-      return await FastReader.open(connectionConfig(settings), faults, wake);
+      return await FastReader.open(readerConnection(settings), faults, wake);
     } catch (error) {
       const cause = (error as Error).message.split("\n")[0];
       if (!toldOfFallback.has(logger)) logger.warn({ cause }, "reading through plain node-rdkafka, which is slower");
