@@ -1,8 +1,11 @@
-// Writes docs/settings.md from the settings table: npx tsx scripts/generate-docs.ts
-import { writeFileSync } from "node:fs";
+// Writes docs/settings.md from the settings table, and the table in docs/indicators.md from the catalogue:
+// npx tsx scripts/generate-docs.ts
+import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { ENGINE_TABLE } from "../host/settings/engine-table.js";
 import { variableNames } from "../host/settings/environment.js";
+import { CATALOGUE } from "../host/settings/generated/catalogue.js";
+import { formOf } from "../host/settings/indicators.js";
 import {
   FLINK_ONLY_VARIABLES,
   KAFKA_INPUT_TABLE,
@@ -14,6 +17,7 @@ import { flagName, type Table } from "../host/settings/setting.js";
 import { STATE_TABLE } from "../host/settings/state-table.js";
 
 export const SETTINGS_PAGE_PATH = fileURLToPath(new URL("../docs/settings.md", import.meta.url));
+export const INDICATORS_PAGE_PATH = fileURLToPath(new URL("../docs/indicators.md", import.meta.url));
 
 const code = (text: string | number | boolean) => `\`${text}\``;
 
@@ -94,4 +98,18 @@ ${FLINK_ONLY_VARIABLES.map((name) => `- ${code(name)}`).join("\n")}
 `;
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync(SETTINGS_PAGE_PATH, settingsPage());
+/** The page as it stands, with its marked table written afresh. */
+export function indicatorsPage(): string {
+  const rows = CATALOGUE.map((kind) => {
+    const periods = kind.parameters.flatMap(({ least }) => least ?? []).join(", ");
+    return `| ${code(formOf(kind))} | ${kind.help} | ${kind.outputs.map(code).join(", ")} | ${periods} |`;
+  });
+  const table = ["| Indicator | What it is | Outputs, if several | Least periods |", "|---|---|---|---|", ...rows];
+  const page = readFileSync(INDICATORS_PAGE_PATH, "utf8");
+  return page.replace(/(?<=<!-- Generated .* -->\n\n)(\|.*\n)+/, () => `${table.join("\n")}\n`);
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  writeFileSync(SETTINGS_PAGE_PATH, settingsPage());
+  writeFileSync(INDICATORS_PAGE_PATH, indicatorsPage());
+}

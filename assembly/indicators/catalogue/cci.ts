@@ -13,9 +13,9 @@ export function stepCci(state: usize, args: Arguments, candle: Candle, outputs: 
   const prices = changetype<Moments>(state);
   const price = typicalPrice(candle);
   if (!prices.add(price, period)) return;
+  const aboveMean = prices.aboveMean(price, period);
   // Every distance changes with the mean, so no running sum can hold them.
-  const mean = prices.mean(period);
   let distances: f64 = 0;
-  for (let index = 0; index < period; index++) distances += abs(prices.ring.at(index, period) - mean);
-  outputs.set(0, differ(price, mean) ? prices.aboveMean(price, period) / ((LAMBERT_SCALE * distances) / period) : 0);
+  for (let index = 0; index < period; index++) distances += abs(prices.ring.at(index, period) - price + aboveMean);
+  outputs.set(0, differ(price, prices.mean(period)) ? aboveMean / ((LAMBERT_SCALE * distances) / period) : 0);
 }
