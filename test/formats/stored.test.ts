@@ -1,0 +1,121 @@
+// What each format version stored must open in every later build. A version's fixtures are written once, by running
+// this file with WRITE_FIXTURES=1, and never again.
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { gunzipSync, gzipSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import { toFrames } from "../../host/engine/frames.js";
+import { SNAPSHOT_FORMAT_VERSION, sealSnapshot } from "../../host/engine/snapshot.js";
+import { createEngine } from "../../host/index.js";
+import { Alarm } from "../../host/service/shard/alarm.js";
+import { openCheckpoint } from "../../host/service/shard/checkpoint.js";
+import { openCore, stateOf } from "../../host/service/shard/context.js";
+import { decodeJournalRecord, encodeJournalRecord } from "../../host/service/shard/journal.js";
+import { replayJournal } from "../../host/service/shard/replay-journal.js";
+import { systemClock } from "../../host/service/system-clock.js";
+import { CATALOGUE } from "../../host/settings/generated/catalogue.js";
+import { resolveEngineSettings } from "../../host/settings/index.js";
+
+const FOLDER = new URL("../fixtures/", import.meta.url);
+const NOW_MS = 1_800_000_000_000;
+const SAVED_AT = 300;
+const JOURNALLED_TO = 330;
+const now = () => NOW_MS;
+
+/** Two symbols with quotes, input bars, late trades and copies. The fixtures depend on every value here. */
+const LINES = Array.from({ length: 420 }, (_, index) => {
+  const symbol = index % 5 < 3 ? "A" : "Ü/B";
+  const time = 1_735_689_600_000 + index * 250;
+  const price = 100 + ((index * 37) % 23) / 4;
+  if (index % 7 === 0) return { symbol, time, bid: price - 1, bid_size: index, ask: price + 1, ask_size: 2 };
+  if (index % 41 === 0) return { symbol, time, open: price, high: price + 1, low: price - 1, close: price, volume: 5 };
+  const id = index % 19 === 0 ? index - 5 : index;
+  return {
+    symbol,
+    time: time - (index % 11 === 0 ? 6000 : 0),
+    price,
+    size: 1 + (index % 3),
+    id: id % 2 ? id : `t-${id}`,
+  };
+}).map((event) => JSON.stringify(event));
+
+const messages = (from, end) =>
+  LINES.slice(from, end).map((line, at) => ({ offset: from + at, value: Buffer.from(line) }));
+const text = (from, end) => `${LINES.slice(from, end).join("\n")}\n`;
+
+const context = {
+  shard: 0,
+  settings: { shards: 1 },
+  clock: systemClock,
+  alarm: new Alarm(systemClock),
+  checkWanted() {},
+  log: {
+    async openReader() {
+      const unread = [];
+      const drain = (events) => events.batch(0, toFrames(unread.splice(0)));
+      return { add: ({ offset }) => unread.push(...messages(offset)), drain, setPaused() {}, async close() {} };
+    },
+  },
+};
+
+function writeFixtures(folder) {
+  const indicators = CATALOGUE.map(
+    ({ name, parameters }) => `${name}(${parameters.map(({ least }, at) => (least ? 3 + at : 0.5))})`,
+  );
+  const options = { timeframes: "1s,5s", allowedLatenessMs: 10_000, emit: "close", indicators };
+  const engine = createEngine({ ...options, now });
+  engine.write(text(0, SAVED_AT));
+  const core = openCore(context, resolveEngineSettings(options));
+  core.add({ topic: "trades", partition: 0, kind: "trades", offset: 0 });
+  core.feed(0, toFrames(messages(0, SAVED_AT)), NOW_MS);
+  const lineage = { id: "00", generation: 1, shards: 1, isJournalled: true, origins: [] };
+  const steps = [
+    ["idle", [], NOW_MS],
+    ["feed", 0, JOURNALLED_TO, JOURNALLED_TO - SAVED_AT, NOW_MS],
+  ];
+  const stored = {
+    snapshot: engine.snapshot(),
+    checkpoint: sealSnapshot({ ...stateOf(core), lineage, shard: 0, seq: 1, journalOffset: 0, savedAtMs: NOW_MS }),
+    journal: encodeJournalRecord({ lineage, seq: 2, steps }),
+  };
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(new URL("options.json", folder), `${JSON.stringify(options, null, 2)}\n`);
+  for (const [name, bytes] of Object.entries(stored)) writeFileSync(new URL(`${name}.gz`, folder), gzipSync(bytes));
+}
+
+const current = new URL(`format-${SNAPSHOT_FORMAT_VERSION}/`, FOLDER);
+if (process.env.WRITE_FIXTURES && !existsSync(current)) writeFixtures(current);
+
+test("the current format has fixtures", () => {
+  expect(existsSync(current)).toBe(true);
+});
+
+describe.each(readdirSync(FOLDER).filter((name) => name.startsWith("format-")))("%s", (version) => {
+  const read = (name) => gunzipSync(readFileSync(new URL(`${version}/${name}.gz`, FOLDER)));
+  const options = JSON.parse(readFileSync(new URL(`${version}/options.json`, FOLDER), "utf8"));
+
+  /** Writes `before` unheard, then the lines from `from` on. */
+  function signalsFrom(from, before, restore) {
+    const engine = createEngine({ ...options, now, restore });
+    for (const batch of before) engine.write(batch);
+    const signals = [];
+    engine.on("signal", (signal) => signals.push(signal)).write(text(from));
+    engine.end();
+    expect(signals.some(({ revision }) => revision > 0)).toBe(true);
+    return { signals, counts: engine.counts };
+  }
+
+  test("a snapshot goes on like an engine that never stopped", () => {
+    expect(signalsFrom(SAVED_AT, [], read("snapshot"))).toEqual(signalsFrom(SAVED_AT, [text(0, SAVED_AT)]));
+  });
+
+  test("so does a checkpoint, which is also what a savepoint holds, with its journal", async () => {
+    const core = await replayJournal(
+      context,
+      openCheckpoint(read("checkpoint")),
+      decodeJournalRecord(read("journal")).steps,
+    );
+    expect(signalsFrom(JOURNALLED_TO, [], sealSnapshot(core.core.save()))).toEqual(
+      signalsFrom(JOURNALLED_TO, [text(0, SAVED_AT), text(SAVED_AT, JOURNALLED_TO)]),
+    );
+  });
+});
