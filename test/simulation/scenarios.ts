@@ -24,9 +24,9 @@ export function randomWorld(seed: number): World {
 }
 
 /** Answers how long the writing takes. */
-function stream(world: World, hasStragglers: boolean, durationMs = STREAM_MS): number {
+function stream(world: World, hasStragglers: boolean, durationMs = STREAM_MS, rates = [3, 10]): number {
   const { random, settings, timeline } = world;
-  const pace = { eventsPerSecond: random.pick([3, 10]), silenceMs: settings.watermarkIdleTimeoutMs + 3500 };
+  const pace = { eventsPerSecond: random.pick(rates), silenceMs: settings.watermarkIdleTimeoutMs + 3500 };
   world.schedule(randomStream(random, settings, { startMs: timeline.nowMs, durationMs, hasStragglers, ...pace }));
   return durationMs + Math.max(TAIL_MS, longestLatenessMs(settings));
 }
@@ -65,7 +65,7 @@ async function revisions(world: World): Promise<void> {
     allowedLatenessMs,
     timeframes: random.pick(["1s,5s", "1s,3s,15s", "500ms,2s", ...(allowedLatenessMs > 0 ? ["1s"] : [])]),
     emit: random.pick(["final", "close", "close", "tick"] as const),
-    indicators: "mom(2),mom(5)",
+    indicators: "mom(2),sma(5),ema(3)",
     maxOutOfOrderMs: random.pick([250, 2000]),
     // So that the latest of trades still finds its quote.
     maxDriftMs: 60_000,
@@ -73,7 +73,9 @@ async function revisions(world: World): Promise<void> {
   const changes = random.chance(0.3) ? [retune([250, 1000, 2000])] : [];
   const settings = { ...world.settings, ...(changes.length > 0 && { maxOutOfOrderMs: 250 }) };
   world.start();
-  await inflict(world, [...FAULTS_WITH_CORRUPTION, stepClock, ...changes], stream(world, true, 30_000));
+  // Dense, since a trade is late only when its own symbol has a later bar.
+  const durationMs = stream(world, true, 18_000, [15, 25]);
+  await inflict(world, [...FAULTS_WITH_CORRUPTION, stepClock, ...changes], durationMs);
   await world.verify({ settings });
   const hasProvisional = world.published().bars.some(({ is_final }) => !is_final);
   expect(hasProvisional, "provisional bars").toBe(settings.emit !== "final");
