@@ -70,7 +70,7 @@ function findRowLines(text: string, isArray: boolean): Map<string, number> {
 
 /** An object of rows by symbol, or an array of rows that each have a symbol. */
 export function referenceFromJson(text: string): Reference {
-  let parsed: object;
+  let parsed: unknown;
   try {
     parsed = JSON.parse(text);
   } catch (error) {
@@ -80,6 +80,7 @@ export function referenceFromJson(text: string): Reference {
     const cause = message.replace(/( in JSON)? at position.*| is not valid JSON$/s, "").replace(/[\s\p{Cc}]+/gu, " ");
     throw new ReferenceFault(`it is not valid JSON (${cause})`, line);
   }
+  if (typeof parsed !== "object" || parsed === null) throw new ReferenceFault("it must hold an object or an array");
   const lines = findRowLines(text, Array.isArray(parsed));
   return Array.isArray(parsed) ? referenceFromArray(parsed, lines) : referenceFromObject(parsed, lines);
 }

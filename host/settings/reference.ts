@@ -47,7 +47,8 @@ function decode(bytes: Uint8Array): string {
 function readReference(path: string): Reference {
   const text = decode(readBytes(path));
   if (text.trim() === "") throw new ReferenceFault("it is empty");
-  return /^\s*[[{]/.test(text) ? referenceFromJson(text) : referenceFromCsv(text);
+  const isJson = /^\s*[[{]/.test(text) || /\.json$/i.test(path);
+  return isJson ? referenceFromJson(text) : referenceFromCsv(text);
 }
 
 function naming(place: string, read: () => Reference): Reference {

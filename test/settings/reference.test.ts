@@ -60,6 +60,11 @@ test.each([
   expect(() => resolve(path)).toThrow(`reference file ${path}${message}`);
 });
 
+test("a file named .json is never taken for CSV", () => {
+  expect(() => resolve(scratchFile("a.json", "// note\n{}"))).toThrow("it is not valid JSON");
+  expect(() => resolve(scratchFile("a.json", "null"))).toThrow("it must hold an object or an array");
+});
+
 test("a missing file, a folder and a huge file are refused", () => {
   expect(() => resolve(`${scratchFolder()}/none.csv`)).toThrow("none.csv: there is no such file");
   expect(() => resolve(scratchFolder())).toThrow("not a regular file");
