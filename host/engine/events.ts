@@ -11,7 +11,7 @@ export interface Trade {
   /** With the symbol and the venue, it tells duplicates. Give ids beyond 2^53 as text or bigint. */
   id?: string | number | bigint;
   venue?: string;
-  conditions?: readonly string[];
+  conditions?: readonly (string | number)[];
 }
 
 export interface Quote {

@@ -85,7 +85,7 @@ export class RowWriter {
     return length;
   }
 
-  #finish(time: Time, conditions?: readonly string[]): number {
+  #finish(time: Time, conditions?: Trade["conditions"]): number {
     if (typeof time === "number" && Number.isSafeInteger(time) && time >= 0) {
       this.#view.setUint32(Row.Time, time >>> 0, true);
       this.#view.setUint32(Row.Time + 4, Math.floor(time / 2 ** 32), true);

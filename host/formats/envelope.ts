@@ -59,6 +59,6 @@ function idField(id: TradeEvent["id"]): string {
   return id === undefined || isText ? optional("i", id) : `"i":${id},`;
 }
 
-function optional(key: string, value: string | number | readonly string[] | undefined): string {
+function optional(key: string, value: string | number | readonly (string | number)[] | undefined): string {
   return value === undefined ? "" : `"${key}":${quoted(value)},`;
 }
