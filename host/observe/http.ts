@@ -2,9 +2,9 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
-import type { Logger } from "../service/shard/ports.js";
 import { TidemarkError } from "../settings/errors.js";
 import type { ServiceSettings } from "../settings/service.js";
+import type { Logger } from "./logger.js";
 
 const MAX_CONNECTIONS = 256;
 const MAX_HEADER_BYTES = 8192;

@@ -1,5 +1,4 @@
 import { pino } from "pino";
-import type { Logger } from "../service/shard/ports.js";
 import type { ServiceSettings } from "../settings/service.js";
 
 /** Clients hang requests, credentials and records on their errors, so only these parts are logged. */
@@ -20,3 +19,6 @@ export function createLogger(settings: Pick<ServiceSettings, "logLevel">): Logge
     pino.destination({ dest: 1, sync: true }),
   );
 }
+
+/** Fields never hold payloads or secrets. */
+export type Logger = Record<"info" | "warn" | "error", (fields: object, message: string) => void>;

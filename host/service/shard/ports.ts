@@ -1,6 +1,8 @@
 // What a shard needs from the world. Kafka and the system's clock stand behind these in production.
 import type { TopicKind } from "../../engine/partitioned-core.js";
 
+export type { Logger } from "../../observe/logger.js";
+
 export interface TopicPartition {
   topic: string;
   partition: number;
@@ -102,6 +104,3 @@ export interface Store {
   list(prefix: string): Promise<string[]>;
   remove(name: string): Promise<void>;
 }
-
-/** Fields never hold payloads or secrets. */
-export type Logger = Record<"info" | "warn" | "error", (fields: object, message: string) => void>;
