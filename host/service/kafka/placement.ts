@@ -58,10 +58,11 @@ async function checkSamples(consumer: KafkaConsumer, partitions: TopicPartition[
   while (unread.size > 0) {
     if (performance.now() - heardMs > LONGEST_SILENCE_MS) throw new Error("no broker gave the newest input records");
     for (const message of await call<Message[]>((done) => consumer.consume(BATCH_MESSAGES, done))) {
+      // Also where the partition is no longer unread: its end is told before the batch that led up to it.
+      checkRecord(message, shards);
       const endOffset = unread.get(keyOf(message));
       if (endOffset === undefined) continue;
       heardMs = performance.now();
-      checkRecord(message, shards);
       if (message.offset + 1 >= endOffset) unread.delete(keyOf(message));
     }
   }
