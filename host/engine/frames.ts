@@ -64,3 +64,25 @@ export function measureFrames(frames: Uint8Array, endOffset = Number.POSITIVE_IN
   }
   return run;
 }
+
+/** The frames whose offsets rise from `fromOffset` on: the same bytes, unless some repeat. */
+export function withoutRepeats(frames: Uint8Array, fromOffset: number): { frames: Uint8Array; nextOffset: number } {
+  const view = new DataView(frames.buffer, frames.byteOffset, frames.length);
+  let kept = frames;
+  let keptBytes = 0;
+  let nextOffset = fromOffset;
+  for (let at = 0; at < frames.length; ) {
+    const offset = view.getFloat64(at + Frame.Offset, true);
+    const sizeBytes = frameBytes(view.getUint32(at + Frame.PayloadBytes, true));
+    if (offset >= nextOffset) {
+      if (keptBytes < at) {
+        if (kept === frames) kept = Uint8Array.from(frames);
+        kept.copyWithin(keptBytes, at, at + sizeBytes);
+      }
+      keptBytes += sizeBytes;
+      nextOffset = offset + 1;
+    }
+    at += sizeBytes;
+  }
+  return { frames: kept.subarray(0, keptBytes), nextOffset };
+}

@@ -176,3 +176,16 @@ test("on a silent feed the clock previews a bar as its end passes", async () => 
   await world.pass(50);
   expect(world.bars).toMatchObject([{ is_final: false, count: 1 }]);
 });
+
+test("messages that a reader hands over again count once", async () => {
+  const world = setUp(["trades"]);
+  world.append(0, trade("A", 0.1), { price: "N/A" }, trade("A", 0.2));
+  await world.pass(10);
+  const [log] = world.logs;
+  const again = log.messages.slice(1);
+  world.append(0, trade("A", 0.3), trade("A", 10));
+  log.messages.splice(4, 0, ...again);
+  log.read = 1;
+  await world.pass(10);
+  expect([outline(world.bars), world.rejects.length]).toEqual([["A 0 x3"], 1]);
+});

@@ -68,7 +68,10 @@ export async function deploy(s3: S3Server, overrides: Env = BRISK, bootstrap = i
   onTestFinished(() => feed.close());
   onTestFailed(() => {
     for (const [index, { lines, exit }] of processes.entries()) {
-      const tail = lines.slice(-LINES_SHOWN).map((line) => JSON.stringify(line));
+      const tail = lines
+        .filter((line) => !line.includes("checkpoint saved"))
+        .slice(-LINES_SHOWN)
+        .map((line) => JSON.stringify(line));
       process.stderr.write(`--- process ${index}: ${JSON.stringify(exit)}\n${tail.join("\n")}\n`);
     }
   });

@@ -1,14 +1,31 @@
 import type { Message } from "node-rdkafka";
 import type { ServiceSettings } from "../../settings/service.js";
-import type { Position } from "../shard/ports.js";
+import type { Position, TopicPartition } from "../shard/ports.js";
 import { call, connectOrExplain, disconnect } from "./calls.js";
 import { connectionConfig } from "./config.js";
 import type { Kafka } from "./library.js";
+import { Offsets } from "./offsets.js";
 
 const BATCH_MESSAGES = 1000;
 const WAIT_MS = 20;
 /** Without progress for this long the read fails, and recovery begins again. */
 const STALL_MS = 10_000;
+
+/** The end of a partition with any open transaction included, where a `read_committed` client is told its start. */
+export async function highWatermark(
+  kafka: Kafka,
+  settings: ServiceSettings,
+  partition: TopicPartition,
+): Promise<number> {
+  const config = { ...connectionConfig(settings), "group.id": settings.groupId, "enable.auto.commit": false };
+  const consumer = new kafka.KafkaConsumer({ ...config, "isolation.level": "read_uncommitted" }, {});
+  await connectOrExplain(consumer, partition.topic, settings);
+  try {
+    return (await new Offsets(consumer).ends([partition]))[0] ?? 0;
+  } finally {
+    await disconnect(consumer);
+  }
+}
 
 /** The committed values from a position up to `endOffset`. */
 export async function readValues(

@@ -4,7 +4,7 @@ import type { Logger, ShardLog } from "../shard/ports.js";
 import { deleteRecordsBefore } from "./delete-records.js";
 import { lastingFault } from "./faults.js";
 import type { Group } from "./group.js";
-import { readValues } from "./journal-reader.js";
+import { highWatermark, readValues } from "./journal-reader.js";
 import type { Kafka } from "./library.js";
 import { KafkaPublisher } from "./publisher.js";
 import { openInputReader } from "./reader/index.js";
@@ -32,8 +32,8 @@ export function kafkaShardLog({ kafka, group, settings, logger, schemas }: Kafka
     confirmLease: async () => group.confirm(shard, await journalEnd()).catch(explain),
     openPublisher: () => new KafkaPublisher(kafka, group, settings, shard).open(),
     async readJournal(fromOffset) {
-      // Fencing has settled the last transaction, and no other producer writes here, so this is the very end.
-      const endOffset = await journalEnd();
+      // A transaction whose marker is still on its way must be waited for, or its output would be published again.
+      const endOffset = await highWatermark(kafka, settings, journal).catch(explain);
       const [startOffset = 0] = await offsets.starts([journal]);
       const offset = fromOffset > endOffset ? startOffset : Math.max(fromOffset, startOffset);
       return offset === endOffset ? [] : readValues(kafka, settings, { ...journal, offset }, endOffset).catch(explain);

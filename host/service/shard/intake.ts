@@ -1,3 +1,4 @@
+import { withoutRepeats } from "../../engine/frames.js";
 import type { InputPartition } from "../../engine/partitioned-core.js";
 import { BufferPool } from "./buffer-pool.js";
 import type { InputReader, ReaderEvents } from "./ports.js";
@@ -24,9 +25,11 @@ export class PartitionQueue {
   isWaiting = false;
   isIdle = false;
   readonly #pool: BufferPool;
+  #nextOffset: number;
 
   constructor(index: number, partition: InputPartition, pool: BufferPool) {
     this.#pool = pool;
+    this.#nextOffset = partition.offset;
     this.index = index;
     this.partition = partition;
   }
@@ -36,7 +39,11 @@ export class PartitionQueue {
     return this.endOffset !== undefined && this.batches.length === 0;
   }
 
-  append(frames: Uint8Array, arrivedMs: number): void {
+  /** A client that has lost its broker may fetch again from an earlier offset. No message must count twice. */
+  append(arrived: Uint8Array, arrivedMs: number): void {
+    const { frames, nextOffset } = withoutRepeats(arrived, this.#nextOffset);
+    this.#nextOffset = nextOffset;
+    if (frames.length === 0) return;
     this.batches.push({ frames: this.#pool.copy(frames), arrivedMs });
     this.queuedBytes += frames.length;
     this.endOffset = undefined;
@@ -64,7 +71,7 @@ export class Intake {
 
   readonly #events: ReaderEvents = {
     batch: (readerIndex, frames) => {
-      if (frames.length > 0) this.queues[readerIndex]?.append(frames, this.#monotonicMs);
+      this.queues[readerIndex]?.append(frames, this.#monotonicMs);
     },
     end: (readerIndex, offset) => {
       const queue = this.queues[readerIndex];
