@@ -69,7 +69,7 @@ export async function deploy(s3: S3Server, overrides: Env = BRISK, bootstrap = i
   onTestFailed(() => {
     for (const [index, { lines, exit }] of processes.entries()) {
       const tail = lines
-        .filter((line) => !line.includes("checkpoint saved"))
+        .filter(({ msg }) => msg !== "checkpoint saved")
         .slice(-LINES_SHOWN)
         .map((line) => JSON.stringify(line));
       process.stderr.write(`--- process ${index}: ${JSON.stringify(exit)}\n${tail.join("\n")}\n`);

@@ -77,9 +77,9 @@ export interface SourcePartition extends TopicPartition {
 export interface ShardLog {
   /** Resolves only if this process is at this moment the shard's owner. */
   confirmLease(): Promise<void>;
-  /** A transactional one first fences every earlier publisher of the shard, and settles its open transaction. */
+  /** A transactional one first fences every earlier publisher of the shard, which decides its open transaction. */
   openPublisher(): Promise<Publisher>;
-  /** The committed journal records from this offset, or from the oldest that is kept, to the journal's end. */
+  /** The committed journal records from this offset, or from the oldest that is kept, to the very end, once all are settled. */
   readJournal(fromOffset: number): Promise<Uint8Array[]>;
   /** No later record will lie before this offset. */
   journalEnd(): Promise<number>;
