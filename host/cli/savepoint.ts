@@ -1,8 +1,8 @@
 import { STANDARD_OUTPUT, writeAll } from "../formats/descriptor.js";
 import { createSavepoint, loadSavepoint, type Manifest, readManifest, savepointNames } from "../service/savepoints.js";
 import { openCheckpoint } from "../service/shard/checkpoint.js";
-import { openStore } from "../service/store/index.js";
 import { SnapshotError, TidemarkError } from "../settings/errors.js";
+import { openStore } from "../store/index.js";
 import type { SavepointSettings } from "./commands/savepoint.js";
 import { counted, tell, warn } from "./terminal.js";
 

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { serveHealth } from "../observe/http.js";
 import type { ServiceSettings } from "../settings/service.js";
+import { openStore } from "../store/index.js";
 import { checkFeatures } from "./kafka/config.js";
 import { Group } from "./kafka/group.js";
 import { loadKafka } from "./kafka/library.js";
@@ -15,7 +16,6 @@ import type { Logger } from "./shard/ports.js";
 import { Shard } from "./shard/shard.js";
 import { checkShardCount, prepareOutputs } from "./startup.js";
 import { StatusTracker } from "./status/tracker.js";
-import { openStore } from "./store/index.js";
 import { Supervisor } from "./supervisor.js";
 import { systemClock } from "./system-clock.js";
 

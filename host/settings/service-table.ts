@@ -2,6 +2,7 @@ import { ENGINE_TABLE } from "./engine-table.js";
 import { KAFKA_INPUT_TABLE } from "./kafka-table.js";
 import { dates, host, httpUrl, id, label, secretText, topic } from "./service-types.js";
 import type { Table } from "./setting.js";
+import { SINK_TABLE } from "./sink-table.js";
 import { STATE_TABLE } from "./state-table.js";
 import { DAY_MS, integer, oneOf } from "./value-types.js";
 
@@ -96,6 +97,7 @@ export const SERVICE_TABLE = {
   ...RUN_TABLE,
   ...REGISTRY_TABLE,
   ...STATE_TABLE,
+  ...SINK_TABLE,
   ...OBSERVE_TABLE,
 };
 

@@ -1,6 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { Checkpoints } from "../../host/service/shard/checkpoints.js";
-import { openStore } from "../../host/service/store/index.js";
+import { openStore } from "../../host/store/index.js";
 import { BRISK, type Deployment, deploy, describeDeployed } from "../support/deployment.js";
 import { readTopic } from "../support/kafka.js";
 

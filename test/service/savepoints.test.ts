@@ -5,7 +5,7 @@ import { sealSnapshot } from "../../host/engine/snapshot.js";
 import { createSavepoint, loadSavepoint, savepointNames } from "../../host/service/savepoints.js";
 import { openCheckpoint } from "../../host/service/shard/checkpoint.js";
 import { Checkpoints } from "../../host/service/shard/checkpoints.js";
-import { openStore } from "../../host/service/store/index.js";
+import { openStore } from "../../host/store/index.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
 import { jsonLines, scratchFolder, tidemark } from "../cli/command.js";
 

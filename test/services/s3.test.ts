@@ -1,6 +1,6 @@
 import { HeadObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, expect, inject, test, vi } from "vitest";
-import { openStore } from "../../host/service/store/index.js";
+import { openStore } from "../../host/store/index.js";
 import { TidemarkError } from "../../host/settings/errors.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
 import { missingForS3, type S3Server, startS3 } from "../../scripts/servers/s3.js";

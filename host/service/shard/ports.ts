@@ -2,6 +2,7 @@
 import type { TopicKind } from "../../engine/partitioned-core.js";
 
 export type { Logger } from "../../observe/logger.js";
+export type { Store } from "../../store/store.js";
 
 export interface TopicPartition {
   topic: string;
@@ -93,14 +94,4 @@ export interface ShardLog {
   ends: ProbeEnds;
   /** The offset of the first message appended at or after the time; below 0 where there is none. */
   atTime(partitions: readonly TopicPartition[], timeMs: number): Promise<number[]>;
-}
-
-/** Named blobs in a folder or a bucket. Names have slashes. Any call may reject as a ShardLog's may. */
-export interface Store {
-  /** A reader finds all of the bytes or none, also after a crash. */
-  put(name: string, bytes: Uint8Array): Promise<void>;
-  get(name: string): Promise<Uint8Array | undefined>;
-  /** The whole names below a prefix that ends in a slash, in any order. */
-  list(prefix: string): Promise<string[]>;
-  remove(name: string): Promise<void>;
 }

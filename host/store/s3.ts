@@ -7,10 +7,10 @@ import {
   S3Client,
   type S3ClientConfig,
 } from "@aws-sdk/client-s3";
-import type { StateSettings } from "../../settings/state-table.js";
-import type { Store } from "../shard/ports.js";
+import type { StateSettings } from "../settings/state-table.js";
 import { withDeadline } from "./deadline.js";
 import { s3Fault } from "./s3-faults.js";
+import type { Store } from "./store.js";
 
 const CONNECT_TIMEOUT_MS = 5000;
 const FALLBACK_REGION = "us-east-1";

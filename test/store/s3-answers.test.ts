@@ -3,9 +3,9 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { openStore } from "../../../host/service/store/index.js";
-import { TidemarkError } from "../../../host/settings/errors.js";
-import { resolveServiceSettings } from "../../../host/settings/service.js";
+import { TidemarkError } from "../../host/settings/errors.js";
+import { resolveServiceSettings } from "../../host/settings/service.js";
+import { openStore } from "../../host/store/index.js";
 
 vi.stubEnv("AWS_EC2_METADATA_DISABLED", "true");
 

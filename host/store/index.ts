@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { StateSettings } from "../../settings/state-table.js";
-import type { Store } from "../shard/ports.js";
+import type { StateSettings } from "../settings/state-table.js";
 import { FolderStore } from "./folder.js";
+import type { Store } from "./store.js";
 
 /** Touches nothing yet: a store that is down or missing shows at the first call. */
 export async function openStore(location: string, settings: StateSettings): Promise<Store> {

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { TidemarkError } from "../../settings/errors.js";
-import { HOUR_MS } from "../../settings/value-types.js";
-import type { Store } from "../shard/ports.js";
+import { TidemarkError } from "../settings/errors.js";
+import { HOUR_MS } from "../settings/value-types.js";
 import { withDeadline } from "./deadline.js";
+import type { Store } from "./store.js";
 
 const TEMPORARY_SUFFIX = ".tidemark-partial";
 

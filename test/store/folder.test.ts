@@ -2,11 +2,11 @@ import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { openStore } from "../../../host/service/store/index.js";
-import { TidemarkError } from "../../../host/settings/errors.js";
-import { resolveServiceSettings } from "../../../host/settings/service.js";
 import { scratchFile, scratchFolder } from "../../cli/command.js";
-import { storeContract } from "../../support/store-contract.js";
+import { TidemarkError } from "../../host/settings/errors.js";
+import { resolveServiceSettings } from "../../host/settings/service.js";
+import { openStore } from "../../host/store/index.js";
+import { storeContract } from "../support/store-contract.js";
 
 const open = (location) => openStore(location, resolveServiceSettings());
 

@@ -1,0 +1,69 @@
+// What the service, `replay` and `backfill` need from a store.
+import type { BarRow, FlatRow, SignalRow } from "../formats/flat.js";
+
+export type SinkName = "clickhouse" | "lake" | "redis";
+
+/** Finals only, oldest first. A signal from trades comes with its bar, or after it. */
+export interface Rows {
+  bars: readonly BarRow[];
+  signals: readonly SignalRow[];
+}
+
+/** How far the output topics have been written: the next offset by `topic:partition`. */
+export type Bookmark = Readonly<Record<string, number>>;
+
+/** Of `event_ts`: from included, to excluded. */
+export interface TimeRange {
+  fromMs: number;
+  toMs: number;
+}
+
+/**
+ * One call at a time. A rejection's message is one line without secrets; a TidemarkError needs an operator, and any
+ * other may pass. Retrying is the caller's job.
+ */
+export interface Sink {
+  readonly name: SinkName;
+  /** The longest that a row should wait for `flush`. */
+  readonly flushMs: number;
+  /** No more should be added before a flush. */
+  readonly isFull: boolean;
+  /** Present where past rows are kept. */
+  readonly history?: History;
+  /** Connects, and creates what is missing. A sink that stores bookmarks with its rows answers the last one. */
+  open(): Promise<Bookmark | undefined>;
+  /** Only buffers. */
+  add(rows: Rows): void;
+  /** Resolves when all that was added is stored. After a rejection the same call may be made again, and doubles nothing. */
+  flush(bookmark?: Bookmark): Promise<void>;
+  /** Drops what was not flushed. */
+  close(): Promise<void>;
+}
+
+/** Another process has written after this sink's last bookmark. It must be closed, and a new one opened. */
+export class OvertakenError extends Error {}
+
+export interface StoredWindows {
+  bars: ReadonlySet<string>;
+  signals: ReadonlySet<string>;
+}
+
+export interface History {
+  /** The `windowKey` of each stored row. Callers bound the memory by asking for short ranges. */
+  windows(range: TimeRange): Promise<StoredWindows>;
+  remove(range: TimeRange): Promise<void>;
+  /** Rows with an earlier `event_ts` fall to the store's time to live. */
+  expiresBeforeMs(): Promise<number | undefined>;
+}
+
+export type WindowFields = Pick<FlatRow, "symbol" | "event_ts" | "window_size" | "window_start">;
+
+/** An input bar's signal is stamped with its window's start, and has no bar. */
+export function isFromInputBar(row: WindowFields): boolean {
+  return row.window_start === null || row.event_ts === row.window_start;
+}
+
+/** Which window a row is about. It leaves out `seq`, which the Flink job counted in another way. */
+export function windowKey(row: WindowFields): string {
+  return `${row.event_ts} ${isFromInputBar(row) ? "input" : row.window_size} ${row.symbol}`;
+}
