@@ -1,0 +1,105 @@
+// Flat rows as a Parquet file, for the lake and for `replay --format parquet`.
+import type { SchemaElement } from "hyparquet";
+import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import type { FlatColumn, FlatRow, FlatType } from "./flat.js";
+
+/** Encoding blocks the thread, so a group is small enough not to hold up signals for long. */
+export const ROW_GROUP_ROWS = 8192;
+
+export type FlatColumns = Readonly<Record<string, FlatColumn>>;
+
+const TEXT = { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } } as const;
+const DOUBLE = { type: "DOUBLE" } as const;
+const MAP = { converted_type: "MAP", logical_type: { type: "MAP" }, num_children: 1 } as const;
+
+const PARQUET_TYPES: Record<FlatType, Omit<SchemaElement, "name">> = {
+  text: TEXT,
+  time: {
+    type: "INT64",
+    converted_type: "TIMESTAMP_MILLIS",
+    logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "MILLIS" },
+  },
+  flag: { type: "BOOLEAN" },
+  int32: { type: "INT32" },
+  int64: { type: "INT64" },
+  double: DOUBLE,
+  textMap: MAP,
+  doubleMap: MAP,
+};
+
+function schemaElements([name, { type, isNullable }]: [string, FlatColumn]): SchemaElement[] {
+  const element: SchemaElement = {
+    name,
+    ...PARQUET_TYPES[type],
+    repetition_type: isNullable ? "OPTIONAL" : "REQUIRED",
+  };
+  if (element.converted_type !== "MAP") return [element];
+  return [
+    element,
+    { name: "key_value", repetition_type: "REPEATED", num_children: 2 },
+    { name: "key", ...TEXT, repetition_type: "REQUIRED" },
+    { name: "value", ...(type === "textMap" ? TEXT : DOUBLE), repetition_type: "OPTIONAL" },
+  ];
+}
+
+function columnValues(rows: readonly FlatRow[], name: string, type: FlatType): unknown[] {
+  const values = rows.map((row) => row[name as keyof FlatRow]);
+  if (type !== "time" && type !== "int64") return values;
+  return values.map((value) => (value === null ? null : BigInt(value as number)));
+}
+
+/** Holds at most one row group, and the footer's entry for each group written. */
+export class ParquetFile {
+  private readonly output = new ByteWriter();
+  private readonly encoder: ParquetWriter;
+  private waiting: FlatRow[] = [];
+
+  /** `write` may keep the bytes that it is given. */
+  constructor(
+    private readonly columns: FlatColumns,
+    private readonly write: (bytes: Uint8Array) => void,
+  ) {
+    const entries = Object.entries(columns);
+    const schema = [{ name: "root", num_children: entries.length }, ...entries.flatMap(schemaElements)];
+    this.encoder = new ParquetWriter({ writer: this.output, schema, codec: "SNAPPY", statistics: true });
+  }
+
+  /** Of what has been encoded. */
+  get sizeBytes(): number {
+    return this.output.offset;
+  }
+
+  /** Rows that are not encoded yet. */
+  get waitingRows(): number {
+    return this.waiting.length;
+  }
+
+  add(rows: readonly FlatRow[]): void {
+    for (const row of rows) {
+      if (this.waiting.push(row) === ROW_GROUP_ROWS) this.encodeGroup();
+    }
+  }
+
+  finish(): void {
+    if (this.waiting.length > 0) this.encodeGroup();
+    this.encoder.finish();
+    this.handOver();
+  }
+
+  private encodeGroup(): void {
+    const columnData = Object.entries(this.columns).map(([name, { type }]) => ({
+      name,
+      data: columnValues(this.waiting, name, type),
+    }));
+    this.encoder.write({ columnData, rowGroupSize: ROW_GROUP_ROWS });
+    this.waiting = [];
+    this.handOver();
+  }
+
+  private handOver(): void {
+    const bytes = this.output.getBytes().slice();
+    // The library counts the file's offset apart from the buffer's index, so that the buffer can be reused.
+    this.output.index = 0;
+    this.write(bytes);
+  }
+}
