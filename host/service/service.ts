@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { serveHealth } from "../observe/http.js";
 import type { ServiceSettings } from "../settings/service.js";
+import { configuredSinks } from "../sinks/index.js";
 import { openStore } from "../store/index.js";
 import { checkFeatures } from "./kafka/config.js";
 import { Group } from "./kafka/group.js";
@@ -14,6 +15,7 @@ import { retry } from "./retry.js";
 import { loadSavepoint } from "./savepoints.js";
 import type { Logger } from "./shard/ports.js";
 import { Shard } from "./shard/shard.js";
+import { SinkProcess } from "./sinks/sink-process.js";
 import { checkShardCount, prepareOutputs } from "./startup.js";
 import { StatusTracker } from "./status/tracker.js";
 import { Supervisor } from "./supervisor.js";
@@ -33,6 +35,7 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
 
   let connected: Group | undefined;
   let live: LivePublisher | undefined;
+  let sinks: SinkProcess[] = [];
   try {
     const group = await waitFor("Kafka", () => Group.connect(kafka, settings));
     connected = group;
@@ -73,7 +76,11 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
     const failure = new AbortController();
     const supervisor = new Supervisor(createShard, logger, (error) => failure.abort(error));
     signal.throwIfAborted();
-    whyNotReady = () => (group.hasJoined ? supervisor.whyNotReady : "joining the consumer group");
+    sinks = configuredSinks(settings).map((name) => new SinkProcess(name, settings, logger));
+    whyNotReady = () =>
+      group.hasJoined
+        ? [supervisor, ...sinks].map((part) => part.whyNotReady).find((reason) => reason !== undefined)
+        : "joining the consumer group";
     group.join(supervisor);
     await Promise.race([once(signal, "abort"), once(failure.signal, "abort")]);
     await supervisor.stop();
@@ -81,7 +88,7 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
   } catch (error) {
     if (!signal.aborted || (error as Error).name !== "AbortError") throw error;
   } finally {
-    await Promise.all([connected?.close(), live?.close()]);
+    await Promise.all([connected?.close(), live?.close(), ...sinks.map((sink) => sink.stop())]);
     await http.close();
   }
 }

@@ -11,6 +11,8 @@ import { Offsets } from "./offsets.js";
 const POLL_MS = 50;
 const END_OFFSET = -1;
 
+type Isolation = "read_committed" | "read_uncommitted";
+
 export interface LeaseEvents {
   assigned(shard: number): void;
   revoked(shard: number): void;
@@ -33,7 +35,7 @@ export class Group {
   #events: LeaseEvents | undefined;
   #polling: Promise<void> | undefined;
 
-  private constructor(kafka: Kafka, settings: ServiceSettings) {
+  private constructor(kafka: Kafka, settings: ServiceSettings, isolation: Isolation) {
     this.#settings = settings;
     this.consumer = new kafka.KafkaConsumer(
       {
@@ -43,7 +45,7 @@ export class Group {
         ...connectionConfig(settings),
         "group.id": settings.groupId,
         "enable.auto.commit": false,
-        "isolation.level": "read_committed",
+        "isolation.level": isolation,
         // Only the shards that move are interrupted.
         "partition.assignment.strategy": "cooperative-sticky",
         rebalance_cb: (event: LibrdKafkaError, partitions: TopicPartition[]) =>
@@ -60,8 +62,13 @@ export class Group {
     this.offsets = new Offsets(this.consumer);
   }
 
-  static async connect(kafka: Kafka, settings: ServiceSettings): Promise<Group> {
-    const group = new Group(kafka, settings);
+  /** `isolation` decides where `offsets` sees a partition's end. */
+  static async connect(
+    kafka: Kafka,
+    settings: ServiceSettings,
+    isolation: Isolation = "read_committed",
+  ): Promise<Group> {
+    const group = new Group(kafka, settings, isolation);
     await connectOrExplain(group.consumer, settings.tradesTopic, settings);
     return group;
   }
@@ -72,6 +79,11 @@ export class Group {
     this.consumer.on("event.log", (line) => this.#report(line));
     this.consumer.subscribe([this.#settings.journalTopic]);
     this.#polling = this.#poll();
+  }
+
+  /** Does not wait for the answer: after a lost commit, more is read again. */
+  commit(positions: readonly TopicPartitionOffset[]): void {
+    if (this.consumer.isConnected()) this.consumer.commit([...positions]);
   }
 
   /** Commits an offset of the shard's journal, which the coordinator takes only from a member in good standing. */

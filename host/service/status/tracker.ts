@@ -112,7 +112,7 @@ export class StatusTracker {
       signal_event_count: counts.signals,
       microbar_rate_per_second: perSecond(bars),
       signal_rate_per_second: perSecond(signals),
-      clickhouse_sink_enabled: false,
+      clickhouse_sink_enabled: this.#settings.clickhouseUrl !== undefined,
       per_symbol_latest_event_ts: this.#latest.list(),
       market_session_state: isRegular ? "regular" : "outside_regular_session",
       status_reason: reason,

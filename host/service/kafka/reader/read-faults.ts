@@ -19,6 +19,8 @@ export function isUnreadable(code: number): boolean {
   return code === ReadCode.BadMessage || code === ReadCode.BadCompression || code === ReadCode.NotImplemented;
 }
 
+export class OffsetGoneError extends TidemarkError {}
+
 const WARNING_INTERVAL_MS = 10_000;
 
 function place({ topic, partition, offset }: Position): string {
@@ -54,7 +56,7 @@ export class ReadFaults {
 
   failAsGone(position: Position): void {
     this.fail(
-      new TidemarkError(
+      new OffsetGoneError(
         `the input at ${place(position)} is gone from Kafka (it has expired, or the log was truncated): ` +
           "to go on without it and with a cold state, run with --fresh-start LABEL",
       ),

@@ -1,0 +1,29 @@
+// The entry of a sink's process.
+import type { Logger } from "../shard/ports.js";
+import { SinkHealth } from "./health.js";
+import { runSink } from "./lease.js";
+import type { FromSink, ToSink } from "./messages.js";
+
+const STATUS_INTERVAL_MS = 250;
+
+const stop = new AbortController();
+// `process.exit` would wait for calls into librdkafka.
+const die = () => process.kill(process.pid, "SIGKILL");
+const send = (message: FromSink) => process.send?.(message, (error: Error | null) => error && die());
+const logAt = (level: keyof Logger) => (fields: object, message: string) =>
+  send({ kind: "log", level, fields, message });
+const logger: Logger = { info: logAt("info"), warn: logAt("warn"), error: logAt("error") };
+
+// A terminal or a service manager signals the whole process group. The service says when its last output is out.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
+process.on("disconnect", die);
+process.on("message", (message: ToSink) => {
+  if (message.kind === "stop") return stop.abort();
+  const health = new SinkHealth(message.name, logger);
+  setInterval(() => send({ kind: "status", status: health.status }), STATUS_INTERVAL_MS);
+  runSink(message.settings, health, logger, stop.signal).then(
+    () => send({ kind: "ended", cause: null }),
+    (error: Error) => send({ kind: "ended", cause: error.message }),
+  );
+});
+if (!process.connected) die();

@@ -1,0 +1,178 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ServiceSettings } from "../../settings/service.js";
+import { type Bookmark, OvertakenError, type Sink } from "../../sinks/sink.js";
+import type { Offsets } from "../kafka/offsets.js";
+import { Alarm } from "../shard/alarm.js";
+import { backoffMs } from "../shard/backoff.js";
+import type { InputReader, Logger, OpenReader, Position, ReaderEvents } from "../shard/ports.js";
+import { systemClock } from "../system-clock.js";
+import type { SinkHealth } from "./health.js";
+import { bookmarkKey, OutputMerge } from "./output-merge.js";
+import { openQueues, outputPartitions } from "./positions.js";
+
+const COMMIT_INTERVAL_MS = 1000;
+const DISCOVERY_INTERVAL_MS = 30_000;
+/** How long a stopping sink goes on reading. What is left waits in Kafka. */
+const CATCH_UP_MS = 2000;
+const UNREADABLE_LOG_INTERVAL_MS = 10_000;
+
+export interface FollowerContext {
+  settings: ServiceSettings;
+  logger: Logger;
+  health: SinkHealth;
+  /** Of the sink's own group. Its ends are high watermarks. */
+  offsets: Offsets;
+  commit(positions: readonly Position[]): void;
+  openReader: OpenReader;
+  /** Another process has the sink now. */
+  revoked: AbortSignal;
+  stopping: AbortSignal;
+}
+
+/** Copies the committed output topics into one sink. While the sink fails nothing is read, so the backlog stays in Kafka. */
+export class Follower {
+  readonly #context: FollowerContext;
+  readonly #sink: Sink;
+  readonly #alarm = new Alarm(systemClock);
+  #merge = new OutputMerge([]);
+  #stored: Bookmark = {};
+  #isPaused: boolean[] = [];
+  #unflushedRows = 0;
+  #flushAtMs = Number.POSITIVE_INFINITY;
+  #unreadableLoggedMs = Number.NEGATIVE_INFINITY;
+
+  constructor(context: FollowerContext, sink: Sink) {
+    this.#context = context;
+    this.#sink = sink;
+  }
+
+  /** Resolves on stopping, or when the topics have grown. After that or a rejection, a new follower must go on. */
+  async run(): Promise<void> {
+    const { health, logger, stopping } = this.#context;
+    this.#merge = new OutputMerge(await openQueues(this.#context, await this.#sink.open()));
+    this.#stored = this.#merge.bookmark;
+    const reader = await this.#context.openReader(this.#alarm.wake);
+    const reporting = setInterval(() => this.#report(), COMMIT_INTERVAL_MS);
+    stopping.addEventListener("abort", this.#alarm.wake);
+    try {
+      for (const { topic, partition, readOffset } of this.#merge.queues) {
+        reader.add({ topic, partition, offset: readOffset });
+      }
+      health.works();
+      logger.info({}, "the sink follows the output");
+      await this.#follow(reader);
+      await this.#flush();
+    } finally {
+      stopping.removeEventListener("abort", this.#alarm.wake);
+      clearInterval(reporting);
+      this.#commit();
+      await reader.close();
+    }
+  }
+
+  async #follow(reader: InputReader): Promise<void> {
+    const { offsets, settings, revoked, stopping } = this.#context;
+    for (let discoveryMs = performance.now() + DISCOVERY_INTERVAL_MS; !stopping.aborted; ) {
+      revoked.throwIfAborted();
+      await this.#step(reader, COMMIT_INTERVAL_MS);
+      if (performance.now() < discoveryMs) continue;
+      const partitions = await outputPartitions(offsets, settings).catch(() => []);
+      if (partitions.length > this.#merge.queues.length) return;
+      discoveryMs = performance.now() + DISCOVERY_INTERVAL_MS;
+    }
+    await this.#probe();
+    const deadlineMs = performance.now() + CATCH_UP_MS;
+    while (!this.#merge.isCaughtUp && performance.now() < deadlineMs) await this.#step(reader, 10);
+  }
+
+  async #step(reader: InputReader, longestWaitMs: number): Promise<void> {
+    const merge = this.#merge;
+    const sink = this.#sink;
+    await this.#alarm.sleep(Math.max(0, Math.min(longestWaitMs, this.#flushAtMs - performance.now())));
+    reader.drain(this.#events);
+    if (merge.needsProbe) {
+      await this.#probe();
+      reader.drain(this.#events);
+    }
+    const rows = merge.take();
+    const isFull = merge.fullQueues();
+    for (const [index, isPaused] of isFull.entries()) {
+      if (isPaused !== (this.#isPaused[index] ?? false)) reader.setPaused(index, isPaused);
+    }
+    this.#isPaused = isFull;
+    const count = rows.bars.length + rows.signals.length;
+    if (count > 0) {
+      sink.add(rows);
+      this.#unflushedRows += count;
+      this.#flushAtMs = Math.min(this.#flushAtMs, performance.now() + sink.flushMs);
+    }
+    if (count > 0 || merge.needsProbe) this.#alarm.wake();
+    if (this.#unflushedRows === 0 || sink.isFull || performance.now() >= this.#flushAtMs) await this.#flush();
+  }
+
+  async #probe(): Promise<void> {
+    await this.#persist(() => this.#merge.probe((partitions) => this.#context.offsets.ends(partitions)));
+    if (this.#unflushedRows === 0) this.#context.health.works();
+  }
+
+  async #flush(): Promise<void> {
+    const { bookmark } = this.#merge;
+    if (this.#unflushedRows > 0) {
+      await this.#persist(async () => {
+        const startedMs = performance.now();
+        await this.#sink.flush(bookmark);
+        this.#context.health.flushed(this.#unflushedRows, performance.now() - startedMs);
+      });
+    }
+    this.#stored = bookmark;
+    this.#unflushedRows = 0;
+    this.#flushAtMs = Number.POSITIVE_INFINITY;
+  }
+
+  /** Even a wrong password is tried again: it can be mended at the server. */
+  async #persist(work: () => Promise<void>): Promise<void> {
+    const { health, revoked, stopping } = this.#context;
+    for (let failures = 0; ; failures++) {
+      try {
+        return await work();
+      } catch (error) {
+        if (error instanceof OvertakenError || stopping.aborted) throw error;
+        health.failed(error as Error);
+        await sleep(backoffMs(failures), undefined, { signal: revoked });
+      }
+    }
+  }
+
+  #storedPositions(): Position[] {
+    return this.#merge.queues.map((queue) => {
+      return { topic: queue.topic, partition: queue.partition, offset: this.#stored[bookmarkKey(queue)] ?? 0 };
+    });
+  }
+
+  #commit(): void {
+    if (!this.#context.revoked.aborted) this.#context.commit(this.#storedPositions());
+  }
+
+  async #report(): Promise<void> {
+    this.#commit();
+    const positions = this.#storedPositions();
+    const ends = await this.#context.offsets.ends(positions).catch(() => undefined);
+    if (ends === undefined) return;
+    const lags = positions.map(({ offset }, index) => Math.max(0, (ends[index] ?? 0) - offset));
+    this.#context.health.status.lagRecords = lags.reduce((sum, lag) => sum + lag, 0);
+  }
+
+  readonly #events: ReaderEvents = {
+    batch: (index, frames) => {
+      this.#merge.queues[index]?.append(frames, (position) => {
+        if (performance.now() - this.#unreadableLoggedMs < UNREADABLE_LOG_INTERVAL_MS) return;
+        this.#unreadableLoggedMs = performance.now();
+        this.#context.logger.warn(position, "a record that is no bar or signal is left out of the sink");
+      });
+    },
+    end: (index, offset) => {
+      const queue = this.#merge.queues[index];
+      if (queue) queue.readOffset = Math.max(queue.readOffset, offset);
+    },
+  };
+}

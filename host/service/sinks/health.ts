@@ -1,0 +1,59 @@
+import type { SinkName } from "../../sinks/sink.js";
+import type { Logger } from "../shard/ports.js";
+
+const REPEAT_LOG_MS = 30_000;
+
+export interface SinkStatus {
+  name: SinkName;
+  /** False on a standby. */
+  isActive: boolean;
+  /** Offsets of the output topics that are not yet stored. */
+  lagRecords: number;
+  rows: number;
+  flushes: number;
+  flushSeconds: number;
+  failures: number;
+  failuresInRow: number;
+  /** Of the last failure, while it lasts. */
+  cause: string | null;
+}
+
+export function newSinkStatus(name: SinkName): SinkStatus {
+  const counts = { lagRecords: 0, rows: 0, flushes: 0, flushSeconds: 0, failures: 0, failuresInRow: 0 };
+  return { name, isActive: false, ...counts, cause: null };
+}
+
+/** Counts how a sink fares, and logs each change of it. */
+export class SinkHealth {
+  readonly status: SinkStatus;
+  readonly #logger: Logger;
+  #loggedMs = 0;
+
+  constructor(name: SinkName, logger: Logger) {
+    this.status = newSinkStatus(name);
+    this.#logger = logger;
+  }
+
+  failed({ message: cause }: Error): void {
+    const { status } = this;
+    status.failures++;
+    status.failuresInRow++;
+    if (cause === status.cause && performance.now() - this.#loggedMs < REPEAT_LOG_MS) return;
+    status.cause = cause;
+    this.#loggedMs = performance.now();
+    this.#logger.warn({ cause, failures: status.failuresInRow }, "the sink is failing; retrying");
+  }
+
+  works(): void {
+    if (this.status.failuresInRow > 0) this.#logger.info({}, "the sink works again");
+    this.status.failuresInRow = 0;
+    this.status.cause = null;
+  }
+
+  flushed(rows: number, tookMs: number): void {
+    this.status.rows += rows;
+    this.status.flushes++;
+    this.status.flushSeconds += tookMs / 1000;
+    this.works();
+  }
+}

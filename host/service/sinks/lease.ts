@@ -1,0 +1,74 @@
+// One sink in its own consumer group, which lets one process at a time write to it.
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ServiceSettings } from "../../settings/service.js";
+import { createSink } from "../../sinks/index.js";
+import { Group } from "../kafka/group.js";
+import { loadKafka } from "../kafka/library.js";
+import { openInputReader } from "../kafka/reader/index.js";
+import { OffsetGoneError } from "../kafka/reader/read-faults.js";
+import { SchemaRegistry } from "../registry.js";
+import { retry } from "../retry.js";
+import { backoffMs } from "../shard/backoff.js";
+import type { Logger } from "../shard/ports.js";
+import { Follower, type FollowerContext } from "./follower.js";
+import type { SinkHealth } from "./health.js";
+
+async function followWhileLeased(context: FollowerContext, writer: string): Promise<void> {
+  const { health, settings, revoked, stopping } = context;
+  health.status.isActive = true;
+  while (!revoked.aborted && !stopping.aborted) {
+    const sink = await createSink(health.status.name, settings, writer);
+    const failure = await new Follower(context, sink).run().catch((error: Error) => error);
+    await sink.close();
+    if (failure === undefined || revoked.aborted) continue;
+    // The next follower says what has expired.
+    if (!(failure instanceof OffsetGoneError)) health.failed(failure);
+    await sleep(backoffMs(health.status.failuresInRow), undefined, { signal: stopping }).catch(() => {});
+  }
+  Object.assign(health.status, { isActive: false, lagRecords: 0, failuresInRow: 0, cause: null });
+}
+
+/** Resolves once it has stopped on its signal. */
+export async function runSink(
+  settings: ServiceSettings,
+  health: SinkHealth,
+  logger: Logger,
+  stopping: AbortSignal,
+): Promise<void> {
+  const kafka = await loadKafka();
+  const groupId = `${settings.groupId}.${health.status.name}`;
+  const group = await retry(
+    () => Group.connect(kafka, { ...settings, groupId, shards: 1 }, "read_uncommitted"),
+    stopping,
+    (error) => health.failed(error),
+  );
+  health.works();
+  const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
+  const context: Omit<FollowerContext, "revoked"> = {
+    ...{ settings, health, logger, stopping },
+    offsets: group.offsets,
+    commit: (positions) => group.commit(positions),
+    openReader: (wake) => openInputReader({ kafka, settings: { ...settings, groupId }, logger, schemas, wake }),
+  };
+  const failure = new AbortController();
+  let lease = new AbortController();
+  let running = Promise.resolve();
+  group.join({
+    assigned() {
+      lease.abort();
+      lease = new AbortController();
+      const revoked = lease.signal;
+      running = running
+        .then(() => followWhileLeased({ ...context, revoked }, settings.groupId))
+        .catch((error) => failure.abort(error));
+    },
+    revoked: () => lease.abort(),
+    failed: (fault) => failure.abort(fault),
+  });
+  if (!stopping.aborted) await Promise.race([once(stopping, "abort"), once(failure.signal, "abort")]);
+  if (failure.signal.aborted) lease.abort();
+  await running;
+  await group.close();
+  failure.signal.throwIfAborted();
+}

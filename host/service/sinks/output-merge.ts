@@ -1,0 +1,95 @@
+// Puts the partitions of both output topics back into the order of publication.
+import type { BarRow, FlatRow, SignalRow } from "../../formats/flat.js";
+import type { Bookmark, Rows } from "../../sinks/sink.js";
+import type { TopicPartition } from "../shard/ports.js";
+import type { OutputQueue, QueuedRow } from "./output-queue.js";
+
+/** Shared by the partitions. Only the one that all others wait for may go beyond its share. */
+const QUEUED_ROWS = 20_000;
+const LEAST_QUEUED_ROWS = 200;
+
+export function bookmarkKey({ topic, partition }: TopicPartition): string {
+  return `${topic}:${partition}`;
+}
+
+function byTime(a: FlatRow, b: FlatRow): number {
+  return a.event_ts - b.event_ts || a.ingest_ts - b.ingest_ts;
+}
+
+/**
+ * A commit shows on its partitions one by one, and partitions are fetched at different speeds. But once one record
+ * of a commit is seen, all the others lie below the high watermarks. So rows wait for a probe of those, and leave
+ * when every partition is read up to its own, or to a later `ingest_ts`.
+ */
+export class OutputMerge {
+  readonly queues: readonly OutputQueue[];
+  /** The newest `ingest_ts` that had been seen when the last probe began, and the probe's answer. */
+  #horizonMs = Number.NEGATIVE_INFINITY;
+  #endOffsets: readonly number[] = [];
+
+  constructor(queues: readonly OutputQueue[]) {
+    this.queues = queues;
+  }
+
+  get needsProbe(): boolean {
+    const hasRows = this.queues.some(({ rows }) => rows.length > 0);
+    return hasRows && !this.queues.some(({ rows: [head] }, index) => head && this.#isDue(index, head, this.#horizonMs));
+  }
+
+  /** Whether all up to the last probe has been taken. */
+  get isCaughtUp(): boolean {
+    return this.queues.every(({ nextOffset }, index) => nextOffset >= (this.#endOffsets[index] ?? 0));
+  }
+
+  get bookmark(): Bookmark {
+    return Object.fromEntries(this.queues.map((queue) => [bookmarkKey(queue), queue.nextOffset]));
+  }
+
+  async probe(highWatermarks: (partitions: readonly TopicPartition[]) => Promise<number[]>): Promise<void> {
+    const horizonMs = Math.max(...this.queues.map(({ newestMs }) => newestMs));
+    this.#endOffsets = await highWatermarks(this.queues);
+    this.#horizonMs = horizonMs;
+  }
+
+  take(): Rows {
+    const untilMs = Math.min(this.#horizonMs, this.#slowestMs() - 1);
+    const taken: Record<"bar" | "signal", FlatRow[]> = { bar: [], signal: [] };
+    for (const [index, queue] of this.queues.entries()) {
+      const isDue = (queued: QueuedRow): boolean => this.#isDue(index, queued, untilMs);
+      // Where stamps are out of order, as after a step of the clock, a bar rather goes early and a signal late.
+      const count = queue.stream === "bar" ? queue.rows.findLastIndex(isDue) + 1 : countWhile(queue.rows, isDue);
+      for (const { row } of queue.take(count)) taken[queue.stream].push(row);
+    }
+    return { bars: taken.bar.sort(byTime) as BarRow[], signals: taken.signal.sort(byTime) as SignalRow[] };
+  }
+
+  /** For each queue, whether it holds enough for now. */
+  fullQueues(): boolean[] {
+    const shareRows = Math.max(LEAST_QUEUED_ROWS, QUEUED_ROWS / this.queues.length);
+    const slowestMs = this.#slowestMs();
+    return this.queues.map(
+      (queue, index) =>
+        queue.rows.length > shareRows && !(this.#isBehind(queue, index) && queue.newestMs === slowestMs),
+    );
+  }
+
+  #isDue(index: number, { offset, row }: QueuedRow, untilMs: number): boolean {
+    return row.ingest_ts <= untilMs && offset < (this.#endOffsets[index] ?? 0);
+  }
+
+  #isBehind({ readOffset }: OutputQueue, index: number): boolean {
+    return readOffset < (this.#endOffsets[index] ?? 0);
+  }
+
+  /** More rows of this `ingest_ts` may be unread. */
+  #slowestMs(): number {
+    return Math.min(
+      ...this.queues.filter((queue, index) => this.#isBehind(queue, index)).map(({ newestMs }) => newestMs),
+    );
+  }
+}
+
+function countWhile<Item>(items: readonly Item[], holds: (item: Item) => boolean): number {
+  const first = items.findIndex((item) => !holds(item));
+  return first < 0 ? items.length : first;
+}

@@ -1,0 +1,81 @@
+import { Frame } from "../../../assembly/layout.js";
+import { frameBytes } from "../../engine/frames.js";
+import type { Bar, Signal, StreamName } from "../../engine/records.js";
+import { barRow, type FlatRow, signalRow } from "../../formats/flat.js";
+import type { Position } from "../shard/ports.js";
+
+export interface QueuedRow {
+  offset: number;
+  row: FlatRow;
+}
+
+function isNumber(value: unknown): boolean {
+  return typeof value === "number" && !Number.isNaN(value);
+}
+
+/** Undefined for what is no bar or signal. Anyone may have written to the topic. */
+function parseRow(stream: StreamName, text: string): FlatRow | undefined {
+  try {
+    const row = stream === "bar" ? barRow(JSON.parse(text) as Bar) : signalRow(JSON.parse(text) as Signal);
+    const hasHeading =
+      typeof row.symbol === "string" &&
+      typeof row.source === "string" &&
+      typeof row.is_final === "boolean" &&
+      isNumber(row.event_ts + row.ingest_ts + (row.window_start ?? 0) + (row.window_end ?? 0)) &&
+      Number.isInteger(row.seq) &&
+      row.seq >= 0;
+    const hasValues = !("o" in row) || [row.o, row.h, row.l, row.c, row.v, row.count].every(isNumber);
+    return hasHeading && hasValues ? row : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The finals of one output partition that are read and not yet handed to the sink. */
+export class OutputQueue {
+  readonly stream: StreamName;
+  readonly topic: string;
+  readonly partition: number;
+  readonly rows: QueuedRow[] = [];
+  /** All before this offset is read. */
+  readOffset: number;
+  /** The greatest `ingest_ts` that was queued since the queue was last empty. */
+  newestMs = Number.NEGATIVE_INFINITY;
+
+  constructor(stream: StreamName, { topic, partition, offset }: Position) {
+    this.stream = stream;
+    this.topic = topic;
+    this.partition = partition;
+    this.readOffset = offset;
+  }
+
+  /** Where a restart must read from. */
+  get nextOffset(): number {
+    return this.rows[0]?.offset ?? this.readOffset;
+  }
+
+  append(frames: Uint8Array, onUnreadable: (position: Position) => void): void {
+    const bytes = Buffer.from(frames.buffer, frames.byteOffset, frames.length);
+    for (let at = 0; at < bytes.length; ) {
+      const payloadBytes = bytes.readUInt32LE(at + Frame.PayloadBytes);
+      const offset = bytes.readDoubleLE(at + Frame.Offset);
+      const start = at + Frame.HeaderBytes;
+      at += frameBytes(payloadBytes);
+      // A client that has lost its broker may fetch again from an earlier offset.
+      if (offset < this.readOffset) continue;
+      this.readOffset = offset + 1;
+      const row = parseRow(this.stream, bytes.toString("utf8", start, start + payloadBytes));
+      if (row === undefined) onUnreadable({ topic: this.topic, partition: this.partition, offset });
+      else if (row.is_final) {
+        this.rows.push({ offset, row });
+        this.newestMs = Math.max(this.newestMs, row.ingest_ts);
+      }
+    }
+  }
+
+  take(count: number): QueuedRow[] {
+    const taken = this.rows.splice(0, count);
+    if (this.rows.length === 0) this.newestMs = Number.NEGATIVE_INFINITY;
+    return taken;
+  }
+}

@@ -1,0 +1,39 @@
+// Where a sink starts reading the output topics.
+import type { ServiceSettings } from "../../settings/service.js";
+import type { Bookmark } from "../../sinks/sink.js";
+import type { Offsets } from "../kafka/offsets.js";
+import type { Logger, TopicPartition } from "../shard/ports.js";
+import { bookmarkKey } from "./output-merge.js";
+import { OutputQueue } from "./output-queue.js";
+
+export async function outputPartitions(offsets: Offsets, settings: ServiceSettings): Promise<TopicPartition[]> {
+  const partitions: TopicPartition[] = [];
+  for (const topic of [settings.microbarsTopic, settings.signalsTopic]) {
+    const count = await offsets.partitionCount(topic);
+    if (count === 0) throw new Error(`no broker knows the partitions of ${topic}`);
+    for (let partition = 0; partition < count; partition++) partitions.push({ topic, partition });
+  }
+  return partitions;
+}
+
+/** After what the sink or its group has noted; a new sink takes all that the topics hold. */
+export async function openQueues(
+  { offsets, settings, logger }: { offsets: Offsets; settings: ServiceSettings; logger: Logger },
+  bookmark: Bookmark | undefined,
+): Promise<OutputQueue[]> {
+  const partitions = await outputPartitions(offsets, settings);
+  const committed = await offsets.committed(partitions);
+  const [starts, ends] = [await offsets.starts(partitions), await offsets.ends(partitions)];
+  return partitions.map((partition, index) => {
+    const noted = Math.max(bookmark?.[bookmarkKey(partition)] ?? -1, committed[index] ?? -1);
+    const [start = 0, end = 0] = [starts[index], ends[index]];
+    if (noted >= 0 && noted < start) {
+      const gap = { ...partition, fromOffset: noted, toOffset: start };
+      logger.error(gap, "output expired from Kafka before the sink stored it: `tidemark backfill` fills the gap");
+    } else if (noted > end) {
+      logger.warn({ ...partition, offset: noted }, "the topic is shorter than before, and is read from its start");
+    }
+    const offset = noted < start || noted > end ? start : noted;
+    return new OutputQueue(partition.topic === settings.microbarsTopic ? "bar" : "signal", { ...partition, offset });
+  });
+}
