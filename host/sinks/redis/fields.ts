@@ -1,0 +1,39 @@
+// How rows are named and spelled in Redis.
+import type { BarRow, FlatRow, SignalRow } from "../../formats/flat.js";
+import { durationText } from "../../settings/value-types.js";
+import { isFromInputBar } from "../sink.js";
+
+const BAR_VALUES = ["o", "h", "l", "c", "v", "vwap", "count", "avg"] as const;
+/** A bar and its signal may differ in these, so the bar's get a prefix. */
+const BAR_STAMPS = ["revision", "ingest_ts"] as const;
+
+/** Every other field of a hash is the signal's. */
+export const BAR_FIELDS = [...BAR_VALUES, ...BAR_STAMPS.map((column) => `bar_${column}`)];
+
+/** `<timeframe>:<symbol>`, the end of a key. */
+export function seriesOf(row: FlatRow): string {
+  const timeframe = isFromInputBar(row) ? "input" : durationText(row.event_ts - Number(row.window_start));
+  return `${timeframe}:${row.symbol}`;
+}
+
+/** Names and values in turn, as HSET takes them. */
+export function barFields(bar: BarRow): string[] {
+  const fields: string[] = [];
+  for (const column of BAR_VALUES) append(fields, column, bar[column]);
+  for (const column of BAR_STAMPS) append(fields, `bar_${column}`, bar[column]);
+  return fields;
+}
+
+export function signalFields(signal: SignalRow): string[] {
+  const fields: string[] = [];
+  for (const [column, value] of Object.entries(signal)) append(fields, column, value);
+  return fields;
+}
+
+function append(fields: string[], name: string, value: SignalRow[keyof SignalRow]): void {
+  if (value === null) return;
+  if (typeof value === "object")
+    for (const [key, item] of Object.entries(value)) append(fields, `${name}.${key}`, item);
+  else if (typeof value === "boolean") fields.push(name, value ? "1" : "0");
+  else fields.push(name, Object.is(value, -0) ? "-0" : String(value));
+}
