@@ -2,7 +2,7 @@ import { STANDARD_OUTPUT, writeAll } from "../formats/descriptor.js";
 import { createSavepoint, loadSavepoint, type Manifest, readManifest, savepointNames } from "../service/savepoints.js";
 import { openCheckpoint } from "../service/shard/checkpoint.js";
 import { SnapshotError, TidemarkError } from "../settings/errors.js";
-import { openStore } from "../store/index.js";
+import { openStateStore } from "../store/index.js";
 import type { SavepointSettings } from "./commands/savepoint.js";
 import { counted, tell, warn } from "./terminal.js";
 
@@ -17,7 +17,7 @@ function summary(name: string, { group, createdAt, shards }: Manifest) {
 
 /** The service would wait for a store that is down. A command says so and ends. */
 async function storeAt(location: string, settings: SavepointSettings) {
-  const store = await openStore(location, settings);
+  const store = await openStateStore(location, settings);
   const fail = (cause: Error): never => {
     throw new TidemarkError(cause.message, { cause });
   };

@@ -1,10 +1,9 @@
 // Flat rows as a Parquet file, for the lake and for `replay --format parquet`.
-import type { SchemaElement } from "hyparquet";
-import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import { ByteWriter, type ColumnSource, ParquetWriter, type SchemaElement } from "hyparquet-writer";
 import type { FlatColumn, FlatRow, FlatType } from "./flat.js";
 
 /** Encoding blocks the thread, so a group is small enough not to hold up signals for long. */
-export const ROW_GROUP_ROWS = 8192;
+const ROW_GROUP_ROWS = 8192;
 
 export type FlatColumns = Readonly<Record<string, FlatColumn>>;
 
@@ -42,10 +41,20 @@ function schemaElements([name, { type, isNullable }]: [string, FlatColumn]): Sch
   ];
 }
 
-function columnValues(rows: readonly FlatRow[], name: string, type: FlatType): unknown[] {
-  const values = rows.map((row) => row[name as keyof FlatRow]);
-  if (type !== "time" && type !== "int64") return values;
-  return values.map((value) => (value === null ? null : BigInt(value as number)));
+function hasNegativeZero(value: unknown): boolean {
+  return typeof value === "object"
+    ? value !== null && Object.values(value).some(hasNegativeZero)
+    : Object.is(value, -0);
+}
+
+function columnOf(rows: readonly FlatRow[], name: string, type: FlatType): ColumnSource {
+  const data = rows.map((row) => row[name as keyof FlatRow]);
+  if (type === "time" || type === "int64") {
+    return { name, data: data.map((value) => (value === null ? null : BigInt(value as number))) };
+  }
+  // The library's dictionaries take the two zeros for one value.
+  const needsPlain = (type === "double" || type === "doubleMap") && data.some(hasNegativeZero);
+  return needsPlain ? { name, data, encoding: "PLAIN" } : { name, data };
 }
 
 /** Holds at most one row group, and the footer's entry for each group written. */
@@ -76,7 +85,7 @@ export class ParquetFile {
 
   add(rows: readonly FlatRow[]): void {
     for (const row of rows) {
-      if (this.waiting.push(row) === ROW_GROUP_ROWS) this.encodeGroup();
+      if (this.waiting.push(row) >= ROW_GROUP_ROWS) this.encodeGroup();
     }
   }
 
@@ -87,10 +96,7 @@ export class ParquetFile {
   }
 
   private encodeGroup(): void {
-    const columnData = Object.entries(this.columns).map(([name, { type }]) => ({
-      name,
-      data: columnValues(this.waiting, name, type),
-    }));
+    const columnData = Object.entries(this.columns).map(([name, { type }]) => columnOf(this.waiting, name, type));
     this.encoder.write({ columnData, rowGroupSize: ROW_GROUP_ROWS });
     this.waiting = [];
     this.handOver();

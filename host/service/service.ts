@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { serveHealth } from "../observe/http.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { configuredSinks } from "../sinks/index.js";
-import { openStore } from "../store/index.js";
+import { openStateStore } from "../store/index.js";
 import { checkFeatures } from "./kafka/config.js";
 import { Group } from "./kafka/group.js";
 import { loadKafka } from "./kafka/library.js";
@@ -39,7 +39,7 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
   try {
     const group = await waitFor("Kafka", () => Group.connect(kafka, settings));
     connected = group;
-    const store = await openStore(settings.checkpointDir, settings);
+    const store = await openStateStore(settings.checkpointDir, settings);
     await waitFor("the checkpoint store", () => checkShardCount(settings, store));
     await waitFor("Kafka", async () => {
       await prepareTopics(kafka, group.offsets, settings);
@@ -66,7 +66,7 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
         savepoint:
           name === undefined
             ? undefined
-            : async () => loadSavepoint(await openStore(savepointDir, settings), name, shard, shards),
+            : async () => loadSavepoint(await openStateStore(savepointDir, settings), name, shard, shards),
         observer:
           statusTopic === undefined
             ? undefined

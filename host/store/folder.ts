@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import { mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
+import { link, mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { TidemarkError } from "../settings/errors.js";
 import { HOUR_MS } from "../settings/value-types.js";
 import { withDeadline } from "./deadline.js";
-import type { Store } from "./store.js";
+import type { ExclusiveStore, StoreOptions } from "./store.js";
 
 const TEMPORARY_SUFFIX = ".tidemark-partial";
 
@@ -45,30 +45,21 @@ async function makeFolder(path: string): Promise<void> {
   await syncFolder(dirname(path));
 }
 
-export class FolderStore implements Store {
+export class FolderStore implements ExclusiveStore {
   constructor(
     private readonly root: string,
-    private readonly timeoutMs: number,
+    private readonly options: StoreOptions,
   ) {}
 
   put(name: string, bytes: Uint8Array): Promise<void> {
-    const path = join(this.root, name);
-    return this.attempt("write to", async (signal) => {
-      await makeFolder(dirname(path));
-      const temporary = join(dirname(path), `${randomUUID()}${TEMPORARY_SUFFIX}`);
-      const file = await open(temporary, "wx");
-      try {
-        await file
-          .writeFile(bytes)
-          .then(() => file.sync())
-          .finally(() => file.close());
-        signal.throwIfAborted();
-        await rename(temporary, path);
-      } catch (error) {
-        await rm(temporary, { force: true });
-        throw error;
-      }
-      await syncFolder(dirname(path));
+    return this.write(name, bytes, rename);
+  }
+
+  putIfAbsent(name: string, bytes: Uint8Array): Promise<boolean> {
+    return this.write(name, bytes, async (temporary, path) => {
+      // Unlike a rename, a link fails where the name is taken.
+      const isNew = await link(temporary, path).then(() => true, unless("EEXIST"));
+      return isNew ?? (await readFile(path).catch(unless("ENOENT")))?.equals(bytes) ?? false;
     });
   }
 
@@ -82,6 +73,33 @@ export class FolderStore implements Store {
 
   remove(name: string): Promise<void> {
     return this.attempt("delete from", () => rm(join(this.root, name), { force: true }));
+  }
+
+  private write<Value>(
+    name: string,
+    bytes: Uint8Array,
+    publish: (temporary: string, path: string) => Promise<Value>,
+  ): Promise<Value> {
+    const path = join(this.root, name);
+    return this.attempt("write to", async (signal) => {
+      await makeFolder(dirname(path));
+      // The dot hides it from programs that read a whole folder of the lake.
+      const temporary = join(dirname(path), `.${randomUUID()}${TEMPORARY_SUFFIX}`);
+      const file = await open(temporary, "wx");
+      let outcome: Value;
+      try {
+        await file
+          .writeFile(bytes)
+          .then(() => file.sync())
+          .finally(() => file.close());
+        signal.throwIfAborted();
+        outcome = await publish(temporary, path);
+      } finally {
+        await rm(temporary, { force: true });
+      }
+      await syncFolder(dirname(path));
+      return outcome;
+    });
   }
 
   private async walk(prefix: string): Promise<string[]> {
@@ -99,7 +117,7 @@ export class FolderStore implements Store {
   /** What a crash left behind. A young file may be another process's write in progress. */
   private async removeIfStale(path: string): Promise<void> {
     try {
-      if (Date.now() - (await stat(path)).mtimeMs > Math.max(this.timeoutMs, HOUR_MS)) await rm(path);
+      if (Date.now() - (await stat(path)).mtimeMs > Math.max(this.options.timeoutMs, HOUR_MS)) await rm(path);
     } catch {
       // It has been renamed since, or we may only read here. Either way the list is right.
     }
@@ -107,12 +125,12 @@ export class FolderStore implements Store {
 
   private async attempt<Value>(verb: string, work: (signal: AbortSignal) => Promise<Value>): Promise<Value> {
     try {
-      return await withDeadline(this.timeoutMs, work);
+      return await withDeadline(this.options.timeoutMs, work);
     } catch (cause) {
       const failure = `cannot ${verb} the folder ${this.root}`;
       const lasting = LASTING_CAUSES[codeOf(cause)];
       if (!lasting) throw new Error(`${failure}: ${(cause as Error).message}`, { cause });
-      throw new TidemarkError(`${failure}: ${lasting}; check TA_CHECKPOINT_DIR and TA_SAVEPOINT_DIR`, { cause });
+      throw new TidemarkError(`${failure}: ${lasting}; check ${this.options.settingName}`, { cause });
     }
   }
 }

@@ -1,18 +1,28 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { S3Settings } from "../settings/s3-table.js";
 import type { StateSettings } from "../settings/state-table.js";
 import { FolderStore } from "./folder.js";
-import type { Store } from "./store.js";
+import type { ExclusiveStore, Store, StoreOptions } from "./store.js";
 
 /** Touches nothing yet: a store that is down or missing shows at the first call. */
-export async function openStore(location: string, settings: StateSettings): Promise<Store> {
-  const timeoutMs = settings.checkpointTimeoutMs;
+export async function openStore(
+  location: string,
+  settings: S3Settings,
+  options: StoreOptions,
+): Promise<ExclusiveStore> {
   const [, bucket, path = ""] = /^s3a?:\/\/([^/]+)(.*)$/.exec(location) ?? [];
   if (bucket === undefined) {
-    return new FolderStore(location.startsWith("file:") ? fileURLToPath(location) : resolve(location), timeoutMs);
+    return new FolderStore(location.startsWith("file:") ? fileURLToPath(location) : resolve(location), options);
   }
   // The AWS SDK is slow to load, and most runs do without it.
   const { S3Store } = await import("./s3.js");
   const folders = path.split("/").filter((folder) => folder !== "");
-  return S3Store.open(bucket, folders.map((folder) => `${folder}/`).join(""), settings);
+  return S3Store.open(bucket, folders.map((folder) => `${folder}/`).join(""), settings, options);
+}
+
+/** For checkpoints and savepoints. */
+export function openStateStore(location: string, settings: StateSettings): Promise<Store> {
+  const settingName = "TA_CHECKPOINT_DIR and TA_SAVEPOINT_DIR";
+  return openStore(location, settings, { timeoutMs: settings.checkpointTimeoutMs, settingName });
 }

@@ -10,8 +10,6 @@ const LASTING_CAUSES: Readonly<Record<string, string>> = {
   SignatureDoesNotMatch: "the secret key is wrong: check TA_S3_SECRET_KEY",
   AccessDenied: "access is denied: allow s3:ListBucket, s3:GetObject, s3:PutObject and s3:DeleteObject",
   AllAccessDisabled: "all access to the bucket is disabled",
-  NoSuchBucket: "the bucket does not exist: create it, or check TA_CHECKPOINT_DIR and TA_SAVEPOINT_DIR",
-  InvalidBucketName: "the bucket's name is invalid: check TA_CHECKPOINT_DIR and TA_SAVEPOINT_DIR",
   PermanentRedirect: WRONG_REGION,
   AuthorizationHeaderMalformed: WRONG_REGION,
   InvalidArgument: BAD_ENCRYPTION,
@@ -26,8 +24,19 @@ const LASTING_CAUSES: Readonly<Record<string, string>> = {
   EPROTO: "the server does not speak TLS: check TA_S3_ENDPOINT and TA_S3_SECURE",
 };
 
+/** The name of the location's setting follows these. */
+const LOCATION_CAUSES: Readonly<Record<string, string>> = {
+  NoSuchBucket: "the bucket does not exist: create it, or check",
+  InvalidBucketName: "the bucket's name is invalid: check",
+};
+
 /** The SDK's error is not kept as the cause: it can hold the access key and the signed request. */
-export function s3Fault(failure: string, { name, code = "", message }: NodeJS.ErrnoException): Error {
+export function s3Fault(
+  failure: string,
+  { name, code = "", message }: NodeJS.ErrnoException,
+  settingName: string,
+): Error {
+  if (LOCATION_CAUSES[name]) return new TidemarkError(`${failure}: ${LOCATION_CAUSES[name]} ${settingName}`);
   const lasting = LASTING_CAUSES[name] ?? LASTING_CAUSES[code];
   if (lasting) return new TidemarkError(`${failure}: ${lasting}`);
   return new Error(`${failure}: ${message.split("\n")[0] || code || name}`);

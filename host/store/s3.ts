@@ -6,16 +6,18 @@ import {
   PutObjectCommand,
   S3Client,
   type S3ClientConfig,
+  type S3ServiceException,
 } from "@aws-sdk/client-s3";
-import type { StateSettings } from "../settings/state-table.js";
+import type { S3Settings } from "../settings/s3-table.js";
 import { withDeadline } from "./deadline.js";
 import { s3Fault } from "./s3-faults.js";
-import type { Store } from "./store.js";
+import type { ExclusiveStore, StoreOptions } from "./store.js";
 
 const CONNECT_TIMEOUT_MS = 5000;
+const MAX_CONFLICTS = 3;
 const FALLBACK_REGION = "us-east-1";
 
-function clientConfig(settings: StateSettings): S3ClientConfig {
+function clientConfig(settings: S3Settings): S3ClientConfig {
   const { s3Endpoint, s3Region, s3AccessKey, s3SecretKey } = settings;
   const scheme = s3Endpoint?.includes("://") ? "" : settings.s3Secure ? "https://" : "http://";
   return {
@@ -31,32 +33,48 @@ function clientConfig(settings: StateSettings): S3ClientConfig {
   };
 }
 
-export class S3Store implements Store {
+export class S3Store implements ExclusiveStore {
   private constructor(
     private readonly client: S3Client,
     private readonly bucket: string,
     private readonly root: string,
-    private readonly settings: StateSettings,
+    private readonly settings: S3Settings,
+    private readonly options: StoreOptions,
   ) {}
 
   /** `root` is empty or ends in a slash. */
-  static async open(bucket: string, root: string, settings: StateSettings): Promise<S3Store> {
+  static async open(bucket: string, root: string, settings: S3Settings, options: StoreOptions): Promise<S3Store> {
     // The notice is about later releases than the one we pin, and its lines would break a JSON log.
     process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= "true";
     const config = clientConfig(settings);
     const region = await new S3Client(config).config.region().catch(() => FALLBACK_REGION);
-    return new S3Store(new S3Client({ ...config, region }), bucket, root, settings);
+    return new S3Store(new S3Client({ ...config, region }), bucket, root, settings, options);
   }
 
   async put(name: string, bytes: Uint8Array): Promise<void> {
-    const command = new PutObjectCommand({
-      ...this.address(name),
-      Body: bytes,
-      ContentMD5: createHash("md5").update(bytes).digest("base64"),
-      ServerSideEncryption: this.settings.s3Sse,
-      SSEKMSKeyId: this.settings.s3SseKmsKeyId,
-    });
+    const command = new PutObjectCommand(this.upload(name, bytes));
     await this.attempt("write to", (abortSignal) => this.client.send(command, { abortSignal }));
+  }
+
+  async putIfAbsent(name: string, bytes: Uint8Array): Promise<boolean> {
+    const command = new PutObjectCommand({ ...this.upload(name, bytes), IfNoneMatch: "*" });
+    const isNew = await this.attempt("write to", async (abortSignal) => {
+      for (let conflicts = 0; ; conflicts++) {
+        try {
+          await this.client.send(command, { abortSignal });
+          return true;
+        } catch (error) {
+          const status = (error as Partial<S3ServiceException>).$metadata?.httpStatusCode;
+          if (status === 412) return false;
+          // 409 tells of a rival in progress, which may yet fail.
+          if (status !== 409 || conflicts === MAX_CONFLICTS) throw error;
+        }
+      }
+    });
+    if (isNew) return true;
+    // The winner may be an earlier try of ours, or of the SDK's, whose answer was lost.
+    const found = await this.get(name);
+    return found !== undefined && Buffer.compare(found, bytes) === 0;
   }
 
   get(name: string): Promise<Uint8Array | undefined> {
@@ -96,13 +114,23 @@ export class S3Store implements Store {
     await this.attempt("delete from", (abortSignal) => this.client.send(command, { abortSignal }));
   }
 
+  private upload(name: string, bytes: Uint8Array) {
+    return {
+      ...this.address(name),
+      Body: bytes,
+      ContentMD5: createHash("md5").update(bytes).digest("base64"),
+      ServerSideEncryption: this.settings.s3Sse,
+      SSEKMSKeyId: this.settings.s3SseKmsKeyId,
+    };
+  }
+
   private address(name: string) {
     return { Bucket: this.bucket, Key: this.root + name };
   }
 
   private attempt<Value>(verb: string, work: (signal: AbortSignal) => Promise<Value>): Promise<Value> {
-    return withDeadline(this.settings.checkpointTimeoutMs, work).catch((error: Error) => {
-      throw s3Fault(`cannot ${verb} s3://${this.bucket}/${this.root}`, error);
+    return withDeadline(this.options.timeoutMs, work).catch((error: Error) => {
+      throw s3Fault(`cannot ${verb} s3://${this.bucket}/${this.root}`, error, this.options.settingName);
     });
   }
 }

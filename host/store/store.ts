@@ -7,3 +7,19 @@ export interface Store {
   list(prefix: string): Promise<string[]>;
   remove(name: string): Promise<void>;
 }
+
+/** A store in which writers can race for a name. */
+export interface ExclusiveStore extends Store {
+  /**
+   * As `put`, but never replaces. Answers whether the name holds these bytes now, so a call with an unknown outcome
+   * can be repeated.
+   */
+  putIfAbsent(name: string, bytes: Uint8Array): Promise<boolean>;
+}
+
+export interface StoreOptions {
+  /** For each call. */
+  timeoutMs: number;
+  /** The setting that errors about the location tell the user to check. */
+  settingName: string;
+}

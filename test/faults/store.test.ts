@@ -1,11 +1,11 @@
 import { expect, test, vi } from "vitest";
 import { Checkpoints } from "../../host/service/shard/checkpoints.js";
-import { openStore } from "../../host/store/index.js";
+import { openStateStore } from "../../host/store/index.js";
 import { BRISK, type Deployment, deploy, describeDeployed } from "../support/deployment.js";
 import { readTopic } from "../support/kafka.js";
 
 async function checkpointsOf({ settings }: Deployment) {
-  const store = await openStore(settings.checkpointDir, settings);
+  const store = await openStateStore(settings.checkpointDir, settings);
   return { store, names: await new Checkpoints(store, settings.groupId, 0).namesNewestFirst() };
 }
 

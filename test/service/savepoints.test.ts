@@ -5,14 +5,14 @@ import { sealSnapshot } from "../../host/engine/snapshot.js";
 import { createSavepoint, loadSavepoint, savepointNames } from "../../host/service/savepoints.js";
 import { openCheckpoint } from "../../host/service/shard/checkpoint.js";
 import { Checkpoints } from "../../host/service/shard/checkpoints.js";
-import { openStore } from "../../host/store/index.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
+import { openStateStore } from "../../host/store/index.js";
 import { jsonLines, scratchFolder, tidemark } from "../cli/command.js";
 
 async function newStores() {
   const settings = resolveServiceSettings({ options: { checkpointDir: scratchFolder() } });
-  const from = await openStore(settings.checkpointDir, settings);
-  const to = await openStore(settings.savepointDir, settings);
+  const from = await openStateStore(settings.checkpointDir, settings);
+  const to = await openStateStore(settings.savepointDir, settings);
   const warnings = [];
   const request = { name: "kept", groupId: "tidemark", nowMs: 0, warn: (line) => warnings.push(line) };
   return {

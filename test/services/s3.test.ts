@@ -1,8 +1,8 @@
 import { HeadObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { afterAll, beforeAll, expect, inject, test, vi } from "vitest";
-import { openStore } from "../../host/store/index.js";
 import { TidemarkError } from "../../host/settings/errors.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
+import { openStateStore } from "../../host/store/index.js";
 import { missingForS3, type S3Server, startS3 } from "../../scripts/servers/s3.js";
 import { jsonLines, tidemark } from "../cli/command.js";
 import { describeKafka, uniqueName } from "../support/kafka.js";
@@ -20,7 +20,7 @@ describeUnless(missingForS3(), "S3", () => {
   afterAll(() => s3?.close());
 
   const open = (location, changes = {}) =>
-    openStore(location, resolveServiceSettings({ environment: { ...s3.env, ...changes } }));
+    openStateStore(location, resolveServiceSettings({ environment: { ...s3.env, ...changes } }));
 
   storeContract(() => open(`s3://${s3.bucket}/${uniqueName("contract")}`));
 

@@ -5,10 +5,10 @@ import { expect, test } from "vitest";
 import { scratchFile, scratchFolder } from "../../cli/command.js";
 import { TidemarkError } from "../../host/settings/errors.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
-import { openStore } from "../../host/store/index.js";
+import { openStateStore } from "../../host/store/index.js";
 import { storeContract } from "../support/store-contract.js";
 
-const open = (location) => openStore(location, resolveServiceSettings());
+const open = (location) => openStateStore(location, resolveServiceSettings());
 
 storeContract(() => open(join(scratchFolder(), "not", "yet")));
 

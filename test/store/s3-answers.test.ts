@@ -5,7 +5,7 @@ import { createServer } from "node:http";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { TidemarkError } from "../../host/settings/errors.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
-import { openStore } from "../../host/store/index.js";
+import { openStateStore } from "../../host/store/index.js";
 
 vi.stubEnv("AWS_EC2_METADATA_DISABLED", "true");
 
@@ -15,7 +15,7 @@ async function storeAnswering(answer, options = {}) {
   onTestFinished(() => void server.close().closeAllConnections());
   const address = { s3Endpoint: `127.0.0.1:${server.address().port}`, s3Secure: false, s3Region: "eu-west-1" };
   const keys = { s3AccessKey: "access", s3SecretKey: "secret" };
-  return openStore("s3a://bucket/root/", resolveServiceSettings({ options: { ...address, ...keys, ...options } }));
+  return openStateStore("s3a://bucket/root/", resolveServiceSettings({ options: { ...address, ...keys, ...options } }));
 }
 
 async function passingFault(call) {
