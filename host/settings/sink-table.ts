@@ -1,13 +1,8 @@
+import { clickhouseUrl } from "./clickhouse-url.js";
 import { completeS3Settings, S3_TABLE, type S3Settings } from "./s3-table.js";
 import { id, location, secretText } from "./service-types.js";
 import type { SettingsOf, Table } from "./setting.js";
 import { DAY_MS, integer, matching, trueOrFalse } from "./value-types.js";
-
-const clickhouseUrl = matching(
-  /^(https?|jdbc:(clickhouse|ch)(:https?)?):\/\/\S{1,2000}$/,
-  "url",
-  "http(s)://host:8123/database or jdbc:clickhouse://host:8123/database",
-);
 
 const redisUrl = matching(
   /^rediss?:\/\/\S{1,2000}$/,

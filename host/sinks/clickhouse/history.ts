@@ -1,0 +1,64 @@
+import type { SinkSettings } from "../../settings/sink-table.js";
+import { type History, type StoredWindows, type TimeRange, type WindowFields, windowKey } from "../sink.js";
+import type { Connection } from "./connection.js";
+import { BARS, describeTables, onCluster, SIGNALS, type TableName } from "./schema.js";
+
+/** A rule that deletes, as the server prints it; one that moves or recompresses goes on with other words. */
+const TTL_RULE =
+  /(?:TTL|,) (?:(toDate|toDateTime)\(event_ts(?:, '[^']*')?\)|event_ts) \+ (toInterval[A-Za-z]+\(\d+\))(?=$|,| SETTINGS| WHERE| DELETE)/g;
+
+function within({ fromMs, toMs }: TimeRange): string {
+  const time = (timeMs: number) => `fromUnixTimestamp64Milli(toInt64(${Math.ceil(timeMs)}), 'UTC')`;
+  return `event_ts >= ${time(fromMs)} AND event_ts < ${time(toMs)}`;
+}
+
+export class ClickHouseHistory implements History {
+  constructor(
+    private readonly connection: Connection,
+    private readonly settings: SinkSettings,
+  ) {}
+
+  async windows(range: TimeRange): Promise<StoredWindows> {
+    return { bars: await this.keys(BARS, range), signals: await this.keys(SIGNALS, range) };
+  }
+
+  /** Signals go first, so that none is left without its bar. */
+  async remove(range: TimeRange): Promise<void> {
+    const { connection } = this;
+    for (const table of [SIGNALS, BARS]) {
+      await connection.command(
+        `delete from table ${connection.database}.${table}`,
+        `ALTER TABLE ${connection.path(table)}${onCluster(this.settings)} DELETE WHERE ${within(range)}
+         SETTINGS mutations_sync = 2`,
+      );
+    }
+  }
+
+  /** By the server's clock and calendar, and by the table that forgets first. */
+  async expiresBeforeMs(): Promise<number | undefined> {
+    const rules = (await describeTables(this.connection)).flatMap((table) => [...table.engine_full.matchAll(TTL_RULE)]);
+    if (rules.length === 0) return undefined;
+    const limits = rules.map(([, conversion, interval]) => {
+      // In 64 bits, since a long time to live reaches back before 1970.
+      const limit = `now64(0, 'UTC') - ${interval}`;
+      return conversion === "toDate" ? `toDateTime64(toDate32(${limit}) + 1, 0, 'UTC')` : limit;
+    });
+    const seconds = limits.map((limit) => `dateDiff('second', toDateTime64(0, 0, 'UTC'), ${limit})`);
+    const query = `SELECT toFloat64(arrayMax([${seconds.join(", ")}])) * 1000 AS limitMs`;
+    const [row] = await this.connection.select<{ limitMs: number }>("read the time to live", query);
+    return row?.limitMs;
+  }
+
+  private async keys(table: TableName, range: TimeRange): Promise<Set<string>> {
+    const { connection } = this;
+    // As doubles, which every version prints without quotes. The inner query keeps the aliases out of the condition.
+    const rows = await connection.select<WindowFields>(
+      `read table ${connection.database}.${table}`,
+      `SELECT symbol, toFloat64(toUnixTimestamp64Milli(event)) AS event_ts, ifNull(size, '') AS window_size,
+         toFloat64(toUnixTimestamp64Milli(start)) AS window_start
+       FROM (SELECT symbol, event_ts AS event, window_size AS size, window_start AS start
+         FROM ${connection.path(table)} WHERE ${within(range)})`,
+    );
+    return new Set(rows.map(windowKey));
+  }
+}

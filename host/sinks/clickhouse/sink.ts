@@ -1,0 +1,76 @@
+import type { FlatRow } from "../../formats/flat.js";
+import type { SinkSettings } from "../../settings/sink-table.js";
+import type { History, Rows, Sink } from "../sink.js";
+import { Connection, quoteName, RefusedError } from "./connection.js";
+import { ClickHouseHistory } from "./history.js";
+import { type Insert, planInserts } from "./inserts.js";
+import { encodeRows, FORMAT } from "./row-binary.js";
+import { BARS, type Layouts, prepareTables, SIGNALS } from "./schema.js";
+
+/** Keeps no bookmark: a row that is written twice has one key, and the table's engine drops the copy. */
+export class ClickHouseSink implements Sink {
+  readonly name = "clickhouse";
+  readonly flushMs: number;
+  readonly history: History;
+  private readonly connection: Connection;
+  private layouts: Layouts | undefined;
+  private bars: FlatRow[] = [];
+  private signals: FlatRow[] = [];
+  /** What a flush has begun and the server has not confirmed, in the order of writing. */
+  private unconfirmed: Insert[] = [];
+
+  constructor(private readonly settings: SinkSettings) {
+    this.flushMs = settings.clickhouseFlushMs;
+    this.connection = new Connection(settings);
+    this.history = new ClickHouseHistory(this.connection, settings);
+  }
+
+  get isFull(): boolean {
+    const rowCount = Math.max(this.bars.length, this.signals.length);
+    return this.unconfirmed.length > 0 || rowCount >= this.settings.clickhouseBatchSize;
+  }
+
+  async open(): Promise<undefined> {
+    this.layouts = await prepareTables(this.connection, this.settings);
+  }
+
+  add({ bars, signals }: Rows): void {
+    for (const bar of bars) this.bars.push(bar);
+    for (const signal of signals) this.signals.push(signal);
+  }
+
+  async flush(): Promise<void> {
+    // Bars first: a reader that has seen a signal must find its bar.
+    this.unconfirmed.push(...planInserts(BARS, this.bars), ...planInserts(SIGNALS, this.signals));
+    this.bars = [];
+    this.signals = [];
+    for (let insert = this.unconfirmed[0]; insert; insert = this.unconfirmed[0]) {
+      const wereTablesKnown = this.layouts !== undefined;
+      try {
+        await this.send(insert);
+        this.unconfirmed.shift();
+      } catch (error) {
+        // A table may have been dropped or altered since it was read, which a second look mends or names.
+        this.layouts = undefined;
+        if (!(error instanceof RefusedError && wereTablesKnown)) throw error;
+      }
+    }
+  }
+
+  async close(): Promise<void> {
+    this.bars = [];
+    this.signals = [];
+    this.unconfirmed = [];
+    await this.connection.close();
+  }
+
+  private async send({ table, rows, token }: Insert): Promise<void> {
+    const { connection } = this;
+    this.layouts ??= await prepareTables(connection, this.settings);
+    const columns = this.layouts[table];
+    const names = columns.map(({ name }) => quoteName(name)).join(", ");
+    const query = `INSERT INTO ${connection.path(table)} (${names}) FORMAT ${FORMAT}`;
+    const action = `insert into table ${connection.database}.${table}`;
+    await connection.insert(action, query, encodeRows(columns, rows), token);
+  }
+}
