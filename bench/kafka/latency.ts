@@ -1,6 +1,7 @@
 // An open loop: each event is due at its own event time, and delays count from there, however late it was really sent.
 import { setTimeout as sleep } from "node:timers/promises";
 import { type SyntheticEvent, syntheticEvents } from "../../host/formats/synthetic.js";
+import { type Percentiles, percentiles, wallMs } from "../statistics.js";
 import { barEndMs, barKey, consume, type Deployment, signalledBar } from "./deployment.js";
 import { ServiceProcess, type Usage } from "./service-process.js";
 
@@ -16,21 +17,17 @@ export interface LiveLoad {
   eventsPerSecond: number;
   toleranceMs: number;
   idleTimeoutMs: number;
+  environment?: Record<string, string>;
   /** From the "passing event", the first at or after a bar's end, provisional signals on the live topic are timed. */
   from: "closing event" | "passing event" | "bar end";
 }
 
-export interface Latency extends Usage {
+export interface Latency extends Usage, Percentiles {
   signals: number;
   /** The signals of one second leave together, so this is the number of independent samples. */
   seconds: number;
-  p50Ms: number;
-  p99Ms: number;
-  p999Ms: number;
-  maxMs: number;
 }
 
-const wallMs = (): number => performance.timeOrigin + performance.now();
 const dueMs = ({ time }: SyntheticEvent): number => Number(time / 1000n) / 1000;
 
 /** What was sent, and so what must come back. */
@@ -69,6 +66,7 @@ export async function measureLatency(deployment: Deployment, load: LiveLoad, sec
   const isProvisional = load.from === "passing event";
   const service = new ServiceProcess({
     ...deployment.environment,
+    ...load.environment,
     ...(isProvisional ? { TA_EMIT: "close", TA_LIVE_TOPIC: `${deployment.name}.live` } : {}),
     TA_MAX_OUT_OF_ORDER_MS: String(load.toleranceMs),
     TA_WATERMARK_IDLE_TIMEOUT_MS: String(load.idleTimeoutMs),
@@ -118,11 +116,9 @@ export async function measureLatency(deployment: Deployment, load: LiveLoad, sec
       if (load.from === "bar end") return endMs;
       return isProvisional ? ledger.firstPassedMs(endMs) : ledger.closedMs(endMs);
     };
-    const delaysMs = arrivals.map(({ endMs, arrivedMs }) => arrivedMs - originMs(endMs)).sort((a, b) => a - b);
-    const at = (share: number) => delaysMs[Math.ceil(share * delaysMs.length) - 1] ?? Number.NaN;
+    const delaysMs = arrivals.map(({ endMs, arrivedMs }) => arrivedMs - originMs(endMs));
     const usage = { peakRssBytes, cpuSeconds: cpuSeconds && cpuSeconds - (before.cpuSeconds ?? 0) };
-    const percentiles = { p50Ms: at(0.5), p99Ms: at(0.99), p999Ms: at(0.999), maxMs: at(1) };
-    return { signals: delaysMs.length, seconds, ...percentiles, ...usage };
+    return { signals: delaysMs.length, seconds, ...percentiles(delaysMs), ...usage };
   } finally {
     await service.stop();
   }

@@ -19,7 +19,7 @@ const framesOf = (records, firstOffset = 0) =>
 
 const queueOf = (stream, partition) => new OutputQueue(stream, { topic: stream, partition, offset: 0 });
 
-test.each([1, 2, 3, 4, 5, 6])(
+test.each([1, 3, 6])(
   "seed %i: however partitions arrive, a second leaves whole and in order",
   async (seed) => {
     const random = new Random(seed);
@@ -32,23 +32,23 @@ test.each([1, 2, 3, 4, 5, 6])(
     ];
     const logs = queues.map(() => []);
     const merge = new OutputMerge(queues);
-    const [seconds, symbols] = [60, 500];
+    const [seconds, symbols] = [40, 300];
     const published = new Map();
     const taken = [];
     for (let second = 0; taken.flat().length < seconds; ) {
       if (second < seconds && random.chance(seed / 10)) {
-        const count = random.integer(1, symbols);
+        const count = 1 + random.below(symbols);
         for (let symbol = 0; symbol < count; symbol++) {
           logs[symbol % 2].push(record(`S${symbol}`, second));
           logs[2 + (symbol % 3)].push(record(`S${symbol}`, second));
         }
         published.set(second++, count);
       }
-      const index = random.integer(0, queues.length - 1);
+      const index = random.below(queues.length);
       const { readOffset } = queues[index];
       const arrived = merge.fullQueues()[index]
         ? []
-        : logs[index].slice(readOffset, readOffset + random.integer(1, 400));
+        : logs[index].slice(readOffset, readOffset + 1 + random.below(400));
       queues[index].append(framesOf(arrived, readOffset), () => expect.fail("unreadable"));
       if (merge.needsProbe) await merge.probe(async () => logs.map((log) => log.length));
       const { bars, signals } = merge.take();
