@@ -3,6 +3,7 @@ import { createSavepoint, loadSavepoint, type Manifest, readManifest, savepointN
 import { openCheckpoint } from "../service/shard/checkpoint.js";
 import { SnapshotError, TidemarkError } from "../settings/errors.js";
 import { openStateStore } from "../store/index.js";
+import type { Store } from "../store/store.js";
 import type { SavepointSettings } from "./commands/savepoint.js";
 import { counted, tell, warn } from "./terminal.js";
 
@@ -26,7 +27,7 @@ async function storeAt(location: string, settings: SavepointSettings) {
     get: (name) => store.get(name).catch(fail),
     list: (prefix) => store.list(prefix).catch(fail),
     remove: (name) => store.remove(name).catch(fail),
-  } satisfies typeof store;
+  } satisfies Store;
 }
 
 export async function create(name: string, settings: SavepointSettings): Promise<void> {

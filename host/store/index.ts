@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import type { S3Settings } from "../settings/s3-table.js";
 import type { StateSettings } from "../settings/state-table.js";
 import { FolderStore } from "./folder.js";
-import type { ExclusiveStore, Store, StoreOptions } from "./store.js";
+import type { ExclusiveStore, StoreOptions } from "./store.js";
 
 /** Touches nothing yet: a store that is down or missing shows at the first call. */
 export async function openStore(
@@ -22,7 +22,7 @@ export async function openStore(
 }
 
 /** For checkpoints and savepoints. */
-export function openStateStore(location: string, settings: StateSettings): Promise<Store> {
+export function openStateStore(location: string, settings: StateSettings): Promise<ExclusiveStore> {
   const settingName = "TA_CHECKPOINT_DIR and TA_SAVEPOINT_DIR";
   return openStore(location, settings, { timeoutMs: settings.checkpointTimeoutMs, settingName });
 }

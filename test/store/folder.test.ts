@@ -2,10 +2,10 @@ import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from 
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { scratchFile, scratchFolder } from "../../cli/command.js";
 import { TidemarkError } from "../../host/settings/errors.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
 import { openStateStore } from "../../host/store/index.js";
+import { scratchFile, scratchFolder } from "../cli/command.js";
 import { storeContract } from "../support/store-contract.js";
 
 const open = (location) => openStateStore(location, resolveServiceSettings());

@@ -5,6 +5,7 @@ import { createServer } from "node:http";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { TidemarkError } from "../../host/settings/errors.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
+import { CommitLog } from "../../host/sinks/lake/commit-log.js";
 import { openStateStore } from "../../host/store/index.js";
 
 vi.stubEnv("AWS_EC2_METADATA_DISABLED", "true");
@@ -67,4 +68,24 @@ test("a download that stalls ends at the timeout", async () => {
   const stall = (_, response) => response.writeHead(200, { "content-length": 100 }).write("half");
   const store = await storeAnswering(stall, { checkpointTimeoutMs: 200 });
   expect(await passingFault(store.get("a/b"))).toContain("no answer within 200 ms");
+});
+
+test.each([
+  [[409, 200], "", true],
+  [[409, 412], "theirs", false],
+  [[500, 412], "ours", true],
+])("a conditional upload that is answered %j, where %j is stored, has won: %s", async (statuses, stored, hasWon) => {
+  const conditions = [];
+  const store = await storeAnswering((request, response) => {
+    if (request.method === "GET") return response.end(stored);
+    const status = statuses[conditions.push(request.headers["if-none-match"]) - 1];
+    request.resume().on("end", () => response.writeHead(status).end());
+  });
+  expect(await store.putIfAbsent("a/b", Buffer.from("ours"))).toBe(hasWon);
+  expect(conditions).toEqual(["*", "*"]);
+});
+
+test("the lake refuses a server that ignores the condition", async () => {
+  const store = await storeAnswering((request, response) => request.resume().on("end", () => response.end()));
+  await expect(CommitLog.of(store, "group").open()).rejects.toThrow("ignores If-None-Match");
 });

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
-import type { Store } from "../../host/service/shard/ports.js";
+import type { ExclusiveStore, Store } from "../../host/store/store.js";
 
 const text = async (store: Store, name: string) => {
   const bytes = await store.get(name);
@@ -8,7 +8,7 @@ const text = async (store: Store, name: string) => {
 };
 
 /** What every store must do. `open` gives an empty one. */
-export function storeContract(open: () => Promise<Store>): void {
+export function storeContract(open: () => Promise<ExclusiveStore>): void {
   test("an empty store has nothing, and removing from it is no fault", async () => {
     const store = await open();
     await store.remove("a/b");
@@ -29,6 +29,17 @@ export function storeContract(open: () => Promise<Store>): void {
     await store.remove("a/gone");
     expect((await store.list("a/")).sort()).toEqual(below);
     expect(await Promise.all([...below, "a/gone"].map((name) => text(store, name)))).toEqual([...below, undefined]);
+  });
+
+  test("of writers that race for a name one wins, and wins again when it repeats its call", async () => {
+    const store = await open();
+    const rivals = ["0", "1", "2", "3"];
+    const race = () => Promise.all(rivals.map((rival) => store.putIfAbsent("a/b", Buffer.from(rival))));
+    const outcomes = [await race(), await race()];
+    const winner = await text(store, "a/b");
+    expect(rivals).toContain(winner);
+    for (const outcome of outcomes) expect(outcome).toEqual(rivals.map((rival) => rival === winner));
+    expect(await store.list("a/")).toEqual(["a/b"]);
   });
 
   test("lists more names than fit a page", async () => {
