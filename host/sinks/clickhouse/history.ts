@@ -59,6 +59,8 @@ export class ClickHouseHistory implements History {
        FROM (SELECT symbol, event_ts AS event, window_size AS size, window_start AS start
          FROM ${connection.path(table)} WHERE ${within(range)})`,
     );
-    return new Set(rows.map(windowKey));
+    // A bar is never from an input bar, and the Flink job's are all of one second, also those that name no window.
+    const asBar = (row: WindowFields) => ({ ...row, window_size: row.window_size || "PT1S", window_start: -1 });
+    return new Set((table === BARS ? rows.map(asBar) : rows).map(windowKey));
   }
 }
