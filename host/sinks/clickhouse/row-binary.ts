@@ -85,21 +85,35 @@ export function putFor(field: FlatColumn, columnType: string): Put | undefined {
   return integerPut(unsigned ? 0 : -end, max, Number(bits) / 8, isNullable);
 }
 
+type PutRow = (writer: ByteWriter, row: FlatRow) => void;
+
+const compiledRows = new WeakMap<readonly EncodedColumn[], PutRow>();
+
+/**
+ * One call site a column, which V8 can inline; a loop would look up each field by name and call its `put` blind. The
+ * names are those of the flat rows, never the server's.
+ */
+function compileRow(columns: readonly EncodedColumn[]): PutRow {
+  const calls = columns.map(({ name }, index) => `put${index}(writer, row[${JSON.stringify(name)}]);`);
+  const parameters = columns.map((_, index) => `put${index}`);
+  return new Function(...parameters, `return (writer, row) => { ${calls.join(" ")} }`)(
+    ...columns.map(({ put }) => put),
+  );
+}
+
 /** The same columns and rows always give the same bytes. */
 export function* encodeRows(columns: readonly EncodedColumn[], rows: readonly FlatRow[]): Generator<Buffer> {
+  const putRow = compiledRows.get(columns) ?? compileRow(columns);
+  compiledRows.set(columns, putRow);
   const writer = new ByteWriter();
   writer.count(columns.length);
   for (const { name } of columns) writer.text(name);
   for (const { type } of columns) writer.text(type);
   for (const row of rows) {
     if (writer.length >= PIECE_BYTES) yield writer.take();
-    encodeRow(writer, columns, row);
+    writer.reserve(columns.length * MAX_CELL_BYTES);
+    putRow(writer, row);
+    writer.settle();
   }
   yield writer.take();
-}
-
-function encodeRow(writer: ByteWriter, columns: readonly EncodedColumn[], row: FlatRow): void {
-  writer.reserve(columns.length * MAX_CELL_BYTES);
-  for (const { name, put } of columns) put(writer, row[name as keyof FlatRow]);
-  writer.settle();
 }
