@@ -1,8 +1,10 @@
 // Where a replay's records go: standard output, a folder, or both.
 import { statSync } from "node:fs";
 import { join } from "node:path";
+import { isatty } from "node:tty";
 import type { Core } from "../engine/core.js";
 import { type Counts, csvHeader, type DeadLetter } from "../engine/records.js";
+import { STANDARD_OUTPUT } from "../formats/descriptor.js";
 import { fileOutput, heldFileOutput, heldStandardOutput, type Output, standardOutput } from "../formats/outputs.js";
 import type { Source } from "../formats/source.js";
 import { SettingError } from "../settings/errors.js";
@@ -22,10 +24,18 @@ function filesOf({ out, format }: ReplayFlags): [Stream, string][] {
   ];
 }
 
+function printedStream({ print, out }: ReplayFlags): Stream | undefined {
+  return print ?? (out === undefined ? "signals" : undefined);
+}
+
 export function checkDestinations(flags: ReplayFlags, sources: readonly Source[]): void {
   if (flags.out === "") throw new SettingError("--out must name a folder");
-  if (flags.print === "rejects" && flags.format === "csv" && flags.out === undefined) {
-    throw new SettingError("--print rejects gives JSON lines only: leave out --format csv");
+  const printed = printedStream(flags);
+  if (printed === "rejects" && flags.format !== "jsonl" && flags.out === undefined) {
+    throw new SettingError(`--print rejects gives JSON lines only: leave out --format ${flags.format}`);
+  }
+  if (flags.format === "parquet" && (printed === "bars" || printed === "signals") && isatty(STANDARD_OUTPUT.fd)) {
+    throw new SettingError("Parquet is not for a terminal: redirect standard output, or use --out without --print");
   }
   for (const [, path] of filesOf(flags)) {
     const input = sources.find((source) => isSameFile(source, path));
@@ -47,6 +57,7 @@ export class ReplayOutputs {
   readonly #flags: ReplayFlags;
   readonly #isHeld: boolean;
   readonly #outputs: Record<Stream, Output[]> = { bars: [], signals: [], rejects: [], summary: [] };
+  readonly #parquetFiles: { finish(): void }[] = [];
 
   /** Held outputs show nothing before `publish`; the others get each record at once. */
   constructor(flags: ReplayFlags, isHeld: boolean) {
@@ -55,20 +66,24 @@ export class ReplayOutputs {
   }
 
   /** Opens the outputs. The core encodes only the streams that go somewhere. */
-  connect(core: Core): void {
-    const { print, out, format } = this.#flags;
+  async connect(core: Core): Promise<void> {
+    const { out, format } = this.#flags;
     if (this.#isHeld && out !== undefined) for (const signal of ENDING_SIGNALS) process.on(signal, this.#onSignal);
     for (const [stream, path] of filesOf(this.#flags)) {
       this.#outputs[stream].push(this.#isHeld ? heldFileOutput(path) : fileOutput(path));
     }
-    if (print !== undefined || out === undefined) {
-      this.#outputs[print ?? "signals"].push(this.#isHeld ? heldStandardOutput() : standardOutput());
-    }
+    const printed = printedStream(this.#flags);
+    if (printed) this.#outputs[printed].push(this.#isHeld ? heldStandardOutput() : standardOutput());
     for (const kind of ["bar", "signal"] as const) {
       const stream = `${kind}s` as const;
       if (this.#outputs[stream].length === 0) continue;
-      if (format === "csv") this.#write(stream, Buffer.from(csvHeader(kind, core.settings)));
-      core.output.onEncoded(kind, format === "csv" ? "csv" : "json", (bytes) => this.#write(stream, bytes));
+      const write = (bytes: Uint8Array) => this.#write(stream, bytes);
+      if (format === "parquet") {
+        this.#parquetFiles.push((await import("./replay-parquet.js")).encodeParquet(core, kind, write));
+      } else {
+        if (format === "csv") write(Buffer.from(csvHeader(kind, core.settings)));
+        core.output.onEncoded(kind, format === "csv" ? "csv" : "json", write);
+      }
     }
   }
 
@@ -77,6 +92,7 @@ export class ReplayOutputs {
   }
 
   publish(counts: Counts): void {
+    for (const file of this.#parquetFiles) file.finish();
     this.#writeLine("summary", JSON.stringify(counts, null, 2));
     // Files go first, so that a closed pipe does not cost them.
     const all = Object.values(this.#outputs);

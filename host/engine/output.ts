@@ -16,7 +16,7 @@ export class Output {
   readonly #encodings = new Map<StreamName, EncodingName>();
   readonly #textReaders: { stream: Stream; read: (bytes: Uint8Array) => void }[] = [];
   readonly #rejectReaders: ((letter: DeadLetter) => void)[] = [];
-  #rowReader: ((rows: ResultRows) => void) | undefined;
+  readonly #rowReaders = new Map<string, (rows: ResultRows) => void>();
   #failure: { error: unknown } | undefined;
 
   constructor(wasm: Wasm, rows: ResultRows) {
@@ -38,10 +38,11 @@ export class Output {
     this.#textReaders.push({ stream: STREAMS[stream], read });
   }
 
-  /** There is one reader of rows at most. */
-  onRows(read: ((rows: ResultRows) => void) | undefined): void {
-    this.#rowReader = read;
-    this.#wasm.exports.setColumnsWanted(read !== undefined);
+  /** Sets or removes the reader of this name. Those of other names go on reading. */
+  onRows(read: ((rows: ResultRows) => void) | undefined, name = "main"): void {
+    if (read) this.#rowReaders.set(name, read);
+    else this.#rowReaders.delete(name);
+    this.#wasm.exports.setColumnsWanted(this.#rowReaders.size > 0);
   }
 
   onReject(read: (letter: DeadLetter) => void): void {
@@ -56,7 +57,8 @@ export class Output {
       const bytes = this.#rows.text(stream);
       if (bytes.length > 0) this.deliver(read, bytes);
     }
-    if (this.#rowReader) this.deliver(this.#rowReader, this.#rows);
+    // A copy, because a reader may remove itself and come back during its call.
+    for (const read of [...this.#rowReaders.values()]) this.deliver(read, this.#rows);
     this.#wasm.control.fill(0, Control.OutputWaits, Control.Symbols);
   }
 

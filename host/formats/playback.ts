@@ -3,19 +3,24 @@ import type { Core } from "../engine/core.js";
 import { RowSorter } from "./row-sorter.js";
 import { Reader, type ReadOptions, type Source } from "./source.js";
 
+export interface PlayOptions extends ReadOptions {
+  /** Awaited before each chunk is read, so that a slow taker of results holds the input back. */
+  betweenChunks?: () => Promise<void>;
+}
+
 /** Streams the sources, merged by time. Under the file rules it gives up at the first row too far out of order. */
 export async function playAsStored(
   core: Core,
   sources: readonly Source[],
-  options: ReadOptions,
+  options: PlayOptions,
 ): Promise<"done" | "disorder"> {
   const readers: Reader[] = [];
   for (const source of sources) readers.push(await Reader.open(core, source, options));
-  return merge(core, readers);
+  return merge(core, readers, options);
 }
 
 /** Sorts each source in memory first. */
-export async function playSorted(core: Core, sources: readonly Source[], options: ReadOptions): Promise<void> {
+export async function playSorted(core: Core, sources: readonly Source[], options: PlayOptions): Promise<void> {
   const readers: Reader[] = [];
   for (const source of sources) {
     const sorter = new RowSorter(source.name);
@@ -27,10 +32,10 @@ export async function playSorted(core: Core, sources: readonly Source[], options
     await text.close();
     readers.push(new Reader(source.name, core.openInput({ format: "rows", file: source.name }), sorter.sorted()));
   }
-  if ((await merge(core, readers)) === "disorder") throw new Error("sorted rows are out of order");
+  if ((await merge(core, readers, options)) === "disorder") throw new Error("sorted rows are out of order");
 }
 
-async function merge(core: Core, readers: readonly Reader[]): Promise<"done" | "disorder"> {
+async function merge(core: Core, readers: readonly Reader[], options: PlayOptions): Promise<"done" | "disorder"> {
   const inputs = readers.map(({ input }) => input);
   for (;;) {
     const hungry = core.merge(inputs);
@@ -38,6 +43,7 @@ async function merge(core: Core, readers: readonly Reader[]): Promise<"done" | "
       for (const reader of readers) await reader.close();
       return hungry;
     }
+    await options.betweenChunks?.();
     await readers[inputs.indexOf(hungry)]?.advance();
   }
 }

@@ -1,0 +1,21 @@
+import { ResultFlag } from "../../assembly/layout.js";
+import type { Core } from "../engine/core.js";
+import { RecordBuilder } from "../engine/record-builder.js";
+import type { StreamName } from "../engine/records.js";
+import { BAR_COLUMNS, barRow, type FlatRow, SIGNAL_COLUMNS, signalRow } from "../formats/flat.js";
+import { ParquetFile } from "../formats/parquet-writer.js";
+
+/** Writes one of a core's streams with the lake's columns. The caller finishes the file. */
+export function encodeParquet(core: Core, kind: StreamName, write: (bytes: Uint8Array) => void): ParquetFile {
+  const file = new ParquetFile(kind === "bar" ? BAR_COLUMNS : SIGNAL_COLUMNS, write);
+  const builder = new RecordBuilder();
+  core.output.onRows((rows) => {
+    const flat: FlatRow[] = [];
+    for (let row = 0; row < rows.length; row++) {
+      if (kind === "signal") flat.push(signalRow(builder.signal(rows, row)));
+      else if (rows.has(ResultFlag.HasBar, row)) flat.push(barRow(builder.bar(rows, row)));
+    }
+    file.add(flat);
+  }, `${kind} parquet`);
+  return file;
+}
