@@ -4,6 +4,7 @@ import { debuglog } from "node:util";
 import { Command, CommanderError } from "commander";
 import { ClosedPipeError } from "../formats/descriptor.js";
 import { SettingError, TidemarkError } from "../settings/errors.js";
+import { addBackfillCommand } from "./commands/backfill.js";
 import { addDlqCommand } from "./commands/dlq.js";
 import { addFeedCommand } from "./commands/feed.js";
 import { addGenerateCommand } from "./commands/generate.js";
@@ -59,6 +60,7 @@ addReplayCommand(program);
 addRunCommand(program);
 addFeedCommand(program);
 addGenerateCommand(program);
+addBackfillCommand(program);
 addDlqCommand(program);
 addSavepointCommand(program);
 

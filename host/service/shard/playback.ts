@@ -4,18 +4,22 @@ import { Intake, type PartitionQueue } from "./intake.js";
 
 const LONGEST_WAIT_MS = 100;
 
+export type PlaybackContext = Pick<ShardContext, "alarm" | "clock" | "checkWanted"> & {
+  log: Pick<ShardContext["log"], "openReader">;
+};
+
 /** Reads past input in whatever order of partitions its user needs. */
 export class Playback {
-  readonly #context: ShardContext;
+  readonly #context: PlaybackContext;
   readonly #intake: Intake;
   readonly #queues = new Map<number, PartitionQueue>();
 
-  private constructor(context: ShardContext, intake: Intake) {
+  private constructor(context: PlaybackContext, intake: Intake) {
     this.#context = context;
     this.#intake = intake;
   }
 
-  static async use<Result>(context: ShardContext, work: (playback: Playback) => Promise<Result>): Promise<Result> {
+  static async use<Result>(context: PlaybackContext, work: (playback: Playback) => Promise<Result>): Promise<Result> {
     const reader = await context.log.openReader(context.alarm.wake);
     try {
       return await work(new Playback(context, new Intake(reader)));

@@ -1,0 +1,73 @@
+import { runBackfill } from "../service/backfill/backfill.js";
+import { disconnect } from "../service/kafka/calls.js";
+import { checkFeatures } from "../service/kafka/config.js";
+import { lastingFault } from "../service/kafka/faults.js";
+import { loadKafka } from "../service/kafka/library.js";
+import { Offsets } from "../service/kafka/offsets.js";
+import { plainConfig } from "../service/kafka/reader/config.js";
+import { openInputReader } from "../service/kafka/reader/index.js";
+import { SchemaRegistry } from "../service/registry.js";
+import { Alarm } from "../service/shard/alarm.js";
+import { systemClock } from "../service/system-clock.js";
+import { SettingError, TidemarkError } from "../settings/errors.js";
+import type { ServiceSettings } from "../settings/service.js";
+import { configuredSinks } from "../sinks/index.js";
+import { Loader } from "../sinks/loader.js";
+import type { BackfillFlags } from "./commands/backfill.js";
+import { connectOrFail } from "./kafka-connect.js";
+import { Progress } from "./progress.js";
+import { pace } from "./summary.js";
+import { counted, grouped, tell, warn as warnNow } from "./terminal.js";
+
+export async function backfill(flags: BackfillFlags, settings: ServiceSettings): Promise<void> {
+  const names = configuredSinks(settings).filter((name) => name !== "redis");
+  if (names.length === 0) throw new SettingError("backfill needs a store: set TA_CLICKHOUSE_URL or TA_LAKE_DIR");
+  const startedMs = performance.now();
+  const progress = new Progress();
+  const warn = (message: string): void => {
+    progress.clear();
+    warnNow(message);
+  };
+  const kafka = await loadKafka();
+  checkFeatures(kafka, settings);
+  const consumer = new kafka.KafkaConsumer(plainConfig(settings), {});
+  await connectOrFail(consumer, settings);
+  const loader = await Loader.open(settings, { mode: "missing", names, warn });
+  const stop = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) {
+    process.once(signal, () => stop.abort(new TidemarkError("interrupted: run it again to complete the range")));
+  }
+  const logWarning = (_fields: object, message: string): void => warn(message);
+  const logger = { info: () => {}, warn: logWarning, error: logWarning };
+  const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
+  try {
+    const counts = await runBackfill({
+      settings,
+      loader,
+      warn,
+      range: { fromMs: flags.from, toMs: flags.to },
+      warmupMs: (flags.warmupMs ?? process.env.TA_WARMUP_MS) ? settings.warmupMs : undefined,
+      replaces: flags.replace === true,
+      offsets: new Offsets(consumer),
+      log: { openReader: (wake) => openInputReader({ kafka, settings, logger, schemas, wake }) },
+      clock: systemClock,
+      alarm: new Alarm(systemClock),
+      checkWanted: () => stop.signal.throwIfAborted(),
+      progress: (step, fraction) => progress.show(step, fraction),
+    });
+    progress.clear();
+    tell(`Read ${counted(counts.read, "event")} ${pace(counts.read, performance.now() - startedMs)}`);
+    for (const [reason, count] of Object.entries(counts.rejected)) {
+      if (count > 0) tell(`  ${grouped(count)} rejected as ${reason}`);
+    }
+    for (const [name, { written, skipped }] of Object.entries(loader.counts)) {
+      tell(`  ${name}: ${counted(written, "row")} written, ${grouped(skipped)} already there`);
+    }
+  } catch (error) {
+    if (error instanceof TidemarkError) throw error;
+    throw lastingFault(error, settings) ?? new TidemarkError(`the backfill failed: ${(error as Error).message}`);
+  } finally {
+    progress.clear();
+    await Promise.all([loader.close(), disconnect(consumer)]);
+  }
+}

@@ -1,0 +1,109 @@
+// Recomputes a range of `event_ts` from the input topics.
+import { Column, ResultFlag } from "../../../assembly/layout.js";
+import { Core } from "../../engine/core.js";
+import type { Counts } from "../../engine/records.js";
+import { formatInstant } from "../../engine/time-text.js";
+import { TidemarkError } from "../../settings/errors.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import { MINUTE_MS } from "../../settings/value-types.js";
+import type { Loader } from "../../sinks/loader.js";
+import type { TimeRange } from "../../sinks/sink.js";
+import type { Offsets } from "../kafka/offsets.js";
+import { inputPartitions } from "../kafka/topics.js";
+import { Playback, type PlaybackContext } from "../shard/playback.js";
+import { Merge, type Stretch } from "./merge.js";
+import { firstWindowMs, warmUpStartMs } from "./warm-up.js";
+
+/** For clocks that differ, and for stragglers. */
+const MARGIN_MS = 5 * MINUTE_MS;
+
+export interface Backfill extends PlaybackContext {
+  settings: ServiceSettings;
+  range: TimeRange;
+  warmupMs: number | undefined;
+  replaces: boolean;
+  offsets: Offsets;
+  loader: Loader;
+  warn(message: string): void;
+  progress(step: string, fraction: number): void;
+}
+
+/** `mayBeCut`: messages that the warm-up wants may have expired. */
+type Found = Stretch & { mayBeCut: boolean };
+
+export async function runBackfill(job: Backfill): Promise<Counts> {
+  const { range, loader, settings } = job;
+  const warmMs = warmUpStartMs(settings, range.fromMs, job.warmupMs);
+  const stretches = await findStretches(job, warmMs);
+  const stopMs = range.toMs + settings.maxOutOfOrderMs + settings.allowedLatenessMs + MARGIN_MS;
+  const pass = (core: Core, step: string, check?: (firstsMs: number[]) => void): Promise<number> =>
+    Playback.use(job, async (playback) => {
+      const merge = new Merge(core, playback, stretches);
+      const firstsMs = await merge.peek();
+      check?.(firstsMs);
+      const startMs = Math.min(...firstsMs);
+      return merge.run(stopMs, async (timeMs) => {
+        job.checkWanted();
+        job.progress(step, (timeMs - startMs) / (stopMs - startMs));
+        if (loader.isFull) await loader.flush();
+      });
+    });
+  const check = (firstsMs: number[]): void => checkStart(job, stretches, firstsMs, warmMs);
+  const endsAt = (completeMs: number): string => `the input is complete only through ${formatInstant(completeMs)}`;
+
+  if (job.replaces) {
+    // Nothing is removed until all of the range has proved readable.
+    const completeMs = await pass(new Core(settings), "Checking", check);
+    if (completeMs < range.toMs - 1) throw new TidemarkError(`${endsAt(completeMs)}: --replace needs an earlier --to`);
+    await loader.remove(range);
+  }
+  const core = new Core({ ...settings, emit: "final" }, { reproducible: true });
+  core.output.onRows((rows) =>
+    loader.add(rows, (row) => {
+      const sizeMs = rows.has(ResultFlag.FromInputBar, row) ? 0 : rows.value(Column.SizeMs, row);
+      const eventMs = rows.value(Column.StartMs, row) + sizeMs;
+      return eventMs >= range.fromMs && eventMs < range.toMs;
+    }),
+  );
+  const completeMs = await pass(core, "Backfilling", job.replaces ? undefined : check);
+  await loader.finish();
+  if (completeMs < range.toMs - 1) job.warn(`${endsAt(completeMs)}: later windows are left out`);
+  return core.counts;
+}
+
+/** A message is not stamped long before its event, but may be any time after it. So only the start is found by time. */
+async function findStretches({ offsets, settings }: Backfill, warmMs: number): Promise<Found[]> {
+  const partitions = await inputPartitions(offsets, settings);
+  const [starts, ends] = [await offsets.starts(partitions), await offsets.ends(partitions)];
+  const firsts = await offsets.atTime(partitions, Math.max(0, warmMs - settings.maxFutureMs - MARGIN_MS));
+  return partitions.map((partition, index) => {
+    const [start = 0, endOffset = 0, first = -1] = [starts[index], ends[index], firsts[index]];
+    const offset = first < 0 ? endOffset : first;
+    return { ...partition, offset, endOffset, mayBeCut: start > 0 && offset <= start };
+  });
+}
+
+function checkStart(job: Backfill, stretches: readonly Found[], firstsMs: readonly number[], warmMs: number): void {
+  const { range, settings, replaces } = job;
+  let heldFromMs = Math.min(...firstsMs);
+  if (heldFromMs >= range.toMs) throw new TidemarkError("Kafka holds no event of this range: it may have expired");
+  if (replaces && heldFromMs >= range.fromMs) {
+    throw new TidemarkError(`the input begins at ${formatInstant(heldFromMs)}: --replace needs a later --from`);
+  }
+  for (const [index, { topic, partition, mayBeCut }] of stretches.entries()) {
+    if (!mayBeCut) continue;
+    const firstMs = firstsMs[index] ?? 0;
+    const place = `${topic} partition ${partition}`;
+    if (!Number.isFinite(firstMs)) {
+      const message = `all of ${place} has expired, and may have had events of this range`;
+      if (replaces) throw new TidemarkError(`${message}: leave out --replace`);
+      job.warn(message);
+    } else if (firstMs + settings.maxOutOfOrderMs >= firstWindowMs(settings, range.fromMs)) {
+      throw new TidemarkError(`Kafka no longer holds the range: ${place} begins at ${formatInstant(firstMs)}`);
+    } else heldFromMs = Math.max(heldFromMs, firstMs);
+  }
+  if (heldFromMs <= warmMs) return;
+  job.warn(
+    `the warm-up begins at ${formatInstant(heldFromMs)}, not ${formatInstant(warmMs)}: indicators lack any earlier events`,
+  );
+}

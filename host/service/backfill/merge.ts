@@ -1,0 +1,88 @@
+// Feeds stretches of the input partitions to one engine, in the order of event time.
+import type { Core } from "../../engine/core.js";
+import { measureFrames } from "../../engine/frames.js";
+import { type InputPartition, NEVER_NS, PartitionedCore } from "../../engine/partitioned-core.js";
+import { NS_PER_MS } from "../shard/pace.js";
+import type { Playback } from "../shard/playback.js";
+
+/** How far a partition may run ahead of the others in one turn. */
+const STRIDE_MS = 1000;
+const NEVER_MS = Number.POSITIVE_INFINITY;
+
+export type Stretch = InputPartition & { endOffset: number };
+
+export class Merge {
+  readonly #core: PartitionedCore;
+  readonly #playback: Playback;
+  readonly #stretches: readonly Stretch[];
+  /** Of each partition's next event: its time, or an input bar's end. */
+  readonly #nextMs: number[];
+  #idle = "";
+
+  constructor(core: Core, playback: Playback, stretches: readonly Stretch[]) {
+    this.#core = new PartitionedCore(core);
+    this.#playback = playback;
+    this.#stretches = stretches;
+    this.#nextMs = stretches.map(() => NEVER_MS);
+    for (const { endOffset, ...partition } of stretches) this.#core.add(partition);
+  }
+
+  /** The time of each partition's first event; infinite where it has none. Call it before `run`. */
+  async peek(): Promise<number[]> {
+    for (const index of this.#stretches.keys()) await this.#feed(index, 0, async () => {});
+    return [...this.#nextMs];
+  }
+
+  /** Feeds trades and quotes up to `stopMs`. Answers the time through which every window is complete. */
+  async run(stopMs: number, afterBatch: (timeMs: number) => Promise<void>): Promise<number> {
+    const { maxOutOfOrderMs, maxDriftMs } = this.#core.core.settings;
+    // An input bar waits for its quote. Feeds send old bars at any time, so their partitions are read to the end.
+    const delaysMs = this.#stretches.map(({ kind }) => (kind === "bars" ? maxOutOfOrderMs + STRIDE_MS : 0));
+    let newestBarMs = 0;
+    for (;;) {
+      const dueMs = this.#nextMs.map((timeMs, index) => {
+        const delayMs = delaysMs[index] ?? 0;
+        return delayMs === 0 && timeMs > stopMs ? NEVER_MS : timeMs + delayMs;
+      });
+      const timeMs = Math.min(...dueMs);
+      if (timeMs === NEVER_MS) break;
+      this.#setIdle([...dueMs.keys()].filter((index) => (dueMs[index] ?? 0) > timeMs + STRIDE_MS + maxDriftMs));
+      const index = dueMs.indexOf(timeMs);
+      const nextMs = this.#nextMs[index] ?? 0;
+      if (delaysMs[index]) newestBarMs = Math.max(newestBarMs, nextMs);
+      await this.#feed(index, nextMs + STRIDE_MS, () => afterBatch(timeMs));
+    }
+    if (this.#nextMs.some((timeMs) => timeMs !== NEVER_MS)) {
+      this.#core.core.end();
+      return stopMs;
+    }
+    this.#setIdle([...this.#stretches.keys()]);
+    return this.#core.newestEventNs === 0n ? newestBarMs - 1 : Number(this.#core.watermarkNs / NS_PER_MS);
+  }
+
+  #setIdle(indexes: number[]): void {
+    if (indexes.join() === this.#idle) return;
+    this.#idle = indexes.join();
+    this.#core.setIdle(indexes, Date.now());
+  }
+
+  async #feed(index: number, lastMs: number, afterBatch: () => Promise<void>): Promise<void> {
+    const { endOffset } = this.#stretches[index] as Stretch;
+    const partition = this.#core.partitions[index] as InputPartition;
+    const limits = { pauseAfterNs: NEVER_NS, lastNs: BigInt(lastMs + 1) * NS_PER_MS - 1n };
+    this.#nextMs[index] = NEVER_MS;
+    while (partition.offset < endOffset) {
+      const queue = this.#playback.queue(index, partition);
+      const head = await this.#playback.head(queue, endOffset);
+      const frames = head?.subarray(0, measureFrames(head, endOffset).sizeBytes);
+      if (!frames?.length) return;
+      const { sizeBytes } = this.#core.feed(index, frames, Date.now(), limits);
+      const reachedMs = Number(this.#core.reachedNs / NS_PER_MS);
+      queue.consume(sizeBytes);
+      await afterBatch();
+      if (sizeBytes === frames.length) continue;
+      this.#nextMs[index] = reachedMs;
+      return;
+    }
+  }
+}
