@@ -2,11 +2,15 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { expect, inject, onTestFinished, test } from "vitest";
+import { deleteRecordsBefore } from "../../host/service/kafka/delete-records.js";
+import { resolveServiceSettings } from "../../host/settings/service.js";
+import { missingForClickHouse, startClickHouse } from "../../scripts/servers/clickhouse.js";
 import { scratchFile, tidemark } from "../cli/command.js";
 import { queryDuckDb } from "../support/duckdb.js";
-import { createTopics, describeKafka, uniqueName } from "../support/kafka.js";
+import { createTopics, describeKafka, produce, uniqueName } from "../support/kafka.js";
+import { envelope } from "../support/market.js";
 import { computeExpected } from "../support/oracle.js";
-import { START_MS, trade } from "../support/play.js";
+import { line, START_MS, trade } from "../support/play.js";
 
 describeKafka("backfill", () => {
   test("writes an uninterrupted run's rows once, and replaces only what it can rebuild", async () => {
@@ -35,4 +39,51 @@ describeKafka("backfill", () => {
     );
     expect(rows).toEqual(expected.map(({ symbol, ema }) => ({ symbol, ema26: expect.closeTo(ema.ema26, 9) })));
   }, 60_000);
+
+  test.skipIf(missingForClickHouse())(
+    "doubles no row with another seq, and refuses an expired range",
+    async () => {
+      const [bootstrap, topic] = [inject("kafkaBootstrap"), uniqueName("backfill")];
+      const server = await startClickHouse();
+      onTestFinished(server.close);
+      await createTopics(bootstrap, { [topic]: 1 });
+      // One trade is from the far future.
+      const trades = Array.from({ length: 60 }, (_, n) => trade("A", n === 15 ? 3e9 : n));
+      await produce(
+        bootstrap,
+        topic,
+        trades.map((event) => ({ key: "A", value: line(envelope(event)) })),
+      );
+      const flags = Object.entries(server.env).flatMap(([name, value]) => [
+        `--${name.slice(3).toLowerCase().replaceAll("_", "-")}`,
+        value,
+      ]);
+      const range = ["--from", `${START_MS + 10_000}`, "--to", `${START_MS + 30_000}`];
+      const backfill = (...more: string[]) =>
+        tidemark(["backfill", ...range, "--kafka-bootstrap", bootstrap, "--trades-topic", topic, ...flags, ...more]);
+      const query = (sql: string) => server.query(sql, server.database);
+      const counts = () => query("SELECT count() AS rows, countIf(seq < 100) AS foreign FROM ta_signals FINAL");
+
+      expect((await backfill()).stderr).toContain("clickhouse: 38 rows written");
+      await query(
+        "CREATE TABLE old ENGINE = Memory AS SELECT * REPLACE (seq % 100 AS seq) FROM ta_signals ORDER BY event_ts LIMIT 5",
+      );
+      await query("TRUNCATE TABLE ta_signals");
+      await query("INSERT INTO ta_signals SELECT * FROM old");
+      expect((await backfill()).stderr).toContain("clickhouse: 14 rows written");
+      expect(await counts()).toEqual([{ rows: 19, foreign: 5 }]);
+      expect(await backfill("--replace")).toMatchObject({ code: 0 });
+      expect(await counts()).toEqual([{ rows: 19, foreign: 0 }]);
+
+      await deleteRecordsBefore(resolveServiceSettings({ options: { kafkaBootstrap: bootstrap } }), {
+        topic,
+        partition: 0,
+        offset: 20,
+      });
+      expect((await backfill()).stderr).toContain("Kafka no longer holds the range");
+      expect(await backfill("--replace")).toMatchObject({ code: 1 });
+      expect(await counts()).toEqual([{ rows: 19, foreign: 0 }]);
+    },
+    60_000,
+  );
 });

@@ -1,6 +1,7 @@
 // Feeds stretches of the input partitions to one engine, in the order of event time.
+import { Frame } from "../../../assembly/layout.js";
 import type { Core } from "../../engine/core.js";
-import { measureFrames } from "../../engine/frames.js";
+import { frameBytes, measureFrames } from "../../engine/frames.js";
 import { type InputPartition, NEVER_NS, PartitionedCore } from "../../engine/partitioned-core.js";
 import { NS_PER_MS } from "../shard/pace.js";
 import type { Playback } from "../shard/playback.js";
@@ -81,8 +82,17 @@ export class Merge {
       queue.consume(sizeBytes);
       await afterBatch();
       if (sizeBytes === frames.length) continue;
-      this.#nextMs[index] = reachedMs;
-      return;
+      if (reachedMs <= Date.now() + this.#core.core.settings.maxFutureMs) {
+        this.#nextMs[index] = reachedMs;
+        return;
+      }
+      // An event from the future is fed alone, to be rejected. It must not pass for the end of the range.
+      const rest = frames.subarray(sizeBytes);
+      const first = rest.subarray(
+        0,
+        frameBytes(new DataView(rest.buffer, rest.byteOffset).getUint32(Frame.PayloadBytes, true)),
+      );
+      queue.consume(this.#core.feed(index, first, Date.now()).sizeBytes);
     }
   }
 }
