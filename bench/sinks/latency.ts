@@ -6,7 +6,8 @@ import type { ClickHouseServer } from "../../scripts/servers/clickhouse.js";
 import { consume, type Deployment, signalledBar } from "../kafka/deployment.js";
 import { percentiles, wallMs } from "../statistics.js";
 
-const CLICKHOUSE_POLL_MS = 50;
+/** It adds to the measured delay, but a query takes CPU that the other parts share. */
+const CLICKHOUSE_POLL_MS = 200;
 
 /**
  * Watches a running service. A commit counts from when a consumer first sees any signal of its second, and a store has
@@ -20,7 +21,7 @@ export async function watchStores(deployment: Deployment, clickhouse: ClickHouse
   const redisWritesMs: number[] = [];
   let isWatching = true;
 
-  await redis.config("SET", "notify-keyspace-events", "Eh");
+  await redis.config("SET", "notify-keyspace-events", "Eh", "appendfsync", "everysec");
   await events.subscribe("__keyevent@0__:hset");
   events.on("message", () => redisWritesMs.push(wallMs()));
 

@@ -32,3 +32,16 @@ export function addFileFlags(command: Command): Command {
     .addOption(typedFlag("--symbol", symbol, "Symbol of rows that have none (default: the file's name)"))
     .addOption(typedFlag("--tz", timeZone, "Time zone of times that name none").default("UTC", "UTC"));
 }
+
+export const instant: ValueType<number, string> = {
+  expects: "a time with its zone, such as 2026-03-02T14:30:00Z, or a date in UTC",
+  placeholder: "time",
+  parse(written) {
+    const [, date] = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d))?$/.exec(written) ?? [];
+    const timeMs = Date.parse(written);
+    // Date would take 30 February for a day in March.
+    return date !== undefined && !Number.isNaN(timeMs) && new Date(date).toISOString().startsWith(date)
+      ? timeMs
+      : undefined;
+  },
+};

@@ -1,8 +1,6 @@
 // A replay's finals on their way to ClickHouse, the lake and Redis.
 import { setTimeout as sleep } from "node:timers/promises";
-import { Column } from "../../assembly/layout.js";
 import type { Core } from "../engine/core.js";
-import type { ResultRows } from "../engine/result-rows.js";
 import { ClosedPipeError } from "../formats/descriptor.js";
 import { TidemarkError } from "../settings/errors.js";
 import type { SinkSettings } from "../settings/sink-table.js";
@@ -16,7 +14,6 @@ const READER_NAME = "sinks";
 export class ReplaySinks {
   readonly #loader: Loader;
   #lastFlush: Promise<void> = Promise.resolve();
-  #nowMs = 0;
 
   private constructor(loader: Loader) {
     this.#loader = loader;
@@ -28,7 +25,7 @@ export class ReplaySinks {
 
   /** Stores the finals that `core` gives during `play`, which must await its argument between chunks of input. */
   async load(core: Core, play: (betweenChunks: () => Promise<void>) => Promise<void>): Promise<void> {
-    core.output.onRows((rows) => this.#add(rows), READER_NAME);
+    core.output.onRows((rows) => this.#loader.add(rows), READER_NAME);
     let isPlaying = true;
     const flushByTime = async () => {
       while (isPlaying) {
@@ -71,18 +68,5 @@ export class ReplaySinks {
   #flush(): Promise<void> {
     this.#lastFlush = this.#lastFlush.then(() => this.#loader.flush());
     return this.#lastFlush;
-  }
-
-  /**
-   * The core stamps rows with their window's end, for reproducible files. A store keeps the row with the latest stamp, so
-   * it gets a clock that never goes back, plus a millisecond for each revision.
-   */
-  #add(rows: ResultRows): void {
-    this.#nowMs = Math.max(this.#nowMs, Date.now());
-    const stampsMs = rows.column(Column.IngestMs);
-    const reproducibleMs = stampsMs.slice(0, rows.length);
-    for (let row = 0; row < rows.length; row++) stampsMs[row] = this.#nowMs + rows.value(Column.SignalRevision, row);
-    this.#loader.add(rows);
-    stampsMs.set(reproducibleMs);
   }
 }

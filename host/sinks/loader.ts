@@ -1,6 +1,6 @@
 // Writes an engine's results straight to the sinks, for the commands that end: `replay` and `backfill`.
 import { setTimeout as sleep } from "node:timers/promises";
-import { ResultFlag } from "../../assembly/layout.js";
+import { Column, ResultFlag } from "../../assembly/layout.js";
 import { RecordBuilder } from "../engine/record-builder.js";
 import type { ResultRows } from "../engine/result-rows.js";
 import { formatInstant } from "../engine/time-text.js";
@@ -42,6 +42,7 @@ export class Loader {
   readonly #builder = new RecordBuilder();
   readonly #targets: Target[] = [];
   readonly #batches: Rows[] = [];
+  #nowMs = 0;
   #newest: { bars: BarRow[]; signals: SignalRow[] } = { bars: [], signals: [] };
 
   private constructor(maxRetries: number, warn: (message: string) => void) {
@@ -71,13 +72,18 @@ export class Loader {
     return this.#batches.length > 0;
   }
 
-  /** Copies the finals. */
+  /**
+   * Copies the finals. A store keeps the row with the latest `ingest_ts`, so that becomes a clock that never goes back,
+   * plus a millisecond for each revision.
+   */
   add(rows: ResultRows, isWanted?: (row: number) => boolean): void {
+    this.#nowMs = Math.max(this.#nowMs, Date.now());
     for (let row = 0; row < rows.length; row++) {
       if (!rows.has(ResultFlag.Final, row) || isWanted?.(row) === false) continue;
       const { bars, signals } = this.#newest;
-      if (rows.has(ResultFlag.HasBar, row)) bars.push(barRow(this.#builder.bar(rows, row)));
-      signals.push(signalRow(this.#builder.signal(rows, row)));
+      const stamp = { ingest_ts: this.#nowMs + rows.value(Column.SignalRevision, row) };
+      if (rows.has(ResultFlag.HasBar, row)) bars.push(Object.assign(barRow(this.#builder.bar(rows, row)), stamp));
+      signals.push(Object.assign(signalRow(this.#builder.signal(rows, row)), stamp));
       if (bars.length + signals.length >= BATCH_ROWS) this.#endBatch();
     }
   }

@@ -3,33 +3,15 @@ import { Redis } from "ioredis";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { type ClickHouseServer, missingForClickHouse, startClickHouse } from "../../scripts/servers/clickhouse.js";
 import { missingForRedis, type RedisServer, startRedis } from "../../scripts/servers/redis.js";
-import { expectRowsToMatch, type Row } from "../support/compare.js";
-import { queryDuckDb } from "../support/duckdb.js";
+import type { Row } from "../support/compare.js";
 import { describeUnless } from "../support/prerequisites.js";
 import { IBM_QUOTES, IBM_TRADES, missingRecordedData, readExpected } from "../support/recorded.js";
 import { scratchFile, scratchFolder, startTidemark, tidemark } from "./command.js";
 
 const tape = (seconds: number[]) =>
   `time,symbol,price,size\n${seconds.map((second) => `${1_700_000_000 + second},A,${second + 1},1\n`).join("")}`;
-const lakeFiles = (lake: string) => (stream: string) => `'${lake}/${stream}/*/*/*/*.parquet'`;
 
-/** The recorded answers name `boll_mid` as `boll.mid`. Their `seq` stands for the time. */
-function expectRecorded(rows: Row[], expected: Row[]): void {
-  const flatName = (name: string) => name.replace(/^ema\.|^macd\.(?=macd)/, "").replace(".", "_");
-  const names = Object.keys(expected[0] ?? {});
-  const renamed = rows.map((row) => Object.fromEntries(names.map((name) => [name, row[flatName(name)] ?? null])));
-  const timeless = (all: Row[]) => all.map(({ event_ts, ...rest }) => rest);
-  expectRowsToMatch(timeless(renamed), timeless(expected));
-}
-
-async function joined(read: (stream: string) => Promise<Row[]>): Promise<Row[]> {
-  const [bars, signals] = [await read("bars"), await read("signals")];
-  expect(signals.length).toBe(bars.length);
-  return bars.map((bar, index) => ({ ...bar, ...signals[index] }));
-}
-
-const fromParquet = (files: (stream: string) => string) =>
-  joined((stream) => queryDuckDb<Row>(`FROM ${files(stream)} ORDER BY seq, revision`));
+import { expectRecorded, fromParquet, joined, lakeFiles } from "../support/stored-rows.js";
 
 describeUnless(missingForRedis() ?? missingForClickHouse() ?? missingRecordedData, "replay into sinks", () => {
   let redis: RedisServer;

@@ -5,12 +5,14 @@ import { expect, inject, onTestFinished, test } from "vitest";
 import { deleteRecordsBefore } from "../../host/service/kafka/delete-records.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
 import { missingForClickHouse, startClickHouse } from "../../scripts/servers/clickhouse.js";
-import { scratchFile, tidemark } from "../cli/command.js";
+import { scratchFile, scratchFolder, tidemark } from "../cli/command.js";
 import { queryDuckDb } from "../support/duckdb.js";
 import { createTopics, describeKafka, produce, uniqueName } from "../support/kafka.js";
 import { envelope } from "../support/market.js";
 import { computeExpected } from "../support/oracle.js";
 import { line, START_MS, trade } from "../support/play.js";
+import { describeRecorded, readExpected, readIbmEvents } from "../support/recorded.js";
+import { expectRecorded, fromParquet, lakeFiles } from "../support/stored-rows.js";
 
 describeKafka("backfill", () => {
   test("writes an uninterrupted run's rows once, and replaces only what it can rebuild", async () => {
@@ -39,6 +41,34 @@ describeKafka("backfill", () => {
     );
     expect(rows).toEqual(expected.map(({ symbol, ema }) => ({ symbol, ema26: expect.closeTo(ema.ema26, 9) })));
   }, 60_000);
+
+  describeRecorded("on the IBM day", () => {
+    test("finds its start by timestamp, passes a wrong time, and gives the recorded answers", async () => {
+      const [bootstrap, name, lake] = [inject("kafkaBootstrap"), uniqueName("backfill"), scratchFolder()];
+      const topics = { trade: `${name}.trades`, quote: `${name}.quotes` };
+      await createTopics(bootstrap, { [topics.trade]: 1, [topics.quote]: 1 });
+      const events = readIbmEvents();
+      const [from, to] = [0.5, 0.7].map((share) => Number(events[Math.floor(events.length * share)].time / 1_000_000n));
+      const message = (event, timestampMs) => ({ key: "IBM", value: line(envelope(event)), timestampMs });
+      for (const [kind, topic] of Object.entries(topics)) {
+        const own = events.filter((event) => event.kind === kind);
+        const records = own.map((event) => message(event, Number(event.time / 1_000_000n) + 20));
+        const inRange = records.findIndex(({ timestampMs }) => timestampMs > from);
+        const wrong = { ...own[inRange], time: own[inRange].time + 86_400_000_000_000n };
+        records.splice(inRange + 1, 0, message(wrong, records[inRange].timestampMs));
+        await produce(bootstrap, topic, [{ value: "not read", timestampMs: from - 7 * 86_400_000 }, ...records]);
+      }
+      const env = { TA_KAFKA_BOOTSTRAP: bootstrap, TA_TRADES_TOPIC: topics.trade, TA_QUOTES_TOPIC: topics.quote };
+      const run = await tidemark(["backfill", "--from", `${from}`, "--to", `${to}`, "--lake-dir", lake], { env });
+      expect(run.code, run.stderr).toBe(0);
+
+      const expected = readExpected("ibm-1s").filter(
+        ({ event_ts }) => Date.parse(event_ts) >= from && Date.parse(event_ts) < to,
+      );
+      expect(expected.length).toBeGreaterThan(100);
+      expectRecorded(await fromParquet(lakeFiles(lake)), expected);
+    });
+  });
 
   test.skipIf(missingForClickHouse())(
     "doubles no row with another seq, and refuses an expired range",

@@ -12,6 +12,7 @@ export interface OutgoingRecord {
   value: string | Uint8Array | null;
   /** By default the key decides, as in Java's producer. */
   partition?: number;
+  timestampMs?: number;
 }
 
 export interface TopicRecord {
@@ -85,8 +86,8 @@ export async function produce(bootstrap: string, topic: string, records: readonl
     if (error) errors.push(error);
   });
   await whileConnected(producer, async () => {
-    for (const { key, value, partition } of records) {
-      producer.produce(topic, partition ?? null, value === null ? null : Buffer.from(value), key);
+    for (const { key, value, partition, timestampMs } of records) {
+      producer.produce(topic, partition ?? null, value === null ? null : Buffer.from(value), key, timestampMs);
     }
     await promisify(producer.flush.bind(producer))(TIMEOUT_MS);
     await vi.waitUntil(() => reportCount === records.length, TIMEOUT_MS);

@@ -5,8 +5,7 @@ import { resolveServiceSettings } from "../../settings/service.js";
 import { KAFKA_INPUT_TABLE, REGISTRY_TABLE, RUN_TABLE } from "../../settings/service-table.js";
 import { SINK_AND_S3_TABLE } from "../../settings/sink-table.js";
 import type { ValueType } from "../../settings/value-types.js";
-import { instant } from "../dlq/filter.js";
-import { addSettingFlags, typedFlag } from "../flags.js";
+import { addSettingFlags, instant, typedFlag } from "../flags.js";
 import { warn } from "../terminal.js";
 
 export interface BackfillFlags {

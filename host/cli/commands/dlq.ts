@@ -4,8 +4,8 @@ import { SettingError } from "../../settings/errors.js";
 import { resolveServiceSettings } from "../../settings/service.js";
 import { KAFKA_INPUT_TABLE, RUN_TABLE } from "../../settings/service-table.js";
 import { matching, oneOf } from "../../settings/value-types.js";
-import { type Filter, instant, isFiltering, listOf, positionRange } from "../dlq/filter.js";
-import { addSettingFlags, typedFlag } from "../flags.js";
+import { type Filter, isFiltering, listOf, positionRange } from "../dlq/filter.js";
+import { addSettingFlags, instant, typedFlag } from "../flags.js";
 import { warn } from "../terminal.js";
 
 export interface DlqReplayFlags extends Filter {

@@ -38,19 +38,6 @@ export const positionRange: ValueType<PositionRange, string> = {
   },
 };
 
-export const instant: ValueType<number, string> = {
-  expects: "a time with its zone, such as 2026-03-02T14:30:00Z, or a date in UTC",
-  placeholder: "time",
-  parse(written) {
-    const [, date] = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d{1,9})?)?(Z|[+-]\d\d:\d\d))?$/.exec(written) ?? [];
-    const timeMs = Date.parse(written);
-    // Date would take 30 February for a day in March.
-    return date !== undefined && !Number.isNaN(timeMs) && new Date(date).toISOString().startsWith(date)
-      ? timeMs
-      : undefined;
-  },
-};
-
 export function isFiltering({ reason, symbol, from, to, position }: Filter): boolean {
   return [reason, symbol, from, to, position].some((part) => part !== undefined);
 }

@@ -38,7 +38,10 @@ export async function runBackfill(job: Backfill): Promise<Counts> {
   const stopMs = range.toMs + settings.maxOutOfOrderMs + settings.allowedLatenessMs + MARGIN_MS;
   const pass = (core: Core, step: string, check?: (firstsMs: number[]) => void): Promise<number> =>
     Playback.use(job, async (playback) => {
-      const merge = new Merge(core, playback, stretches);
+      const merge = new Merge(core, playback, stretches, async (position, timeMs) => {
+        const [first = -1] = await job.offsets.atTime([position], timeMs);
+        return first < 0 || first > position.offset;
+      });
       const firstsMs = await merge.peek();
       check?.(firstsMs);
       const startMs = Math.min(...firstsMs);

@@ -5,12 +5,18 @@ import { frameBytes, measureFrames } from "../../engine/frames.js";
 import { type InputPartition, NEVER_NS, PartitionedCore } from "../../engine/partitioned-core.js";
 import { NS_PER_MS } from "../shard/pace.js";
 import type { Playback } from "../shard/playback.js";
+import type { Position } from "../shard/ports.js";
 
 /** How far a partition may run ahead of the others in one turn. */
 const STRIDE_MS = 1000;
+/** An event this far ahead of the one before is checked against the time of its message. */
+const JUMP_MS = 60_000;
 const NEVER_MS = Number.POSITIVE_INFINITY;
 
 export type Stretch = InputPartition & { endOffset: number };
+
+/** Whether the log stamped a message before a time. */
+export type IsStampedBefore = (position: Position, timeMs: number) => Promise<boolean>;
 
 export class Merge {
   readonly #core: PartitionedCore;
@@ -18,9 +24,11 @@ export class Merge {
   readonly #stretches: readonly Stretch[];
   /** Of each partition's next event: its time, or an input bar's end. */
   readonly #nextMs: number[];
+  readonly #isStampedBefore: IsStampedBefore;
   #idle = "";
 
-  constructor(core: Core, playback: Playback, stretches: readonly Stretch[]) {
+  constructor(core: Core, playback: Playback, stretches: readonly Stretch[], isStampedBefore: IsStampedBefore) {
+    this.#isStampedBefore = isStampedBefore;
     this.#core = new PartitionedCore(core);
     this.#playback = playback;
     this.#stretches = stretches;
@@ -82,17 +90,18 @@ export class Merge {
       queue.consume(sizeBytes);
       await afterBatch();
       if (sizeBytes === frames.length) continue;
-      if (reachedMs <= Date.now() + this.#core.core.settings.maxFutureMs) {
+      const rest = frames.subarray(sizeBytes);
+      const header = new DataView(rest.buffer, rest.byteOffset);
+      const position = { ...partition, offset: header.getFloat64(Frame.Offset, true) };
+      const tooEarlyMs = reachedMs - this.#core.core.settings.maxFutureMs - 1;
+      const isJump = reachedMs > lastMs + JUMP_MS && partition.kind !== "bars";
+      if (tooEarlyMs < Date.now() && !(isJump && (await this.#isStampedBefore(position, tooEarlyMs)))) {
         this.#nextMs[index] = reachedMs;
         return;
       }
-      // An event from the future is fed alone, to be rejected. It must not pass for the end of the range.
-      const rest = frames.subarray(sizeBytes);
-      const first = rest.subarray(
-        0,
-        frameBytes(new DataView(rest.buffer, rest.byteOffset).getUint32(Frame.PayloadBytes, true)),
-      );
-      queue.consume(this.#core.feed(index, first, Date.now()).sizeBytes);
+      // An event that was in the future when it came is fed alone, to be rejected. It must not pass for the range's end.
+      const first = rest.subarray(0, frameBytes(header.getUint32(Frame.PayloadBytes, true)));
+      queue.consume(this.#core.feed(index, first, Math.min(Date.now(), tooEarlyMs)).sizeBytes);
     }
   }
 }

@@ -1,11 +1,13 @@
 // How rows are named and spelled in Redis.
-import type { BarRow, FlatRow, SignalRow } from "../../formats/flat.js";
+import { type BarRow, type FlatRow, SIGNAL_COLUMNS, type SignalRow } from "../../formats/flat.js";
 import { durationText } from "../../settings/value-types.js";
 import { isFromInputBar } from "../sink.js";
 
 const BAR_VALUES = ["o", "h", "l", "c", "v", "vwap", "count", "avg"] as const;
 /** A bar and its signal may differ in these, so the bar's get a prefix. */
 const BAR_STAMPS = ["revision", "ingest_ts"] as const;
+
+const SIGNAL_FIELDS = Object.keys(SIGNAL_COLUMNS) as (keyof SignalRow)[];
 
 /** Every other field of a hash is the signal's. */
 export const BAR_FIELDS = [...BAR_VALUES, ...BAR_STAMPS.map((column) => `bar_${column}`)];
@@ -26,14 +28,20 @@ export function barFields(bar: BarRow): string[] {
 
 export function signalFields(signal: SignalRow): string[] {
   const fields: string[] = [];
-  for (const [column, value] of Object.entries(signal)) append(fields, column, value);
+  for (const column of SIGNAL_FIELDS) append(fields, column, signal[column] ?? null);
   return fields;
+}
+
+/** The script's JSON parser refuses half a surrogate pair. */
+function wellFormed(text: string): string {
+  return text.replace(/\p{Cs}/gu, "\ufffd");
 }
 
 function append(fields: string[], name: string, value: SignalRow[keyof SignalRow]): void {
   if (value === null) return;
   if (typeof value === "object")
-    for (const [key, item] of Object.entries(value)) append(fields, `${name}.${key}`, item);
+    for (const [key, item] of Object.entries(value)) append(fields, wellFormed(`${name}.${key}`), item);
   else if (typeof value === "boolean") fields.push(name, value ? "1" : "0");
+  else if (typeof value === "string") fields.push(name, wellFormed(value));
   else fields.push(name, Object.is(value, -0) ? "-0" : String(value));
 }

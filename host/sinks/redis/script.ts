@@ -36,9 +36,14 @@ local function supersedes(row, revision, ingested)
 end
 
 local function store(bar, signal)
-  local isWritten = {}
-  for _, row in pairs({ bar = bar, signal = signal }) do
+  local rows, written = { bar = bar, signal = signal }, 0
+  for _, row in pairs(rows) do
     redis.call('HSET', hash, unpack(row.fields))
+    written = written + #row.fields / 2
+  end
+  if redis.call('HLEN', hash) == written then return end
+  local isWritten = {}
+  for _, row in pairs(rows) do
     for index = 1, #row.fields, 2 do isWritten[row.fields[index]] = true end
   end
   for _, name in ipairs(redis.call('HKEYS', hash)) do
@@ -61,13 +66,8 @@ local function wait(bar)
 end
 
 local bars, signal, needsBar = {}, nil, true
-local at = 1
-while at <= #ARGV do
-  local kind, last = ARGV[at], at + 4 + tonumber(ARGV[at + 4])
-  local row = { time = ARGV[at + 1], revision = ARGV[at + 2], ingested = ARGV[at + 3] }
-  row.fields = { unpack(ARGV, at + 5, last) }
-  if kind == 'bar' then bars[#bars + 1] = row else signal, needsBar = row, kind == 'signal' end
-  at = last + 1
+for _, row in ipairs(cjson.decode(ARGV[1])) do
+  if row.kind == 'bar' then bars[#bars + 1] = row else signal, needsBar = row, row.kind == 'signal' end
 end
 
 if signal and tonumber(signal.time) > heldTime then
@@ -96,12 +96,13 @@ end
 
 export const SCRIPT_SHA = createHash("sha1").update(SCRIPT).digest("hex");
 
-/** What follows the script in EVAL. */
+function scriptRow(kind: "bar" | "signal" | "input", row: FlatRow, fields: string[]) {
+  return { kind, time: `${row.event_ts}`, revision: `${row.revision}`, ingested: `${row.ingest_ts}`, fields };
+}
+
+/** What follows the script in EVAL. The rows go as one argument, because the client's cost is by the argument. */
 export function scriptArguments(series: string, { bars, signal }: Update): string[] {
-  const values = ["2", `tidemark:${series}`, `tidemark:waiting:${series}`];
-  const append = (kind: string, row: FlatRow, fields: string[]) =>
-    values.push(kind, `${row.event_ts}`, `${row.revision}`, `${row.ingest_ts}`, `${fields.length}`, ...fields);
-  for (const bar of bars) append("bar", bar, barFields(bar));
-  if (signal) append(isFromInputBar(signal) ? "input" : "signal", signal, signalFields(signal));
-  return values;
+  const rows = bars.map((bar) => scriptRow("bar", bar, barFields(bar)));
+  if (signal) rows.push(scriptRow(isFromInputBar(signal) ? "input" : "signal", signal, signalFields(signal)));
+  return ["2", `tidemark:${series}`, `tidemark:waiting:${series}`, JSON.stringify(rows)];
 }
