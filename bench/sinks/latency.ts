@@ -9,60 +9,82 @@ import { percentiles, wallMs } from "../statistics.js";
 /** It adds to the measured delay, but a query takes CPU that the other parts share. */
 const CLICKHOUSE_POLL_MS = 200;
 
-/**
- * Watches a running service. A commit counts from when a consumer first sees any signal of its second, and a store has
- * that second when it has the last of them.
- */
-export async function watchStores(deployment: Deployment, clickhouse: ClickHouseServer, redisUrl: string) {
-  const consumer = await deployment.consumer(deployment.signals);
-  const [events, redis] = [new Redis(redisUrl), new Redis(redisUrl)];
-  const committed = new Map<number, { atMs: number; signals: number }>();
-  const inClickHouse = new Map<string, number>();
-  const redisWritesMs: number[] = [];
-  let isWatching = true;
+/** Starts watching a store. `arrivedMs` answers when it had all signals of a second, if it ever did. */
+export type Watch = (isWatching: () => boolean) => Promise<{
+  done: Promise<void>;
+  arrivedMs(second: Second): number | undefined;
+}>;
 
-  await redis.config("SET", "notify-keyspace-events", "Eh", "appendfsync", "everysec");
-  await events.subscribe("__keyevent@0__:hset");
-  events.on("message", () => redisWritesMs.push(wallMs()));
+interface Second {
+  endMs: number;
+  committedMs: number;
+  signals: number;
+}
+
+export function watchRedis(url: string): Watch {
+  return async (isWatching) => {
+    const redis = new Redis(url);
+    const writesMs: number[] = [];
+    await redis.config("SET", "notify-keyspace-events", "Eh", "appendfsync", "everysec");
+    await redis.subscribe("__keyevent@0__:hset");
+    redis.on("message", () => writesMs.push(wallMs()));
+    const disconnect = async () => {
+      while (isWatching()) await sleep(100);
+      redis.disconnect();
+    };
+    return {
+      done: disconnect(),
+      arrivedMs: ({ committedMs }) => writesMs.findLast((timeMs) => Math.abs(timeMs - committedMs) < 500),
+    };
+  };
+}
+
+export function watchClickHouse(server: ClickHouseServer): Watch {
+  const sql = `SELECT toUnixTimestamp64Milli(event_ts) AS endMs, count() AS signals FROM ta_signals
+    WHERE event_ts > now() - 10 GROUP BY event_ts`;
+  return async (isWatching) => {
+    const seenMs = new Map<string, number>();
+    const poll = async () => {
+      for (; isWatching(); await sleep(CLICKHOUSE_POLL_MS)) {
+        // The table is missing at first.
+        for (const { endMs, signals } of await server.query<Second>(sql, server.database).catch(() => [])) {
+          if (!seenMs.has(`${endMs} ${signals}`)) seenMs.set(`${endMs} ${signals}`, wallMs());
+        }
+      }
+    };
+    return { done: poll(), arrivedMs: ({ endMs, signals }) => seenMs.get(`${endMs} ${signals}`) };
+  };
+}
+
+/**
+ * A commit counts from when a consumer first sees any signal of its second. The answer ends the watch, and gives the
+ * delays of the last so many seconds, but for those that the end may have cut.
+ */
+export async function watchStore(deployment: Deployment, watch: Watch) {
+  const consumer = await deployment.consumer(deployment.signals);
+  const seconds = new Map<number, Second>();
+  let isWatching = true;
+  const store = await watch(() => isWatching);
 
   async function watchTopic(): Promise<void> {
     while (isWatching) {
       const messages = await consume(consumer, 100);
-      const atMs = wallMs();
+      const committedMs = wallMs();
       for (const { endMs } of messages.map(signalledBar)) {
-        const second = committed.get(endMs) ?? { atMs, signals: 0 };
-        committed.set(endMs, { ...second, signals: second.signals + 1 });
+        const second = seconds.get(endMs) ?? { endMs, committedMs, signals: 0 };
+        seconds.set(endMs, { ...second, signals: second.signals + 1 });
       }
     }
   }
 
-  async function watchClickHouse(): Promise<void> {
-    const sql = `SELECT toUnixTimestamp64Milli(event_ts) AS endMs, count() AS signals FROM ta_signals
-      WHERE event_ts > now() - 10 GROUP BY event_ts`;
-    for (; isWatching; await sleep(CLICKHOUSE_POLL_MS)) {
-      // The table is missing at first.
-      const rows = await clickhouse.query<{ endMs: number; signals: number }>(sql, clickhouse.database).catch(() => []);
-      for (const { endMs, signals } of rows) {
-        if (!inClickHouse.has(`${endMs} ${signals}`)) inClickHouse.set(`${endMs} ${signals}`, wallMs());
-      }
-    }
-  }
-
-  const watching = Promise.all([watchTopic(), watchClickHouse()]);
-  /** Gives the delays of the last so many seconds, but for those that the end may have cut. */
-  return async (seconds: number) => {
+  const watching = Promise.all([watchTopic(), store.done]);
+  return async (count: number) => {
     isWatching = false;
     await watching;
-    for (const client of [events, redis]) client.disconnect();
-    const measured = [...committed].sort(([a], [b]) => a - b).slice(-seconds - 3, -3);
-    const lastWriteMs = (atMs: number) => redisWritesMs.findLast((timeMs) => Math.abs(timeMs - atMs) < 500);
-    const never = Number.POSITIVE_INFINITY;
-    return {
-      clickhouse: percentiles(
-        measured.map(([endMs, { atMs, signals }]) => (inClickHouse.get(`${endMs} ${signals}`) ?? never) - atMs),
-      ),
-      redis: percentiles(measured.map(([, { atMs }]) => (lastWriteMs(atMs) ?? never) - atMs)),
-    };
+    const measured = [...seconds.values()].sort((a, b) => a.endMs - b.endMs).slice(-count - 3, -3);
+    return percentiles(
+      measured.map((second) => (store.arrivedMs(second) ?? Number.POSITIVE_INFINITY) - second.committedMs),
+    );
   };
 }
 

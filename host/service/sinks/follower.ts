@@ -38,6 +38,7 @@ export class Follower {
   #stored: Bookmark = {};
   #isPaused: boolean[] = [];
   #unflushedRows = 0;
+  #flushedMs = performance.now();
   #flushAtMs = Number.POSITIVE_INFINITY;
   #unreadableLoggedMs = Number.NEGATIVE_INFINITY;
 
@@ -104,7 +105,8 @@ export class Follower {
     if (count > 0) {
       sink.add(rows);
       this.#unflushedRows += count;
-      this.#flushAtMs = Math.min(this.#flushAtMs, performance.now() + sink.flushMs);
+      // Counted from the last flush, so that rows after a pause need not wait.
+      this.#flushAtMs = this.#flushedMs + sink.flushMs;
     }
     if (count > 0 || merge.needsProbe) this.#alarm.wake();
     if (this.#unflushedRows === 0 || sink.isFull || performance.now() >= this.#flushAtMs) await this.#flush();
@@ -118,6 +120,7 @@ export class Follower {
   async #flush(): Promise<void> {
     const { bookmark } = this.#merge;
     if (this.#unflushedRows > 0) {
+      this.#flushedMs = performance.now();
       await this.#persist(async () => {
         const startedMs = performance.now();
         await this.#sink.flush(bookmark);
