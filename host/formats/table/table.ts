@@ -1,0 +1,22 @@
+// Rows of text cells, whatever file they came from.
+import type { Place } from "../content.js";
+
+export interface TableRow extends Place {
+  /** Empty for a null. */
+  cells: readonly string[];
+}
+
+export interface Table {
+  /** For messages. Its last part may tell the symbol or the vendor. */
+  readonly name: string;
+  /** For `Recognised`. */
+  readonly format: string;
+  /** Whether `rows` may be called again. */
+  readonly isRereadable: boolean;
+  /** Given where the file has a schema or keys. Otherwise the header, if there is one, is among the first rows. */
+  readonly header?: readonly string[];
+  /** Columns that the file holds as numbers. Their cells have a decimal point and no grouping. */
+  readonly numericColumns?: ReadonlySet<number>;
+  /** In batches of a bounded size. */
+  rows(): AsyncGenerator<TableRow[], void, undefined>;
+}
