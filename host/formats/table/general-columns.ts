@@ -1,0 +1,95 @@
+// Gives each role its column: the user's choice, else the layout's, else by the general names.
+import { InputError } from "../../settings/errors.js";
+import type { EventKind } from "../content.js";
+import { type Chosen, listColumns } from "./chosen-columns.js";
+import { rolesOf } from "./column-choices.js";
+import { type Claims, coreKey, looseKey, positionsOf } from "./column-names.js";
+import type { Row } from "./layouts/layout.js";
+import type { Mapping, Role } from "./mapping.js";
+
+export const NEEDED_ROLES: Readonly<Record<EventKind, readonly Role[]>> = {
+  trades: ["time", "price", "size"],
+  quotes: ["time", "bid", "bid_size", "ask", "ask_size"],
+  bars: ["time", "open", "high", "low", "close"],
+};
+
+export interface Evidence {
+  name: string;
+  /** Empty for a file that has none. */
+  header: Row;
+  rows: readonly Row[];
+  claims: Claims;
+  chosen: Chosen;
+}
+
+const DATE = /^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?[- ]\p{L}{3,}\.?[- ,]+\d\d|\p{L}{3,}\.? \d\d?,? \d{4})/u;
+const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(?!\d)/;
+const EPOCH = /^1\d{9}(\d{3}){0,3}(\.\d+)?$/;
+
+/** Most of the cells will do, since the sample may reach a footer. */
+function holdsTimes(rows: readonly Row[], position: number): boolean {
+  const cells = rows.map((row) => row[position]?.trim() ?? "").filter((cell) => cell !== "");
+  const times = cells.filter((cell) => DATE.test(cell) || COMPACT_DATE.test(cell) || EPOCH.test(cell));
+  return times.length > 0 && times.length * 2 >= cells.length;
+}
+
+/** What pandas and R write for an index without a name. */
+function indexOfTimes({ header, rows }: Evidence): number[] {
+  const isIndex = (name: string) => /^(|unnamed: ?\d+|index|__index_level_\d+__)$/i.test(name.trim());
+  return [...header.keys()].filter((position) => isIndex(header[position] ?? "") && holdsTimes(rows, position));
+}
+
+function isTimeOfDay(rows: readonly Row[], position: number | undefined): boolean {
+  return position !== undefined && rows.some((row) => /^\s*\d\d?:\d\d/.test(row[position] ?? ""));
+}
+
+export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
+  const { name, header, rows, claims, chosen } = evidence;
+  const columns: Mapping["columns"] = {};
+  const notes: string[] = [];
+  const isFree = (position: number) => ![...Object.values(chosen), ...Object.values(columns)].includes(position);
+  const assign = (role: Role, positions: readonly number[]) => {
+    const [position, rival] = positions.filter(isFree);
+    if (role in chosen || role in columns || position === undefined) return false;
+    if (rival !== undefined) {
+      const rivals = listColumns(header, positions.filter(isFree));
+      throw new InputError(
+        `${name}: ${role} could be column ${rivals}; choose, as in --columns ${role}=${position + 1}`,
+      );
+    }
+    columns[role] = position;
+    return true;
+  };
+
+  for (const role of rolesOf(kind)) {
+    const position = chosen[role];
+    if (typeof position === "number") columns[role] = position;
+    else assign(role, claims(role));
+  }
+  if (columns.time === undefined && columns.date !== undefined) {
+    columns.time = columns.date;
+    delete columns.date;
+  }
+  assign(isTimeOfDay(rows, columns.time) ? "date" : "time", indexOfTimes(evidence));
+
+  if (kind === "bars" && assign("close", positionsOf(header.map(looseKey), ["last", "lastprice", "price"]))) {
+    notes.push(`${header[columns.close ?? 0]?.trim()} taken as the close`);
+  }
+  const missing = NEEDED_ROLES[kind].filter((role) => columns[role] === undefined);
+  if (missing.length > 0) {
+    const present = header.length > 0 ? `among ${listColumns(header)}` : "and no header";
+    const flag = missing.map((role) => `${role}=${header.length > 0 ? "NAME" : "POSITION"}`).join(",");
+    throw new InputError(
+      `${name}: ${kind} with no column for ${missing.join(", ")} ${present}; give --columns ${flag}`,
+    );
+  }
+  if (kind !== "bars" || columns.volume !== undefined) return { kind, columns, notes };
+
+  const mayBeVolume = (cell: string) => /vol(?!at)|qty|quantity|^(size|amount|shares)$/.test(coreKey(cell));
+  const doubts = [...header.keys()].filter((position) => isFree(position) && mayBeVolume(header[position] ?? ""));
+  if (doubts[0] !== undefined && !("volume" in chosen)) {
+    const flag = `--columns volume=${doubts[0] + 1}, or volume=none`;
+    throw new InputError(`${name}: volume could be column ${listColumns(header, doubts)}; give ${flag}`);
+  }
+  return { kind, columns, constants: { volume: "0" }, notes: [...notes, "no volume, taken as 0"] };
+}

@@ -1,0 +1,3 @@
+import type { Layout } from "./layout.js";
+
+export const LAYOUTS: readonly Layout[] = [];

@@ -1,0 +1,33 @@
+// What a vendor's layout is told from, and what it answers.
+import type { Mapping, Role } from "../mapping.js";
+
+export type Row = readonly string[];
+
+export interface Sample {
+  /** The whole name, for messages. */
+  name: string;
+  /** Its last part. */
+  fileName: string;
+  /** Trimmed and in lower case. Empty for a file that has none. */
+  header: Row;
+  rows: readonly Row[];
+}
+
+export interface LayoutMapping extends Omit<Mapping, "convert"> {
+  /** By column rather than by role, so that a vendor's units still hold for a column that the user picks. */
+  converterOf?(position: number): ((cell: string) => string) | undefined;
+}
+
+export type Layout = (sample: Sample) => LayoutMapping | undefined;
+
+export function hasColumns(header: Row, names: string): boolean {
+  return names.split(" ").every((name) => header.includes(name));
+}
+
+/** Leaves out the roles whose column is absent. */
+export function columnsNamed(header: Row, names: Partial<Record<Role, string>>): Mapping["columns"] {
+  const positions = Object.entries(names).map(([role, name]) => [role, header.indexOf(name)] as const);
+  return Object.fromEntries(positions.filter(([, position]) => position >= 0));
+}
+
+export const OHLCV = { open: "open", high: "high", low: "low", close: "close", volume: "volume" } as const;
