@@ -115,6 +115,18 @@ export function inputPosition(input: Input): f64 {
   return input.position;
 }
 
+export function inputKinds(input: Input): u32 {
+  return input.kinds;
+}
+
+export function inputEarliestNs(input: Input): i64 {
+  return input.earliestNs;
+}
+
+export function inputLatestNs(input: Input): i64 {
+  return input.latestNs;
+}
+
 export function setInputPosition(input: Input, position: f64): void {
   input.position = position;
 }

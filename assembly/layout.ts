@@ -165,6 +165,8 @@ export enum Row {
   /** When not 0, the time is this text instead of Time. */
   TimeTextBytes = 9, // u8
   ConditionsBytes = 10, // u16
+  /** Which file it came from, where rows of several are sorted together. */
+  File = 12, // u32
   Time = 16, // i64, an epoch number in any unit
   MergeTimeNs = 24, // i64
   Line = 32, // f64

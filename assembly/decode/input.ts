@@ -8,6 +8,10 @@ export class Input {
   /** The line or offset of the record read last. */
   position: f64;
   previousTimeNs: i64;
+  /** Of the valid events of a file; `kinds` has a bit for each Kind. */
+  earliestNs: i64;
+  latestNs: i64;
+  kinds: u32;
   id: i32;
   format: InputFormat;
   topicKind: Kind;
@@ -31,7 +35,6 @@ export class Input {
   timeFell: bool;
   timeRepeated: bool;
   private padding: u16;
-  private morePadding: u32;
 
   get event(): Event {
     return changetype<Event>(changetype<usize>(this) + offsetof<Input>());
@@ -49,6 +52,7 @@ const SCRATCH_BYTES = 16 * (SCRATCH_TEXT_BYTES + 8);
 export function newInput(id: i32, format: InputFormat, topicKind: Kind): Input {
   const input = changetype<Input>(allocateZeroed(offsetof<Input>() + EVENT_BYTES + SCRATCH_BYTES));
   input.id = id;
+  input.earliestNs = i64.MAX_VALUE;
   input.format = format;
   input.topicKind = topicKind;
   return input;

@@ -49,6 +49,15 @@ function decodeUsable(input: Input): bool {
   return false;
 }
 
+function decodeFromFile(input: Input): bool {
+  if (!decodeUsable(input)) return false;
+  const event = input.event;
+  input.earliestNs = min(input.earliestNs, event.timeNs);
+  input.latestNs = max(input.latestNs, event.timeNs);
+  input.kinds |= 1 << event.kind;
+  return true;
+}
+
 function apply(input: Input): void {
   applyEvent(input.event);
   if (input.event.fault !== Fault.None) reject(input.event, input.id);
@@ -105,7 +114,7 @@ export function mergeInputs(inputs: usize, inputCount: i32): i32 {
     let untilNs = i64.MAX_VALUE;
     for (let index = 0; index < inputCount; index++) {
       const input = inputAt(inputs, index);
-      if (!input.hasEvent) input.hasEvent = decodeUsable(input);
+      if (!input.hasEvent) input.hasEvent = decodeFromFile(input);
       if (!input.hasEvent) {
         if (!input.hasEnded) return index;
         continue;
@@ -125,7 +134,7 @@ export function mergeInputs(inputs: usize, inputCount: i32): i32 {
     do {
       if (config.history && isOutOfPlace(input)) return MERGE_DISORDER;
       apply(input);
-      input.hasEvent = decodeUsable(input);
+      input.hasEvent = decodeFromFile(input);
     } while (input.hasEvent && mergeTimeNs(input.event) <= untilNs);
   }
 }
@@ -171,6 +180,6 @@ export function feedFrames(input: Input, partition: i32, pauseAfterNs: i64, last
 /** Hands the input's valid events to the host as rows, without applying them. */
 export function transcribeInput(input: Input): void {
   clockNs = nowNs();
-  while (decodeUsable(input)) writeRow(input.event, mergeTimeNs(input.event));
+  while (decodeFromFile(input)) writeRow(input.event, mergeTimeNs(input.event));
   flushRows();
 }

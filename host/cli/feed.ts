@@ -17,7 +17,7 @@ const TOPIC_SETTINGS = { trade: "tradesTopic", quote: "quotesTopic", bar: "bars1
 const SECOND_NS = 1_000_000_000n;
 
 export async function feed(paths: readonly string[], flags: FeedFlags, settings: KafkaInputSettings): Promise<void> {
-  const sources = findSources(paths);
+  const sources = await findSources(paths);
   const speed = flags.speed ?? (flags.shiftToNow ? 1 : 0);
   if (flags.shiftToNow && (speed === 0 || speed > 1)) {
     warn("at this --speed shifted times run ahead of the clock; the service rejects those beyond TA_MAX_FUTURE_MS");

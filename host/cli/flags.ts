@@ -1,6 +1,8 @@
 import { type Command, Option } from "commander";
+import type { ReadOptions } from "../formats/content.js";
+import { columnChoices } from "../formats/table/column-choices.js";
 import { flagName, parseValue, type Table, variableName } from "../settings/setting.js";
-import { matching, timeZone, trueOrFalse, type ValueType } from "../settings/value-types.js";
+import { matching, oneOf, timeZone, trueOrFalse, type ValueType } from "../settings/value-types.js";
 
 /** Adds a flag for each setting. They get no default here, which would hide the setting's variable. */
 export function addSettingFlags(command: Command, table: Table): Command {
@@ -19,18 +21,21 @@ export function typedFlag(flag: string, type: ValueType<unknown, unknown>, help:
   return new Option(`${flag} <${type.placeholder}>`, help).argParser((text) => parseValue({ type }, flag, text));
 }
 
-/** How to read files that do not say everything themselves. */
-export interface FileFlags {
-  symbol?: string;
-  tz: string;
-}
+export type FileFlags = Omit<ReadOptions, "canRestart">;
 
 export function addFileFlags(command: Command): Command {
   const symbol = matching(/^\P{Cc}{1,64}$/u, "symbol", "text of 1 to 64 characters");
+  const encoding = matching(/^[\w:.-]{1,40}$/, "name", "an encoding's name, such as windows-1251");
+  const decided = "(default: decided from the file)";
   return command
-    .argument("<file...>", "JSON lines or CSV, plain or gzip; - is standard input")
+    .argument("<file...>", "Files or folders: CSV, JSON or Parquet, plain, gzip or zip; - is standard input")
     .addOption(typedFlag("--symbol", symbol, "Symbol of rows that have none (default: the file's name)"))
-    .addOption(typedFlag("--tz", timeZone, "Time zone of times that name none").default("UTC", "UTC"));
+    .addOption(typedFlag("--tz", timeZone, "Time zone of times that name none (default: UTC)"))
+    .addOption(typedFlag("--columns", columnChoices, "Which column holds what, by name or by position from 1"))
+    .addOption(typedFlag("--date-order", oneOf("dmy", "mdy", "ymd"), `Order of a date's parts ${decided}`))
+    .addOption(typedFlag("--decimal", oneOf("point", "comma"), `The decimal mark ${decided}`))
+    .addOption(typedFlag("--repeated-time", oneOf("earlier", "later"), "Meaning of a local time that happens twice"))
+    .addOption(typedFlag("--encoding", encoding, "Text encoding (default: UTF-8, UTF-16 or windows-1252, by content)"));
 }
 
 export const instant: ValueType<number, string> = {

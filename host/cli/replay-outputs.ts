@@ -3,20 +3,23 @@ import { statSync } from "node:fs";
 import { join } from "node:path";
 import { isatty } from "node:tty";
 import type { Core } from "../engine/core.js";
-import { type Counts, csvHeader, type DeadLetter } from "../engine/records.js";
+import { csvHeader, type DeadLetter } from "../engine/records.js";
 import { STANDARD_OUTPUT } from "../formats/descriptor.js";
 import { fileOutput, heldFileOutput, heldStandardOutput, type Output, standardOutput } from "../formats/outputs.js";
 import type { Source } from "../formats/source.js";
+import type { Report, ReportAbout } from "../observe/report/report.js";
 import { SettingError } from "../settings/errors.js";
 import type { ReplayFlags } from "./commands/replay.js";
 
-type Stream = "bars" | "signals" | "rejects" | "summary";
+type Stream = "bars" | "signals" | "rejects" | "summary" | "report";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-function filesOf({ out, format }: ReplayFlags): [Stream, string][] {
-  if (out === undefined) return [];
+function filesOf({ out, format, report }: ReplayFlags): [Stream, string][] {
+  const page: [Stream, string][] = report === undefined ? [] : [["report", report]];
+  if (out === undefined) return page;
   return [
+    ...page,
     ["bars", join(out, `bars.${format}`)],
     ["signals", join(out, `signals.${format}`)],
     ["rejects", join(out, "rejects.jsonl")],
@@ -24,12 +27,13 @@ function filesOf({ out, format }: ReplayFlags): [Stream, string][] {
   ];
 }
 
-function printedStream({ print, out }: ReplayFlags): Stream | undefined {
-  return print ?? (out === undefined ? "signals" : undefined);
+function printedStream({ print, out, report }: ReplayFlags): Stream | undefined {
+  return print ?? (out === undefined && report === undefined ? "signals" : undefined);
 }
 
 export function checkDestinations(flags: ReplayFlags, sources: readonly Source[]): void {
   if (flags.out === "") throw new SettingError("--out must name a folder");
+  if (flags.report === "") throw new SettingError("--report must name a file");
   const printed = printedStream(flags);
   if (printed === "rejects" && flags.format !== "jsonl" && flags.out === undefined) {
     throw new SettingError(`--print rejects gives JSON lines only: leave out --format ${flags.format}`);
@@ -37,9 +41,10 @@ export function checkDestinations(flags: ReplayFlags, sources: readonly Source[]
   if (flags.format === "parquet" && (printed === "bars" || printed === "signals") && isatty(STANDARD_OUTPUT.fd)) {
     throw new SettingError("Parquet is not for a terminal: redirect standard output, or use --out without --print");
   }
-  for (const [, path] of filesOf(flags)) {
+  for (const [stream, path] of filesOf(flags)) {
     const input = sources.find((source) => isSameFile(source, path));
-    if (input) throw new SettingError(`--out would overwrite the input ${input.name}: name another folder`);
+    const [flag, place] = stream === "report" ? ["--report", "file"] : ["--out", "folder"];
+    if (input) throw new SettingError(`${flag} would overwrite the input ${input.name}: name another ${place}`);
   }
 }
 
@@ -56,7 +61,9 @@ function isSameFile({ stats }: Source, path: string): boolean {
 export class ReplayOutputs {
   readonly #flags: ReplayFlags;
   readonly #isHeld: boolean;
-  readonly #outputs: Record<Stream, Output[]> = { bars: [], signals: [], rejects: [], summary: [] };
+  readonly #outputs: Record<Stream, Output[]> = { bars: [], signals: [], rejects: [], summary: [], report: [] };
+  #report: Report | undefined;
+  #printed: Output | undefined;
   readonly #parquetFiles: { finish(): void }[] = [];
 
   /** Held outputs show nothing before `publish`; the others get each record at once. */
@@ -67,13 +74,22 @@ export class ReplayOutputs {
 
   /** Opens the outputs. The core encodes only the streams that go somewhere. */
   async connect(core: Core): Promise<void> {
-    const { out, format } = this.#flags;
-    if (this.#isHeld && out !== undefined) for (const signal of ENDING_SIGNALS) process.on(signal, this.#onSignal);
+    const { format } = this.#flags;
+    if (this.#isHeld && filesOf(this.#flags).length > 0)
+      for (const signal of ENDING_SIGNALS) process.on(signal, this.#onSignal);
     for (const [stream, path] of filesOf(this.#flags)) {
       this.#outputs[stream].push(this.#isHeld ? heldFileOutput(path) : fileOutput(path));
     }
     const printed = printedStream(this.#flags);
-    if (printed) this.#outputs[printed].push(this.#isHeld ? heldStandardOutput() : standardOutput());
+    if (printed) {
+      this.#printed = this.#isHeld ? heldStandardOutput() : standardOutput();
+      this.#outputs[printed].push(this.#printed);
+    }
+    if (this.#flags.report !== undefined) {
+      const report = new (await import("../observe/report/report.js")).Report();
+      core.output.onRows((rows) => report.add(rows), "report");
+      this.#report = report;
+    }
     for (const kind of ["bar", "signal"] as const) {
       const stream = `${kind}s` as const;
       if (this.#outputs[stream].length === 0) continue;
@@ -91,12 +107,14 @@ export class ReplayOutputs {
     if (this.#outputs.rejects.length > 0) this.#writeLine("rejects", JSON.stringify(letter));
   }
 
-  publish(counts: Counts): void {
+  publish(about: ReportAbout): void {
+    for (const piece of this.#report?.html(about) ?? []) this.#write("report", Buffer.from(piece));
     for (const file of this.#parquetFiles) file.finish();
-    this.#writeLine("summary", JSON.stringify(counts, null, 2));
+    this.#writeLine("summary", JSON.stringify(about.counts, null, 2));
     // Files go first, so that a closed pipe does not cost them.
-    const all = Object.values(this.#outputs);
-    for (const rank of [0, 1]) for (const outputs of all) outputs[rank]?.publish();
+    const all = Object.values(this.#outputs).flat();
+    for (const output of all) if (output !== this.#printed) output.publish();
+    if (this.#printed && all.includes(this.#printed)) this.#printed.publish();
   }
 
   /** Drops what was not published, and whatever is written later. */

@@ -1,54 +1,46 @@
 import { statSync } from "node:fs";
-import { Core } from "../engine/core.js";
-import { type PlayOptions, playAsStored, playSorted } from "../formats/playback.js";
+import type { Core } from "../engine/core.js";
+import { type Pass, withRestarts } from "../formats/passes.js";
 import { findSources, type Source } from "../formats/source.js";
 import { InputError } from "../settings/errors.js";
 import { completeSinkSettings } from "../settings/sink-table.js";
 import { configuredSinks } from "../sinks/index.js";
 import type { ReplayFlags, ReplaySettings } from "./commands/replay.js";
+import { Progress } from "./progress.js";
+import { describeReadings } from "./recognised.js";
 import { checkDestinations, ReplayOutputs } from "./replay-outputs.js";
-import { ReplaySinks } from "./replay-sinks.js";
+import type { ReplaySinks } from "./replay-sinks.js";
 import { describeReject, RejectSamples, tellSummary } from "./summary.js";
+import { tell } from "./terminal.js";
 
-/** How the rows reach the engine. Files are first trusted to be in order, and sorted only once that proves wrong. */
-type Way = "live" | "trusted" | "sorted";
-
-const NOTES: Record<Way, string> = {
+const NOTES: Record<Pass["way"], string> = {
   live: " (live rules: rows count in the order they came)",
   trusted: "",
   sorted: " (sorted by time first)",
 };
 
-class DisorderError extends Error {}
-
 export async function replay(paths: readonly string[], flags: ReplayFlags, given: ReplaySettings): Promise<void> {
   const startedMs = performance.now();
   const settings = completeSinkSettings(given);
-  const sources = findSources(paths);
+  const sources = await findSources(paths);
   checkDestinations(flags, sources);
-  const sinks = configuredSinks(settings).length > 0 ? await ReplaySinks.open(settings) : undefined;
+  const hasSinks = configuredSinks(settings).length > 0;
+  const sinks = hasSinks ? await (await import("./replay-sinks.js")).ReplaySinks.open(settings) : undefined;
+  const progress = new Progress();
 
-  const newCore = (way: Way) => new Core(settings, { reproducible: true, history: way !== "live" });
-
-  async function play(core: Core, way: Way, options: PlayOptions): Promise<void> {
-    if (way === "sorted") await playSorted(core, sources, options);
-    else if ((await playAsStored(core, sources, options)) === "disorder") throw new DisorderError();
-    core.end();
-  }
-
-  /** A store cannot take rows back, so it gets them from a pass of its own, once the files are known to be good. */
-  async function loadFiles(target: ReplaySinks, way: Way): Promise<void> {
-    const core = newCore(way);
-    checkUnchanged(sources);
-    await target.load(core, (betweenChunks) =>
-      play(core, way, { ...flags, betweenChunks }).finally(() => checkUnchanged(sources)),
-    );
-  }
-
-  async function attempt(way: Way): Promise<void> {
-    const core = newCore(way);
-    const outputs = new ReplayOutputs(flags, way !== "live");
+  async function attempt(pass: Pass): Promise<void> {
+    const core = pass.newCore();
+    const isLive = pass.way === "live";
+    const outputs = new ReplayOutputs(flags, !isLive);
     const samples = new RejectSamples();
+    const showsProgress =
+      process.stderr.isTTY && sources.every(({ isFile }) => isFile) && !(isLive && process.stdout.isTTY);
+    const onProgress = showsProgress ? progress.show.bind(progress) : undefined;
+    let inputs: string[] = [];
+    const play = async (target: Core, betweenChunks?: () => Promise<void>): Promise<void> => {
+      const readings = await pass.play(target, { onProgress, betweenChunks }).finally(() => progress.clear());
+      inputs = describeReadings(readings, flags, pass.barSize);
+    };
     try {
       await outputs.connect(core);
       core.output.onReject((letter) => {
@@ -61,18 +53,16 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
         samples.add(letter);
         outputs.reject(letter);
       });
-      if (sinks && way === "live") {
-        await sinks.load(core, (betweenChunks) => play(core, way, { ...flags, betweenChunks }));
-      } else {
-        await play(core, way, flags);
-        // Before the outputs, so that a closed pipe does not cost the stores their rows.
-        if (sinks) await loadFiles(sinks, way);
-      }
-      outputs.publish(core.counts);
+      if (sinks && isLive) await sinks.load(core, (betweenChunks) => play(core, betweenChunks));
+      else await play(core);
+      // Before the outputs, so that a closed pipe does not cost the stores their rows.
+      if (sinks && !isLive) await loadFiles(sinks, pass.newCore(), sources, play);
+      outputs.publish({ counts: core.counts, inputs, rejects: samples.byReason });
     } finally {
       outputs.close();
     }
-    tellSummary(core.counts, samples, performance.now() - startedMs, NOTES[way]);
+    for (const line of inputs) tell(line);
+    tellSummary(core.counts, samples, performance.now() - startedMs, NOTES[pass.way]);
     sinks?.tell();
     if (core.counts.accepted === 0) {
       throw new InputError(
@@ -81,19 +71,24 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
     }
   }
 
-  try {
-    await attempt(flags.asLive || sources.some((source) => !source.isFile) ? "live" : "trusted");
-  } catch (error) {
-    if (!(error instanceof DisorderError)) throw error;
-    await attempt("sorted");
-  } finally {
-    await sinks?.close();
-  }
+  const hasBarSize = flags.inputBarSize !== undefined || Boolean(process.env.TA_INPUT_BAR_SIZE?.trim());
+  await withRestarts(sources, settings, { ...flags, hasBarSize }, attempt).finally(() => sinks?.close());
+}
+
+/** A store cannot take rows back, so it gets them from a pass of its own, once the files are known to be good. */
+function loadFiles(
+  sinks: ReplaySinks,
+  core: Core,
+  files: readonly Source[],
+  play: (core: Core, betweenChunks: () => Promise<void>) => Promise<void>,
+): Promise<void> {
+  checkUnchanged(files);
+  return sinks.load(core, (betweenChunks) => play(core, betweenChunks).finally(() => checkUnchanged(files)));
 }
 
 function checkUnchanged(files: readonly Source[]): void {
-  for (const { name, stats } of files) {
-    const now = statSync(name, { throwIfNoEntry: false });
+  for (const { name, path, stats } of files) {
+    const now = statSync(path, { throwIfNoEntry: false });
     if (now?.size === stats.size && now.mtimeMs === stats.mtimeMs) continue;
     throw new InputError(`${name}: it changed while it was read; load a copy into the sinks, or use --as-live`);
   }

@@ -18,8 +18,12 @@ export class RejectSamples {
     if (seen.count++ < SAMPLES_PER_REASON) seen.samples.push(describeReject(letter));
   }
 
+  get byReason(): { reason: string; count: number; samples: string[] }[] {
+    return [...this.#reasons].map(([reason, seen]) => ({ reason, ...seen }));
+  }
+
   tell(): void {
-    for (const [reason, { count, samples }] of this.#reasons) {
+    for (const { reason, count, samples } of this.byReason) {
       tell(`Rejected as ${reason}: ${grouped(count)}`);
       for (const sample of samples) tell(`  ${sample}`);
       if (count > samples.length) tell(`  and ${grouped(count - samples.length)} more`);

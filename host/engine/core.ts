@@ -169,7 +169,8 @@ export class Core {
         return this.#session.endMs;
       },
       localToUtcMs: (inputId, localMs) => {
-        const utcMs = localToUtcMs(localMs, this.#sources.get(inputId)?.timeZone ?? "UTC");
+        const source = this.#sources.get(inputId);
+        const utcMs = localToUtcMs(localMs, source?.timeZone ?? "UTC", source?.repeatedTime);
         return utcMs === "ambiguous" ? LOCAL_TIME_AMBIGUOUS : utcMs === "skipped" ? LOCAL_TIME_SKIPPED : utcMs;
       },
       reportReject: (fault, subject, faultAtByte, inputId, position, record, recordBytes, name, nameBytes, timeNs) => {

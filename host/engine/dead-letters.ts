@@ -45,7 +45,8 @@ const WORDS: Record<Fault, string> = {
   [Fault.NotATime]: "is neither RFC 3339 nor an epoch number",
   [Fault.TooEarly]: "is before 1971",
   [Fault.NoZone]: "has no zone: end it with Z or an offset",
-  [Fault.AmbiguousLocalTime]: "happens twice in its zone, as daylight saving ends: give it an offset",
+  [Fault.AmbiguousLocalTime]:
+    "happens twice in its zone, as daylight saving ends: give it an offset, or choose with --repeated-time",
   [Fault.SkippedLocalTime]: "does not exist in its zone, as daylight saving starts: check --tz",
   [Fault.BelowLow]: "is below low",
   [Fault.DigitsOfADate]: "looks like yyyymmddHHMM, which as an epoch number would be 1976: write it as RFC 3339",

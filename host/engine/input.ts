@@ -13,7 +13,9 @@ const FORMATS = { json: InputFormat.JsonLines, csv: InputFormat.Csv, rows: Input
 
 /** What the core needs from a source of events to word its dead letters. */
 export interface EventSource {
-  readonly timeZone?: string;
+  readonly timeZone?: string | undefined;
+  /** Without it, a local time that happens twice is refused. */
+  readonly repeatedTime?: "earlier" | "later" | undefined;
   describe(position: number, record: Uint8Array): { origin: Origin; original: Uint8Array | string };
 }
 
@@ -44,6 +46,16 @@ export interface InputOptions {
   defaultSymbol?: string;
   /** Without it, a time that has no zone is refused. */
   timeZone?: string;
+  repeatedTime?: EventSource["repeatedTime"];
+  /** Says where a rejected record came from, if not from this line of `file`. */
+  locate?(line: number, record: Uint8Array): { file?: string; line?: number; original?: string } | undefined;
+}
+
+/** Of the valid events that were merged or transcribed. */
+export interface Span {
+  kinds: Kind[];
+  earliestNs: bigint;
+  latestNs: bigint;
 }
 
 /** What a snapshot keeps of an input between two pushes. */
@@ -55,6 +67,7 @@ export interface InputState {
 /** A stream of lines or rows, cut anywhere. */
 export class Input implements EventSource {
   readonly timeZone: string | undefined;
+  readonly repeatedTime: EventSource["repeatedTime"];
   readonly #wasm: Wasm;
   readonly #ring: InputRing;
   readonly #options: InputOptions;
@@ -69,6 +82,7 @@ export class Input implements EventSource {
     this.#options = options;
     this.#onClose = onClose;
     this.timeZone = options.timeZone;
+    this.repeatedTime = options.repeatedTime;
     this.#ring = new InputRing(wasm, id, FORMATS[options.format]);
     const [symbol, symbolBytes] = wasm.storeText(options.defaultSymbol ?? "");
     wasm.exports.describeInput(this.handle, symbol, symbolBytes, options.timeZone !== undefined);
@@ -76,6 +90,13 @@ export class Input implements EventSource {
 
   get handle(): number {
     return this.#ring.handle;
+  }
+
+  get span(): Span | undefined {
+    const { exports } = this.#wasm;
+    const kinds = [Kind.Trade, Kind.Quote, Kind.Bar].filter((kind) => exports.inputKinds(this.handle) & (1 << kind));
+    if (kinds.length === 0) return undefined;
+    return { kinds, earliestNs: exports.inputEarliestNs(this.handle), latestNs: exports.inputLatestNs(this.handle) };
   }
 
   /** Only once the core has taken all that was pushed before. */
@@ -131,9 +152,11 @@ export class Input implements EventSource {
     this.#append(unfinished);
   }
 
-  describe(line: number, record: Uint8Array): ReturnType<EventSource["describe"]> {
-    const { file, format } = this.#options;
+  describe(position: number, record: Uint8Array): ReturnType<EventSource["describe"]> {
+    const { format, locate } = this.#options;
+    const { file = this.#options.file, line = position, original } = locate?.(position, record) ?? {};
     const origin = { ...(file === undefined ? {} : { file }), ...(line === 0 ? {} : { line }) };
+    if (original !== undefined) return { origin, original };
     if (format !== "rows") return { origin, original: record.at(-1) === 0x0d ? record.subarray(0, -1) : record };
     return { origin, original: eventJson(readRow(record, 0)) };
   }

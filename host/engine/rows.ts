@@ -107,6 +107,10 @@ export function rowSizeBytes(view: DataView, at: number): number {
   return view.getUint32(at + Row.SizeBytes, true);
 }
 
+export function rowKind(view: DataView, at: number): Kind {
+  return view.getUint8(at + Row.Kind);
+}
+
 export function rowMergeTimeNs(view: DataView, at: number): bigint {
   return view.getBigInt64(at + Row.MergeTimeNs, true);
 }

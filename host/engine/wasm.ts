@@ -32,6 +32,9 @@ export interface CoreExports {
   freeInput(input: number): void;
   offerBytes(input: number, startByte: number, endByte: number, hasEnded: boolean): void;
   inputPosition(input: number): number;
+  inputKinds(input: number): number;
+  inputEarliestNs(input: number): bigint;
+  inputLatestNs(input: number): bigint;
   setInputPosition(input: number, position: number): void;
   readCsvHeader(input: number): number;
   mergeInputs(inputs: number, inputCount: number): number;

@@ -78,10 +78,16 @@ function zoneNamed(name: string): Zone {
   return zone;
 }
 
-export function localToUtcMs(localMs: number, zone: string): number | "ambiguous" | "skipped" {
+/** `repeatedTime` chooses among the two instants of a local time that happens twice. */
+export function localToUtcMs(
+  localMs: number,
+  zone: string,
+  repeatedTime?: "earlier" | "later",
+): number | "ambiguous" | "skipped" {
   if (zone === "UTC") return localMs;
   const instantsMs = zoneNamed(zone).instantsMs(localMs);
-  return instantsMs.length > 1 ? "ambiguous" : (instantsMs[0] ?? "skipped");
+  if (instantsMs.length < 2) return instantsMs[0] ?? "skipped";
+  return repeatedTime ? Math[repeatedTime === "earlier" ? "min" : "max"](...instantsMs) : "ambiguous";
 }
 
 /**

@@ -19,12 +19,17 @@ export function standardOutput(): Output {
   return { write: (bytes) => writeAll(STANDARD_OUTPUT, bytes), publish() {}, close() {} };
 }
 
-export function heldStandardOutput(): Output {
+export function temporaryFile(): Descriptor {
   const path = join(tmpdir(), `tidemark-${randomUUID()}`);
   const name = `a temporary file in ${tmpdir()} (TMPDIR names the folder)`;
   const file = { fd: writing(name, () => openSync(path, "wx+", 0o600)), name };
   // Without a name the file goes with the process, however that ends.
   rmSync(path);
+  return file;
+}
+
+export function heldStandardOutput(): Output {
+  const file = temporaryFile();
   return {
     write: (bytes) => writeAll(file, bytes),
     publish() {

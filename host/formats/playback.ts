@@ -1,49 +1,78 @@
 // The ways in which sources go through a core.
+import { Row } from "../../assembly/layout.js";
 import type { Core } from "../engine/core.js";
-import { RowSorter } from "./row-sorter.js";
-import { Reader, type ReadOptions, type Source } from "./source.js";
+import type { ReadOptions } from "./content.js";
+import { Reader, type Reading } from "./reader.js";
+import { RowSorter } from "./sort/row-sorter.js";
+import type { Source } from "./source.js";
 
 export interface PlayOptions extends ReadOptions {
   /** Awaited before each chunk is read, so that a slow taker of results holds the input back. */
   betweenChunks?: () => Promise<void>;
+  onProgress?: (step: string, fraction: number) => void;
 }
 
-/** Streams the sources, merged by time. Under the file rules it gives up at the first row too far out of order. */
-export async function playAsStored(
-  core: Core,
-  sources: readonly Source[],
-  options: PlayOptions,
-): Promise<"done" | "disorder"> {
-  const readers: Reader[] = [];
-  for (const source of sources) readers.push(await Reader.open(core, source, options));
-  return merge(core, readers, options);
+/** Under the file rules, a row was too far out of order for streaming. */
+export class DisorderError extends Error {}
+
+function readFraction(sources: readonly Source[]): number {
+  const sum = (bytesOf: (source: Source) => number) => sources.reduce((total, source) => total + bytesOf(source), 0);
+  return sum((source) => source.stats.size * source.readFraction()) / sum(({ stats }) => stats.size);
 }
 
-/** Sorts each source in memory first. */
-export async function playSorted(core: Core, sources: readonly Source[], options: PlayOptions): Promise<void> {
+/** Streams the sources, merged by time. All are open at once. */
+export async function playAsStored(core: Core, sources: readonly Source[], options: PlayOptions): Promise<Reading[]> {
   const readers: Reader[] = [];
-  for (const source of sources) {
-    const sorter = new RowSorter(source.name);
-    const text = await Reader.open(core, source, options);
-    for (let hasMore = true; hasMore; ) {
-      hasMore = await text.advance();
-      core.transcribe(text.input, (rows) => sorter.add(rows));
+  const readings: Reading[] = [];
+  try {
+    for (const source of sources) readers.push(await Reader.open(core, source, options));
+    const inputs = readers.map(({ input }) => input);
+    for (;;) {
+      let hungry: ReturnType<Core["merge"]>;
+      try {
+        hungry = core.merge(inputs);
+      } finally {
+        for (const reader of readers) reader.throwIfMisread();
+      }
+      if (hungry === "disorder") throw new DisorderError();
+      if (hungry === "done") return readings;
+      options.onProgress?.("Replaying", readFraction(sources));
+      await options.betweenChunks?.();
+      await readers[inputs.indexOf(hungry)]?.advance();
     }
-    await text.close();
-    readers.push(new Reader(source.name, core.openInput({ format: "rows", file: source.name }), sorter.sorted()));
+  } finally {
+    for (const reader of readers) readings.push(await reader.close());
   }
-  if ((await merge(core, readers, options)) === "disorder") throw new Error("sorted rows are out of order");
 }
 
-async function merge(core: Core, readers: readonly Reader[], options: PlayOptions): Promise<"done" | "disorder"> {
-  const inputs = readers.map(({ input }) => input);
-  for (;;) {
-    const hungry = core.merge(inputs);
-    if (typeof hungry === "string") {
-      for (const reader of readers) await reader.close();
-      return hungry;
+/** Reads the sources one after the other, and sorts all of their rows first. */
+export async function playSorted(core: Core, sources: readonly Source[], options: PlayOptions): Promise<Reading[]> {
+  const sorter = new RowSorter();
+  const readings: Reading[] = [];
+  try {
+    for (const [number, source] of sources.entries()) {
+      const reader = await Reader.open(core, source, options);
+      try {
+        while (await reader.transcribe(core, (rows) => sorter.add(number, reader.withOwnLines(rows)))) {
+          options.onProgress?.("Reading", (number + source.readFraction()) / sources.length);
+        }
+      } finally {
+        readings.push(await reader.close());
+      }
     }
-    await options.betweenChunks?.();
-    await readers[inputs.indexOf(hungry)]?.advance();
+    const input = core.openInput({
+      format: "rows",
+      locate: (_, row) => ({ file: sources[new DataView(row.buffer, row.byteOffset).getUint32(Row.File, true)]?.name }),
+    });
+    for (const rows of sorter.sorted(options.onProgress)) {
+      input.push(rows);
+      if (core.merge([input]) === "disorder") throw new Error("sorted rows are out of order");
+      await options.betweenChunks?.();
+      // Nothing else here waits, and a signal's handler needs its turn.
+      await new Promise(setImmediate);
+    }
+    return readings;
+  } finally {
+    sorter.close();
   }
 }

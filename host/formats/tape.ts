@@ -1,8 +1,10 @@
 // Recorded files as event objects, for commands that pass events on instead of computing with them.
 import type { Core } from "../engine/core.js";
 import { readRow, rowMergeTimeNs, rowSizeBytes } from "../engine/rows.js";
+import type { ReadOptions } from "./content.js";
 import type { MarketEvent } from "./events.js";
-import { Reader, type ReadOptions, type Source } from "./source.js";
+import { Reader } from "./reader.js";
+import type { Source } from "./source.js";
 
 export interface TapeEntry {
   event: MarketEvent;
@@ -33,8 +35,7 @@ class Track {
   /** Reads until there is a next entry or the source ends. */
   async refill(): Promise<void> {
     while (this.#entries.length === 0 && this.#hasMore) {
-      this.#hasMore = await this.#reader.advance();
-      this.#core.transcribe(this.#reader.input, (rows) => {
+      this.#hasMore = await this.#reader.transcribe(this.#core, (rows) => {
         const view = new DataView(rows.buffer, rows.byteOffset, rows.length);
         for (let at = 0; at < rows.length; at += rowSizeBytes(view, at)) {
           // Rows that the core wrote hold their time in nanoseconds.

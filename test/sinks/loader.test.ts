@@ -20,7 +20,7 @@ test("a revision is stored only if this run wrote its window", async () => {
     core.output.onRows((rows) => into.add(rows));
     for (const close of closes) {
       const path = scratchFile("b.csv", `time,symbol,open,high,low,close,volume\n1735689600,A,2,9,1,${close},9\n`);
-      await playAsStored(core, findSources([path]), { tz: "UTC" });
+      await playAsStored(core, await findSources([path]), { tz: "UTC" });
       await into.finish();
     }
     await into.close();

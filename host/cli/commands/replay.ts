@@ -15,6 +15,9 @@ export interface ReplayFlags extends FileFlags {
   print?: "bars" | "signals" | "rejects";
   format: "jsonl" | "csv" | "parquet";
   out?: string;
+  report?: string;
+  /** As a flag. */
+  inputBarSize?: string;
   asLive?: true;
   strict?: true;
 }
@@ -25,9 +28,12 @@ export function addReplayCommand(program: Command): void {
   const command = program
     .command("replay")
     .description("Compute bars and signals from recorded trades, quotes or bars")
-    .addOption(typedFlag("--print", print, "What goes to standard output (default: signals, or nothing with --out)"))
+    .addOption(
+      typedFlag("--print", print, "What goes to standard output (default: signals, or nothing with --out or --report)"),
+    )
     .addOption(typedFlag("--format", format, "Format of bars and signals").default("jsonl", "jsonl"))
     .option("--out <folder>", "Write bars, signals, rejects and a summary to files in this folder")
+    .option("--report <file>", "Write a chart of the results as one HTML page")
     .option("--as-live", "Take rows in the order they come, so that stragglers can be late")
     .option("--strict", "Fail at the first rejected row");
   addSettingFlags(addFileFlags(command), REPLAY_TABLE).action(async (paths: string[], flags) => {

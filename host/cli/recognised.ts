@@ -1,0 +1,46 @@
+// What the files were taken for, so that a wrong guess shows.
+import { Kind } from "../../assembly/layout.js";
+import { formatInstantNs } from "../engine/time-text.js";
+import type { ReadOptions } from "../formats/content.js";
+import type { Pass } from "../formats/passes.js";
+import type { Reading } from "../formats/reader.js";
+import { durationText } from "../settings/value-types.js";
+import { counted } from "./terminal.js";
+
+const MAX_GROUPS = 10;
+const BAR_SIZE_ORIGINS = { given: "", inferred: " (from the files)", default: " (assumed; see --input-bar-size)" };
+
+/** Files that were read alike share their lines. */
+export function describeReadings(
+  readings: readonly Reading[],
+  options: ReadOptions,
+  barSize: Pass["barSize"],
+): string[] {
+  const bars = `bars of ${durationText(barSize.sizeMs)}${BAR_SIZE_ORIGINS[barSize.origin]}`;
+  const groups = new Map<string, { heading: string; details: string[]; files: Reading[] }>();
+  for (const reading of readings) {
+    const { format, layout, columns, zone, notes } = reading.recognised;
+    const kinds = reading.span?.kinds.map((kind) => (kind === Kind.Bar ? bars : `${Kind[kind].toLowerCase()}s`));
+    const heading = `${kinds?.join(" and ") ?? "no events"}, ${format}${layout ? ` (${layout})` : ""}`;
+    const roles = Object.entries(columns ?? {}).map(([role, name]) => (role === name ? role : `${role}=${name}`));
+    const choices = [`times without a zone are ${options.tz ?? zone ?? "UTC"}`, ...notes].join("; ");
+    const details = roles.length > 0 ? [`columns ${roles.join(", ")}`, choices] : [choices];
+    const key = JSON.stringify([heading, details]);
+    if (!groups.has(key)) groups.set(key, { heading, details, files: [] });
+    groups.get(key)?.files.push(reading);
+  }
+  const lines = [...groups.values()].slice(0, MAX_GROUPS).flatMap(({ heading, details, files }) => {
+    const others = files.length > 1 ? ` and ${counted(files.length - 1, "other file")}` : "";
+    return [`${files[0]?.name}${others}: ${heading}`, ...[...timeRange(files), ...details].map((line) => `  ${line}`)];
+  });
+  if (groups.size > MAX_GROUPS) lines.push(`and ${counted(groups.size - MAX_GROUPS, "other kind")} of file`);
+  return lines;
+}
+
+function timeRange(files: readonly Reading[]): string[] {
+  const timesNs = BigInt64Array.from(
+    files.flatMap(({ span }) => (span ? [span.earliestNs, span.latestNs] : [])),
+  ).sort();
+  const [first, last] = [timesNs[0], timesNs.at(-1)];
+  return first && last ? [`from ${formatInstantNs(first)} to ${formatInstantNs(last)}`] : [];
+}

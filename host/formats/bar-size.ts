@@ -1,0 +1,96 @@
+// The length of the bars in files, told from their spacing.
+import { Kind } from "../../assembly/layout.js";
+import { Core } from "../engine/core.js";
+import { readRow, rowKind, rowSizeBytes } from "../engine/rows.js";
+import { InputError } from "../settings/errors.js";
+import type { EngineSettings } from "../settings/index.js";
+import { DAY_MS, durationText, HOUR_MS } from "../settings/value-types.js";
+import type { ReadOptions } from "./content.js";
+import { Reader } from "./reader.js";
+import type { Source } from "./source.js";
+
+const LEAST_SIZE_MS = 100;
+/** Shared by the files. */
+const SAMPLED_BARS = 200_000;
+const LEAST_SAMPLED_BARS = 2000;
+/** A file with this many gaps of one length speaks for itself. */
+const CONVINCING_GAPS = 20;
+const MEND = "set --input-bar-size";
+
+const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
+
+/** The spacing that most bars have, if few are closer: a session may end with a short one. */
+function usualGapMs(gapsMs: readonly number[]): number | undefined {
+  const sorted = Float64Array.from(gapsMs).sort();
+  const medianMs = sorted[sorted.length >> 1] ?? 0;
+  const [first, last] = [sorted.indexOf(medianMs), sorted.lastIndexOf(medianMs)];
+  return first <= 0.15 * sorted.length && last - first + 1 >= 0.6 * sorted.length ? medianMs : undefined;
+}
+
+/** From the gaps between each symbol's bars. Thin symbols skip bars, and daylight saving stretches days. */
+export function sizeFromGaps(gapsMs: readonly number[]): number {
+  const withinDay = gapsMs.filter((gapMs) => gapMs < DAY_MS - 4 * HOUR_MS);
+  if (withinDay.length > 0) return usualGapMs(withinDay) ?? withinDay.reduce(commonDivisor);
+  const leastMs = gapsMs.reduce((least, gapMs) => Math.min(least, gapMs));
+  return gapsMs.length >= 3 && leastMs > 5 * DAY_MS - 2 * HOUR_MS ? leastMs : DAY_MS;
+}
+
+async function sample(core: Core, source: Source, options: ReadOptions, limit: number) {
+  const reader = await Reader.open(core, source, options);
+  const timesMs = new Map<string, number[]>();
+  let [bars, others] = [0, 0];
+  const take = (rows: Uint8Array): void => {
+    const view = new DataView(rows.buffer, rows.byteOffset, rows.length);
+    for (let at = 0; at < rows.length; at += rowSizeBytes(view, at)) {
+      if (rowKind(view, at) !== Kind.Bar) {
+        others++;
+        continue;
+      }
+      const { symbol, time } = readRow(rows, at);
+      if (!timesMs.has(symbol)) timesMs.set(symbol, []);
+      timesMs.get(symbol)?.push(Number(BigInt(time as bigint) / 1_000_000n));
+      bars++;
+    }
+  };
+  const statedMs = reader.content.barSizeMs;
+  try {
+    // A file that opens with trades or quotes alone is taken to hold no bars.
+    let isWanted = statedMs === undefined;
+    while (isWanted)
+      isWanted = (await reader.transcribe(core, take)) && (bars > 0 ? bars + others < limit : others === 0);
+  } finally {
+    await reader.close();
+  }
+  const gapsMs = [...timesMs.values()].flatMap((times) =>
+    times.sort((a, b) => a - b).flatMap((timeMs, index) => timeMs - (times[index - 1] ?? timeMs) || []),
+  );
+  const isConvincing = gapsMs.length >= CONVINCING_GAPS && usualGapMs(gapsMs) !== undefined;
+  return { name: source.name, gapsMs, sizeMs: statedMs ?? (isConvincing ? sizeFromGaps(gapsMs) : undefined) };
+}
+
+/** Undefined when no symbol has two bars. */
+export async function inferBarSizeMs(
+  sources: readonly Source[],
+  options: ReadOptions,
+  settings: EngineSettings,
+): Promise<number | undefined> {
+  const core = new Core(settings, { history: true });
+  const limit = Math.max(LEAST_SAMPLED_BARS, SAMPLED_BARS / sources.length);
+  let sure: { name: string; sizeMs: number } | undefined;
+  const unsureGapsMs: number[][] = [];
+  for (const source of sources) {
+    const { name, gapsMs, sizeMs } = await sample(core, source, options, limit);
+    if (sizeMs === undefined) unsureGapsMs.push(gapsMs);
+    else if (sure && sure.sizeMs !== sizeMs) {
+      const sizes = `${sure.name} has bars of ${durationText(sure.sizeMs)} and ${name} of ${durationText(sizeMs)}`;
+      throw new InputError(`${sizes}: replay them apart, or ${MEND}`);
+    } else sure ??= { name, sizeMs };
+  }
+  const gapsMs = unsureGapsMs.flat();
+  const sizeMs = sure?.sizeMs ?? (gapsMs.length > 0 ? sizeFromGaps(gapsMs) : undefined);
+  if (sizeMs === undefined || (sizeMs >= LEAST_SIZE_MS && sizeMs <= DAY_MS)) return sizeMs;
+  const spacing = sizeMs > DAY_MS ? "are more than a day apart, the longest size there is" : "have no regular spacing";
+  throw new InputError(
+    `${sure?.name ?? (sources.length === 1 ? sources[0]?.name : "these files")}: the bars ${spacing}: ${MEND}`,
+  );
+}

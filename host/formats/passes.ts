@@ -1,0 +1,56 @@
+// Files are first trusted to be clean and in order. Only when that proves wrong do they pay for tolerance or a sort.
+import { Core } from "../engine/core.js";
+import type { EngineSettings } from "../settings/index.js";
+import { inferBarSizeMs } from "./bar-size.js";
+import type { ReadOptions } from "./content.js";
+import { DisorderError, type PlayOptions, playAsStored, playSorted } from "./playback.js";
+import { MisreadError, type Reading } from "./reader.js";
+import type { Source } from "./source.js";
+
+/** More files than this are sorted together instead, which opens one at a time. */
+const MAX_MERGED_FILES = 32;
+
+/** One way of taking the sources through an engine. */
+export interface Pass {
+  way: "live" | "trusted" | "sorted";
+  barSize: { sizeMs: number; origin: "given" | "inferred" | "default" };
+  newCore(): Core;
+  /** Plays everything, and closes every window. */
+  play(core: Core, hooks?: Pick<PlayOptions, "betweenChunks" | "onProgress">): Promise<Reading[]>;
+}
+
+/** Calls `attempt` until a pass holds. Only a live pass is sure to be the last, so others must hold their output. */
+export async function withRestarts<Result>(
+  sources: readonly Source[],
+  settings: EngineSettings,
+  given: ReadOptions & { asLive?: boolean; hasBarSize: boolean },
+  attempt: (pass: Pass) => Promise<Result>,
+): Promise<Result> {
+  const files = sources.filter(({ isFile }) => isFile);
+  const isLive = given.asLive || files.length < sources.length;
+  let way: Pass["way"] = isLive ? "live" : files.length > MAX_MERGED_FILES ? "sorted" : "trusted";
+  const options = { ...given, canRestart: !isLive };
+  for (;;) {
+    try {
+      const inferredMs = given.hasBarSize ? undefined : await inferBarSizeMs(files, options, settings);
+      const sizeMs = inferredMs ?? settings.inputBarSize;
+      return await attempt({
+        way,
+        barSize: { sizeMs, origin: given.hasBarSize ? "given" : inferredMs ? "inferred" : "default" },
+        newCore: () => new Core({ ...settings, inputBarSize: sizeMs }, { reproducible: true, history: !isLive }),
+        async play(core, hooks) {
+          const readings = await (way === "sorted" ? playSorted : playAsStored)(core, sources, {
+            ...options,
+            ...hooks,
+          });
+          core.end();
+          return readings;
+        },
+      });
+    } catch (error) {
+      if (error instanceof DisorderError) way = "sorted";
+      else if (error instanceof MisreadError) options.canRestart = false;
+      else throw error;
+    }
+  }
+}

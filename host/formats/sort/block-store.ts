@@ -1,0 +1,41 @@
+import { closeSync, readSync } from "node:fs";
+import { type Descriptor, writeAll } from "../descriptor.js";
+import { temporaryFile } from "../outputs.js";
+import { bytesOf, WORD_BYTES } from "./row-words.js";
+
+/** In memory, or a stretch of the file. */
+export type StoredBlock = Int32Array | { startBytes: number; words: number };
+
+/** Blocks of rows: in memory up to a limit, and beyond it in a temporary file. */
+export class BlockStore {
+  #freeBytes: number;
+  #file: Descriptor | undefined;
+  #fileBytes = 0;
+
+  constructor(memoryBytes: number) {
+    this.#freeBytes = memoryBytes;
+  }
+
+  put(words: Int32Array): StoredBlock {
+    this.#freeBytes -= words.byteLength;
+    if (this.#freeBytes >= 0) return words.slice();
+    this.#file ??= temporaryFile();
+    writeAll(this.#file, bytesOf(words));
+    this.#fileBytes += words.byteLength;
+    return { startBytes: this.#fileBytes - words.byteLength, words: words.length };
+  }
+
+  /** The answer may lie in `buffer`, which must have room. */
+  get(block: StoredBlock, buffer: Int32Array): Int32Array {
+    if (block instanceof Int32Array) return block;
+    const sizeBytes = block.words * WORD_BYTES;
+    const readBytes = this.#file && readSync(this.#file.fd, buffer, 0, sizeBytes, block.startBytes);
+    if (readBytes !== sizeBytes) throw new Error("a temporary file of the sort is cut short");
+    return buffer.subarray(0, block.words);
+  }
+
+  close(): void {
+    if (this.#file) closeSync(this.#file.fd);
+    this.#file = undefined;
+  }
+}
