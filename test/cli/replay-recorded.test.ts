@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { expectRowsToMatch, toRows } from "../support/compare.js";
+import { Random } from "../support/random.js";
 import {
   BTCUSDT_CAPTURE,
   describeRecorded,
@@ -15,6 +16,15 @@ import { jsonLines, replayToFolder, scratchFile, tidemark } from "./command.js";
 function reversed(path) {
   const [header, ...rows] = readFileSync(path, "utf8").trim().split("\n");
   return scratchFile("reversed.csv", [header, ...rows.reverse()].join("\n"));
+}
+
+/** Rows of one time stay together. */
+function shuffled(path) {
+  const [header, ...rows] = readFileSync(path, "utf8").trim().split("\n");
+  const column = header.split(",").indexOf("datetime");
+  const groups = new Map();
+  for (const row of rows) groups.set(row.split(",")[column], [...(groups.get(row.split(",")[column]) ?? []), row]);
+  return scratchFile("shuffled.csv", [header, ...new Random(1).shuffle([...groups.values()]).flat()].join("\n"));
 }
 
 describeRecorded("replay of recorded markets", () => {
@@ -34,8 +44,8 @@ describeRecorded("replay of recorded markets", () => {
     expectRowsToMatch(toRows(await replayToFolder([FUTURES_CAPTURE])), readExpected("futures-1s"));
   });
 
-  test("so does the IBM day saved newest first", async () => {
-    const result = await replayToFolder([reversed(IBM_TRADES), reversed(IBM_QUOTES)]);
+  test.each([reversed, shuffled].map((save) => [save.name, save]))("so does the IBM day %s", async (_, save) => {
+    const result = await replayToFolder([save(IBM_TRADES), save(IBM_QUOTES)]);
     expectRowsToMatch(toRows(result), readExpected("ibm-1s"));
   });
 
