@@ -1,9 +1,10 @@
-// The bytes of a file, a pipe or a gzip stream. A chunk is valid until the next one is asked for.
+// The bytes of a file, a pipe or a compressed stream. A chunk is valid until the next one is asked for.
 import { createReadStream, open as openDescriptor, type Stats } from "node:fs";
 import { open } from "node:fs/promises";
 import { Socket } from "node:net";
+import type { Transform } from "node:stream";
 import { promisify } from "node:util";
-import { createGunzip } from "node:zlib";
+import { createGunzip, createInflateRaw } from "node:zlib";
 
 export type Chunks = AsyncGenerator<Buffer, void, undefined>;
 
@@ -47,23 +48,26 @@ export async function* pipeChunks(path: string, stats: Stats): Chunks {
   yield* stats.isFIFO() ? new Socket({ fd, writable: false }) : createReadStream(path, { fd });
 }
 
-export async function* gunzipped(chunks: Chunks): Chunks {
-  const gunzip = createGunzip({ chunkSize: INFLATE_BYTES });
+export const gunzipped = (chunks: Chunks): Chunks => through(createGunzip, chunks);
+export const inflated = (chunks: Chunks): Chunks => through(createInflateRaw, chunks);
+
+async function* through(create: (options: { chunkSize: number }) => Transform, chunks: Chunks): Chunks {
+  const zlib = create({ chunkSize: INFLATE_BYTES });
   // Not pipeline(): it would ask for the next chunk while zlib still reads this one.
   const pump = async () => {
     for await (const chunk of chunks) {
       await new Promise((resolve) => {
-        gunzip.once("close", resolve).write(chunk, () => {
-          gunzip.off("close", resolve);
+        zlib.once("close", resolve).write(chunk, () => {
+          zlib.off("close", resolve);
           resolve(undefined);
         });
       });
-      if (gunzip.destroyed) return;
+      if (zlib.destroyed) return;
     }
-    gunzip.end();
+    zlib.end();
   };
-  pump().catch((error) => gunzip.destroy(error));
-  yield* gunzip;
+  pump().catch((error) => zlib.destroy(error));
+  yield* zlib;
 }
 
 /** Reads until `isEnough` holds or the bytes end. Gives what it read, and the chunks from their start again. */
@@ -76,11 +80,23 @@ export async function peek(chunks: Chunks, isEnough: (head: Buffer) => boolean):
   }
   async function* again(): Chunks {
     try {
+      yield head;
       if (head.length > 0) yield head;
       yield* chunks;
     } finally {
       await chunks.return();
     }
   }
-  return [head, again()];
+  const rest = again();
+  // A generator that has not started would skip its `finally` when it is closed, and leave the file open.
+  await rest.next();
+  return [head, rest];
+}
+
+/** Shows each chunk to `watch`, which may throw. */
+export async function* watched(chunks: Chunks, watch: (chunk: Buffer) => void): Chunks {
+  for await (const chunk of chunks) {
+    watch(chunk);
+    yield chunk;
+  }
 }

@@ -1,63 +1,70 @@
 // Tells what a file holds from its first bytes. Its name plays no part.
+import { MAX_RECORD_BYTES } from "../../assembly/layout.js";
 import { InputError } from "../settings/errors.js";
 
-const MAX_HEAD_BYTES = 65_536;
+export const MAGIC_BYTES = 4;
+const HEAD_BYTES = 65_536;
 const MAX_HEAD_LINES = 20;
-
-const GZIP = "\x1f\x8b";
-const UTF8_BOM = "\xef\xbb\xbf";
 
 /** Leading bytes, what they announce and what to do about it. */
 const UNREADABLE: readonly (readonly [string, string])[] = [
-  ["\xff\xfe", "UTF-16 text: save it as UTF-8"],
-  ["\xfe\xff", "UTF-16 text: save it as UTF-8"],
-  ["PK\x03\x04", "a zip archive or a workbook: unpack it, or save it as CSV"],
-  ["\xd0\xcf\x11\xe0", "a workbook: save it as CSV"],
-  ["PAR1", "a Parquet file: export it as CSV"],
+  ["\xd0\xcf\x11\xe0", "a workbook: save the sheet as CSV"],
   ["\x28\xb5\x2f\xfd", "a zstd file: unpack it"],
-  ["\xfd7zXZ", "an xz file: unpack it"],
+  ["\xfd7zX", "an xz file: unpack it"],
   ["BZh", "a bzip2 file: unpack it"],
-  [GZIP, "a file that was compressed twice: unpack it once"],
+  ["7z\xbc\xaf", "a 7z archive: unpack it"],
+  ["Rar!", "a RAR archive: unpack it"],
+  ["PARE\x15", "an encrypted Parquet file: export it without encryption"],
+  ["ARROW1", "an Arrow file: export it as Parquet or CSV"],
+  ["\x89HDF", "an HDF5 file: export it as Parquet or CSV"],
+  ["SQLite format", "a database: export the table as CSV"],
 ];
 
 /** An object or an array of them, perhaps after a capture's receive stamp. */
 const JSON_LINE = /^(\d[\d.]*:?\s*)?(\{|\[\s*([{\]]|$))/;
+/** An array's start that no bracketed title or column name has. */
+const JSON_ARRAY = /^\[\s*([[{]|$)/;
 
-export function isGzip(head: Buffer): boolean {
-  return head.toString("latin1", 0, GZIP.length) === GZIP;
+export function packagingOf(head: Buffer): "gzip" | "zip" | "parquet" | undefined {
+  const magic = head.toString("latin1", 0, MAGIC_BYTES);
+  if (magic.startsWith("\x1f\x8b")) return "gzip";
+  if (magic === "PK\x03\x04" || magic === "PK\x05\x06" || magic === "PK\x07\x08") return "zip";
+  return magic === "PAR1" ? "parquet" : undefined;
+}
+
+export function refuseUnreadable(head: Buffer, name: string): void {
+  const start = head.toString("latin1", 0, 263);
+  const isTar = start.startsWith("ustar", 257) && start.includes("\0");
+  const what = isTar ? "a tar archive: unpack it" : UNREADABLE.find(([magic]) => start.startsWith(magic))?.[1];
+  if (what) throw new InputError(`${name}: cannot read ${what}`);
+}
+
+/** Whether `head` is as much as is ever looked at: a good many lines, or more of one than a record may have. */
+export function isFullHead(head: Buffer): boolean {
+  return head.length > MAX_RECORD_BYTES || (head.length >= HEAD_BYTES && head.includes("\n"));
 }
 
 /** Whether `head` is enough to go by. A live pipe must not have to send more than two lines. */
 export function tellsFormat(head: Buffer): boolean {
-  if (head.length >= MAX_HEAD_BYTES) return true;
-  const [first = "", second] = linesOf(head.subarray(0, head.lastIndexOf("\n") + 1));
-  return second !== undefined || isJson(first);
+  if (isFullHead(head)) return true;
+  const [first = "", ...rest] = linesOf(head.subarray(0, head.lastIndexOf("\n") + 1));
+  return isJson(first) || (rest.length > 0 && !isJsonDocument(first, rest));
 }
 
-export function textFormat(head: Buffer, name: string): "json" | "csv" {
-  const refuse = (what: string) => new InputError(`${name}: cannot read ${what}`);
-  const start = head.toString("latin1", 0, 8);
-  const unreadable = UNREADABLE.find(([magic]) => start.startsWith(magic));
-  if (unreadable) throw refuse(unreadable[1]);
-
-  const lines = linesOf(head);
-  const [first] = lines;
-  if (first === undefined) return "json";
+/** `head` is UTF-8. A document that fits on one line counts as a line. */
+export function textFormat(head: Buffer, name: string): "json" | "document" | "csv" {
+  const [first, ...rest] = linesOf(head);
+  if (first === undefined || (isJson(first) && first.length < MAX_RECORD_BYTES)) return "json";
+  if (first.includes("\0") && !rest.some(isJson)) throw new InputError(`${name}: cannot read binary data`);
+  if (isJsonDocument(first, rest)) return "document";
   // Any line will do, because a capture may open with a title or a damaged record.
-  const isJsonLines = lines.some((line) => JSON_LINE.test(line));
-  if (first.includes("\0") && !lines.some(isJson)) throw refuse("binary data or UTF-16 text: save it as UTF-8 text");
-  if (first.includes("\r") && !isJson(first)) throw refuse("lines that end in a bare CR: save it with LF or CRLF");
-  if (isJsonDocument(first, lines.slice(1))) {
-    throw refuse("JSON that spreads a value over several lines: write one event a line, as jq -c does");
-  }
-  return isJsonLines ? "json" : "csv";
+  return [first, ...rest].some((line) => JSON_LINE.test(line)) ? "json" : "csv";
 }
 
 function linesOf(head: Buffer): string[] {
-  const text = head.toString("latin1", 0, MAX_HEAD_BYTES);
-  return text
-    .slice(text.startsWith(UTF8_BOM) ? UTF8_BOM.length : 0)
-    .split("\n")
+  return head
+    .toString("utf8", 0, MAX_RECORD_BYTES + HEAD_BYTES)
+    .split("\n", HEAD_BYTES)
     .map((line) => line.trim())
     .filter((line) => line !== "")
     .slice(0, MAX_HEAD_LINES);
@@ -65,10 +72,15 @@ function linesOf(head: Buffer): string[] {
 
 /** A first line that is merely cut short is followed by whole records; a document's is followed by its rest. */
 function isJsonDocument(first: string, rest: readonly string[]): boolean {
-  if (first === "[") return true;
-  if (!/^[[{]/.test(first) || isJson(first) || rest.length === 0) return false;
+  const isArray = JSON_ARRAY.test(first);
+  if (first === "[" || (isArray && (rest.length === 0 || isJson(first)))) return true;
+  if (!(isArray || first.startsWith("{")) || isJson(first)) return false;
+  // Records that follow one another on one line.
+  if (rest.length === 0) return /^\{[^{}]*(\{[^{}]*\}[^{}]*)*\}\s*,?\s*\{/.test(first.slice(0, HEAD_BYTES));
+  if (first.endsWith(",") && isJson(isArray ? first.slice(1, -1) : first.slice(0, -1))) return true;
   const goesOn = /[[{,:]$/.test(first) || /^["\]},]/.test(rest[0] ?? "");
-  return goesOn && rest.filter(isJson).length * 2 <= rest.length;
+  const closes = /^[\]}]/.test(rest[1] ?? "");
+  return goesOn && (closes || rest.filter(isJson).length * 2 <= rest.length);
 }
 
 function isJson(line: string): boolean {

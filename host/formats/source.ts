@@ -1,110 +1,75 @@
-// From a path on the command line to bytes that the core can read.
-import { fstatSync, type Stats, statSync } from "node:fs";
-import { basename } from "node:path";
-import type { Core } from "../engine/core.js";
-import { INPUT_CHUNK_BYTES, type Input } from "../engine/input.js";
-import { InputError, SettingError } from "../settings/errors.js";
-import { type Chunks, fileChunks, gunzipped, peek, pipeChunks, standardInputChunks } from "./chunks.js";
-import { systemCause } from "./descriptor.js";
-import { isGzip, tellsFormat, textFormat } from "./sniff.js";
+// From the paths on the command line to the files that they stand for.
+import { fstatSync, type Stats } from "node:fs";
+import { SettingError } from "../settings/errors.js";
+import { type Chunks, fileChunks, pipeChunks, standardInputChunks, watched } from "./chunks.js";
+import { type FoundFile, filesIn, MAX_FILES, statOf, tooManyFiles } from "./containers/folder.js";
+import { type Stored, storedFile, withNamedFaults } from "./containers/stored.js";
+import { allowanceBytes, measured, unpack } from "./containers/unpack.js";
 
 export interface Source {
-  /** As the user gave it; for messages and dead letters. */
+  /** As the user gave it, with the path inside a folder or an archive; for messages and dead letters. */
   readonly name: string;
-  /** Only a regular file can be read a second time. */
+  /** Whether it can be read again. */
   readonly isFile: boolean;
+  /** Whether its name may stand for its symbol, as a pipe's may not. */
+  readonly isNamed: boolean;
+  /** Of the stored file or pipe, as `stats` is; `-` for standard input. */
+  readonly path: string;
   readonly stats: Stats;
+  /** What it was packed in, from the inside out. */
+  readonly containers: readonly ("gzip" | "zip")[];
+  /** What was skipped in the folder or archive whose first file this is. */
+  readonly notes: readonly string[];
+  /** Its bytes, where they can be read in any order. */
+  readonly stored?: Stored | undefined;
+  /** Parquet is not read from front to back, so its reader says how far it is. */
+  readonly parquet?: { readonly stored: Stored; readFraction: number };
+  /** Unpacked. */
   read(): Chunks;
+  /** From 0 to 1, of the latest pass; 0 for a pipe. */
+  readFraction(): number;
 }
 
-export interface ReadOptions {
-  /** For rows without a symbol, in place of the file's name. */
-  symbol?: string | undefined;
-  /** For times without a zone. */
-  tz: string;
-}
+/** For the read buffers of all files together. */
+const BUFFER_BUDGET_BYTES = 32 << 20;
 
-/** Fails for a missing file before any work is done. */
-export function findSources(paths: readonly string[]): Source[] {
-  const isStandardInput = (path: string) => path === "-" || path === "/dev/stdin";
+const isStandardInput = (path: string) => path === "-" || path === "/dev/stdin";
+
+/** Fails for a missing file before any work is done. It waits for the first bytes of each pipe. */
+export async function findSources(paths: readonly string[]): Promise<Source[]> {
   if (paths.filter(isStandardInput).length > 1) throw new SettingError("standard input can be read only once");
-  return paths.map((path) => {
-    if (isStandardInput(path)) {
-      return { name: "standard input", isFile: false, stats: fstatSync(0), read: standardInputChunks };
-    }
+  const files = paths.flatMap((path): FoundFile[] => {
+    if (isStandardInput(path)) return [{ path: "-", stats: fstatSync(0), notes: [] }];
     const stats = statOf(path);
-    if (stats.isDirectory()) throw new InputError(`${path}: it is a folder; name the files in it`);
-    const isFile = stats.isFile();
-    return { name: path, isFile, stats, read: () => (isFile ? fileChunks(path, stats.size) : pipeChunks(path, stats)) };
+    return stats.isDirectory() ? filesIn(path) : [{ path, stats, notes: [] }];
   });
-}
-
-function statOf(path: string): Stats {
-  try {
-    return statSync(path);
-  } catch (cause) {
-    throw unreadable(path, cause);
+  const bufferBytes = Math.floor(BUFFER_BUDGET_BYTES / files.length);
+  const sources: Source[] = [];
+  for (const file of files) {
+    sources.push(...(await (file.path !== "-" && file.stats.isFile() ? openFile(file, bufferBytes) : openPipe(file))));
+    if (sources.length > MAX_FILES) throw tooManyFiles(file.path);
   }
+  return sources;
 }
 
-function unreadable(name: string, cause: unknown): InputError {
-  if (cause instanceof InputError) return cause;
-  const isZlib = (cause as NodeJS.ErrnoException).code?.startsWith("Z_");
-  return new InputError(`${name}: ${isZlib ? "damaged gzip data: " : ""}${systemCause(cause)}`, { cause });
+function openFile(file: FoundFile, bufferBytes: number): Promise<Source[]> {
+  const { path, stats } = file;
+  const read = () => withNamedFaults(path, fileChunks(path, Math.min(stats.size, bufferBytes)));
+  const stored = storedFile(path, stats.size);
+  return unpack(
+    { ...file, ...measured(read, stats.size), name: path, isFile: true, isNamed: true, containers: [], stored },
+    () => allowanceBytes(stats.size),
+  );
 }
 
-/** One input of a core, with the bytes that are still to go into it. */
-export class Reader {
-  readonly input: Input;
-  readonly #name: string;
-  readonly #chunks: Chunks;
-  #rest: Buffer = Buffer.alloc(0);
-
-  constructor(name: string, input: Input, chunks: Chunks) {
-    this.#name = name;
-    this.input = input;
-    this.#chunks = chunks;
-  }
-
-  static async open(core: Core, source: Source, { symbol, tz }: ReadOptions): Promise<Reader> {
-    const { name } = source;
-    const { format, chunks } = await openText(source).catch((cause) => {
-      throw unreadable(name, cause);
+function openPipe(file: FoundFile): Promise<Source[]> {
+  const { path, stats } = file;
+  const name = path === "-" ? "standard input" : path;
+  let readBytes = 0;
+  const read = () =>
+    watched(withNamedFaults(name, path === "-" ? standardInputChunks() : pipeChunks(path, stats)), (chunk) => {
+      readBytes += chunk.length;
     });
-    const defaultSymbol = symbol ?? (source.isFile ? symbolFromName(name) : undefined);
-    return new Reader(name, core.openInput({ format, file: name, defaultSymbol, timeZone: tz }), chunks);
-  }
-
-  /** Pushes the next bytes into the input. When there are none it ends the input and answers false. */
-  async advance(): Promise<boolean> {
-    if (this.#rest.length === 0) {
-      const { done, value } = await this.#chunks.next().catch((cause) => {
-        throw unreadable(this.#name, cause);
-      });
-      if (done) {
-        this.input.end();
-        return false;
-      }
-      this.#rest = value;
-    }
-    this.input.push(this.#rest.subarray(0, INPUT_CHUNK_BYTES));
-    this.#rest = this.#rest.subarray(INPUT_CHUNK_BYTES);
-    return true;
-  }
-
-  async close(): Promise<void> {
-    this.input.close();
-    await this.#chunks.return();
-  }
-}
-
-async function openText(source: Source): Promise<{ format: "json" | "csv"; chunks: Chunks }> {
-  const [magic, stored] = await peek(source.read(), (head) => head.length >= 2);
-  const [head, chunks] = await peek(isGzip(magic) ? gunzipped(stored) : stored, tellsFormat);
-  return { format: textFormat(head, source.name), chunks };
-}
-
-/** `data/BRK.B.csv.gz` gives `BRK.B`. */
-function symbolFromName(path: string): string {
-  return basename(path).replace(/(?<=.)(\.(csv|tsv|txt|dat|log|json|jsonl|ndjson))?(\.gz)?$/i, "");
+  const source = { ...file, name, isFile: false, isNamed: false, containers: [], read, readFraction: () => 0 };
+  return unpack(source, () => allowanceBytes(readBytes));
 }

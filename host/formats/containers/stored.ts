@@ -1,0 +1,94 @@
+// Bytes that can be read in any order, as zip and Parquet need: a regular file, or a temporary copy of a stream.
+import { randomUUID } from "node:crypto";
+import { closeSync, openSync, read, unlinkSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { InputError, TidemarkError } from "../../settings/errors.js";
+import type { Chunks } from "../chunks.js";
+import { systemCause, writeAll } from "../descriptor.js";
+
+export interface Stored {
+  readonly sizeBytes: number;
+  /** A buffer of its own, of exactly this length. */
+  read(position: number, lengthBytes: number): Promise<Buffer>;
+}
+
+const RANGE_CHUNK_BYTES = 1 << 18;
+const readAt = promisify(read);
+const copies = new FinalizationRegistry<number>(closeSync);
+
+async function readExactly(fd: number, sizeBytes: number, position: number, lengthBytes: number): Promise<Buffer> {
+  if (!(position >= 0 && lengthBytes >= 0 && position + lengthBytes <= sizeBytes)) throw new Error("it is cut short");
+  const buffer = Buffer.allocUnsafeSlow(lengthBytes);
+  for (let filled = 0; filled < lengthBytes; ) {
+    const { bytesRead } = await readAt(fd, buffer, filled, lengthBytes - filled, position + filled);
+    if (bytesRead === 0) throw new Error("it is cut short");
+    filled += bytesRead;
+  }
+  return buffer;
+}
+
+/** It holds no descriptor between reads, so there is nothing to close. */
+export function storedFile(path: string, sizeBytes: number): Stored {
+  return {
+    sizeBytes,
+    async read(position, lengthBytes) {
+      const file = await open(path);
+      try {
+        return await readExactly(file.fd, sizeBytes, position, lengthBytes);
+      } finally {
+        await file.close();
+      }
+    },
+  };
+}
+
+/** The copy loses its name before it gets a byte, so that not even a killed process leaves it behind. */
+export async function spool(chunks: Chunks): Promise<Stored> {
+  const name = `a temporary file in ${tmpdir()}`;
+  const path = join(tmpdir(), `tidemark-${randomUUID()}`);
+  let fd: number;
+  try {
+    fd = openSync(path, "wx+", 0o600);
+    unlinkSync(path);
+  } catch (cause) {
+    await chunks.return();
+    throw new TidemarkError(`cannot write ${name}: ${systemCause(cause)}`, { cause });
+  }
+  let sizeBytes = 0;
+  try {
+    for await (const chunk of chunks) {
+      writeAll({ fd, name }, chunk);
+      sizeBytes += chunk.length;
+    }
+  } catch (error) {
+    closeSync(fd);
+    throw error;
+  }
+  const readCopy: Stored["read"] = (position, lengthBytes) => readExactly(fd, sizeBytes, position, lengthBytes);
+  copies.register(readCopy, fd);
+  return { sizeBytes, read: readCopy };
+}
+
+export async function* storedChunks(stored: Stored, start = 0, end = stored.sizeBytes): Chunks {
+  for (let at = start; at < end; at += RANGE_CHUNK_BYTES) {
+    yield await stored.read(at, Math.min(RANGE_CHUNK_BYTES, end - at));
+  }
+}
+
+/** Words a fault of the system or of a library. `format` is what a library was reading. */
+export function unreadable(name: string, cause: unknown, format?: string): TidemarkError {
+  if (cause instanceof TidemarkError) return cause;
+  const damage = format === undefined || (cause as NodeJS.ErrnoException).syscall ? "" : `damaged ${format} data: `;
+  return new InputError(`${name}: ${damage}${systemCause(cause)}`, { cause });
+}
+
+export async function* withNamedFaults(name: string, chunks: Chunks, format?: string): Chunks {
+  try {
+    yield* chunks;
+  } catch (cause) {
+    throw unreadable(name, cause, format);
+  }
+}

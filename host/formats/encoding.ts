@@ -1,0 +1,147 @@
+// Text as it was saved, to UTF-8 with LF or CRLF and no byte-order marks.
+import { isAscii, isUtf8 } from "node:buffer";
+import { SettingError } from "../settings/errors.js";
+import { type Chunks, peek } from "./chunks.js";
+import { refuseUnreadable } from "./sniff.js";
+import type { Source } from "./source.js";
+
+const LEGACY_ENCODING = "windows-1252";
+const CR = 0x0d;
+const LF = 0x0a;
+const CTRL_Z = 0x1a;
+const UTF8_MARK = Buffer.from("\ufeff");
+const MAX_HELD_BYTES = 4096;
+const NOTHING: Buffer = Buffer.alloc(0);
+
+/** A mark, or the zero bytes of leading Latin characters, which stand here as `0` and any other byte as `x`. */
+const WIDE_ENCODINGS = [
+  ["UTF-32LE", "fffe0000", "x000x000"],
+  ["UTF-32BE", "0000feff", "000x000x"],
+  ["UTF-16LE", "fffe", "x0x0x0x0"],
+  ["UTF-16BE", "feff", "0x0x0x0x"],
+] as const;
+
+// Not TextDecoder: some versions of Node read windows-1252 as Latin-1, which has no euro sign.
+const loadIconv = async () => (await import("iconv-lite")).default;
+
+/** One source's text, as often as it can be read. */
+export class Text {
+  readonly name: string;
+  readonly isRereadable: boolean;
+  readonly #source: Source;
+  readonly #encoding: string | undefined;
+  readonly #note: (note: string) => void;
+  #isTrusted = false;
+  #wasMended = false;
+
+  constructor(source: Source, encoding: string | undefined, note: (note: string) => void) {
+    this.name = source.name;
+    this.isRereadable = source.isFile;
+    this.#source = source;
+    this.#encoding = encoding;
+    this.#note = note;
+  }
+
+  /**
+   * If all was clean so far, the rest passes unseen. For a caller whose core rejects what is not clean, and who then
+   * starts again: see `showsUncleanText`.
+   */
+  trust(): void {
+    this.#isTrusted = !this.#wasMended;
+  }
+
+  async *read(): Chunks {
+    const [head, bytes] = await peek(this.#source.read(), (seen) => seen.length >= 8);
+    try {
+      refuseUnreadable(head, this.name);
+      const hasMark = head.subarray(0, UTF8_MARK.length).equals(UTF8_MARK);
+      const encoding = hasMark ? "utf-8" : encodingOf(head, this.#encoding);
+      const isOther = encoding !== undefined && !/^utf-?8(-?sig)?$/i.test(encoding);
+      if (isOther) this.#note(encoding);
+      yield* this.#mended(isOther ? decoded(bytes, encoding) : bytes, encoding !== undefined);
+    } finally {
+      await bytes.return();
+    }
+  }
+
+  async *#mended(chunks: Chunks, isKnownUtf8: boolean): Chunks {
+    const state = { isKnownUtf8 };
+    let held = NOTHING;
+    let isFirst = true;
+    for await (const chunk of chunks) {
+      let bytes = held.length === 0 ? chunk : Buffer.concat([held, chunk]);
+      if (isFirst && bytes.subarray(0, UTF8_MARK.length).equals(UTF8_MARK)) bytes = bytes.subarray(UTF8_MARK.length);
+      isFirst = false;
+      const end = settledBytes(bytes);
+      held = end === bytes.length ? NOTHING : Buffer.from(bytes.subarray(end));
+      const settled = bytes.subarray(0, end);
+      if (end > 0) yield this.#isTrusted ? settled : await this.#mend(settled, state);
+    }
+    const last = held.filter((byte) => byte !== CTRL_Z);
+    if (last.length > 0) yield await this.#mend(Buffer.from(last), state);
+  }
+
+  /** Each run of bytes beyond ASCII is judged by itself, so it does not matter how late the first one comes. */
+  async #mend(bytes: Buffer, state: { isKnownUtf8: boolean }): Promise<Buffer> {
+    const isPlain = isAscii(bytes);
+    const isValid = isPlain || isUtf8(bytes);
+    if (isValid && !isPlain) state.isKnownUtf8 = true;
+    if (isValid && (isPlain || !bytes.includes(UTF8_MARK)) && !hasBareCr(bytes)) return bytes;
+    this.#wasMended = true;
+    let text = bytes.toString("latin1");
+    if (!isValid && !state.isKnownUtf8) {
+      const iconv = await loadIconv();
+      text = text.replace(/[\x80-\xff]+/g, (run) => {
+        const runBytes = Buffer.from(run, "latin1");
+        if (state.isKnownUtf8 || isUtf8(runBytes)) {
+          state.isKnownUtf8 = true;
+          return run;
+        }
+        this.#note(LEGACY_ENCODING);
+        return Buffer.from(iconv.decode(runBytes, LEGACY_ENCODING)).toString("latin1");
+      });
+    }
+    const withLineEnds = text.replace(/\r+\n?/g, (ends) => (ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length)));
+    return Buffer.from(withLineEnds.replaceAll("\xef\xbb\xbf", ""), "latin1");
+  }
+}
+
+/** Whether a rejected line, decoded as UTF-8, has something that `Text` would have mended. */
+export function showsUncleanText(line: string): boolean {
+  return /[\ufeff\ufffd\r]/.test(line);
+}
+
+/** The bytes outrank a name that cannot be right, since one flag serves all files of a run. */
+function encodingOf(head: Buffer, named: string | undefined): string | undefined {
+  const hex = head.toString("hex", 0, 4);
+  const zeros = Array.from(head.subarray(0, 8), (byte) => (byte === 0 ? "0" : "x")).join("");
+  return WIDE_ENCODINGS.find(([, mark, pattern]) => hex.startsWith(mark) || zeros === pattern)?.[0] ?? named;
+}
+
+async function* decoded(chunks: Chunks, encoding: string): Chunks {
+  const iconv = await loadIconv();
+  if (!iconv.encodingExists(encoding) || /^(hex|base64)$/i.test(encoding)) {
+    throw new SettingError(`--encoding: "${encoding}" is unknown; give a name such as windows-1251 or shift_jis`);
+  }
+  const decoder = iconv.getDecoder(encoding);
+  for await (const chunk of chunks) yield Buffer.from(decoder.write(chunk));
+  yield Buffer.from(decoder.end() ?? "");
+}
+
+/** Up to an ending whose meaning depends on what follows: part of a character, a CR, or DOS's end-of-file mark. */
+function settledBytes(bytes: Buffer): number {
+  const isOpen = (byte = 0) => byte >= 0x80 || byte === CR || byte === CTRL_Z;
+  const markAt = bytes.subarray(-3).indexOf(CTRL_Z);
+  let end = bytes.at(-1) === LF && markAt >= 0 ? Math.max(0, bytes.length - 3) + markAt : bytes.length;
+  while (end > 0 && isOpen(bytes[end - 1]) && bytes.length - end < MAX_HELD_BYTES) end--;
+  // Of a very long run, whole characters are held.
+  while (end > 0 && ((bytes[end] ?? 0) & 0xc0) === 0x80 && bytes.length - end < MAX_HELD_BYTES + 3) end--;
+  return end;
+}
+
+function hasBareCr(bytes: Buffer): boolean {
+  for (let at = bytes.indexOf(CR); at >= 0; at = bytes.indexOf(CR, at + 2)) {
+    if (bytes[at + 1] !== LF) return true;
+  }
+  return false;
+}
