@@ -1,0 +1,47 @@
+import { type ChartOptions, CrosshairMode, type DeepPartial, TickMarkType, type Time } from "lightweight-charts";
+import { utcText } from "./format.js";
+import { colour } from "./theme.js";
+
+/** Seconds as a double do not hold their milliseconds exactly. */
+function timeText(time: Time): string {
+  return utcText(Math.round(Number(time) * 1000));
+}
+
+/** Null leaves dates to the library. */
+function tickText(time: Time, type: TickMarkType): string | null {
+  return type < TickMarkType.Time ? null : timeText(time).slice(11).replace(/:00$/, "");
+}
+
+export const CHART_OPTIONS: DeepPartial<ChartOptions> = {
+  autoSize: true,
+  // The page's footer has the attribution. The logo needs an inline style, which the page's policy forbids.
+  layout: { attributionLogo: false, fontSize: 11 },
+  crosshair: { mode: CrosshairMode.Normal },
+  localization: { locale: "en-US", timeFormatter: (time: Time) => `${timeText(time)} UTC` },
+  // A vertical swipe scrolls the page.
+  handleScroll: { vertTouchDrag: false },
+  timeScale: {
+    timeVisible: true,
+    secondsVisible: true,
+    tickMarkFormatter: tickText,
+    minBarSpacing: 0.0005,
+    maxBarSpacing: 60,
+    enableConflation: true,
+  },
+};
+
+export function themeOptions(): DeepPartial<ChartOptions> {
+  const [grid, borderColor] = [{ color: colour("grid") }, colour("border")];
+  const line = { color: colour("muted"), labelBackgroundColor: colour("label") };
+  return {
+    layout: {
+      background: { color: colour("surface") },
+      textColor: colour("muted"),
+      panes: { separatorColor: borderColor },
+    },
+    grid: { vertLines: grid, horzLines: grid },
+    crosshair: { vertLine: line, horzLine: line },
+    rightPriceScale: { borderColor },
+    timeScale: { borderColor },
+  };
+}

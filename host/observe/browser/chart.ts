@@ -1,0 +1,152 @@
+// Candles with volume and overlays, and panes for RSI and MACD. It knows nothing of the page around it.
+import { createChart, type IChartApi } from "lightweight-charts";
+import { CHART_OPTIONS, themeOptions } from "./chart-options.js";
+import { byField, type Columns, FIELDS, firstFrom, type Point } from "./columns.js";
+import { element } from "./dom.js";
+import { decimalsOf } from "./format.js";
+import { Legend } from "./legend.js";
+import { Plots, timeOf } from "./plots.js";
+import { onThemeChange } from "./theme.js";
+
+/** The library takes seconds over a day of 1 s bars, so it gets the latest ones first and more as they come in view. */
+const FIRST_LOADED_BARS = 2000;
+const BAR_WIDTH_PX = 7;
+const MARGIN_BARS = 3;
+
+export class Chart {
+  readonly #chart: IChartApi;
+  readonly #plots: Plots;
+  readonly #legend: Legend;
+  readonly #canvas = element("div", "canvas");
+  #columns = byField<number[]>(() => []);
+  #firstLoaded = 0;
+  #decimals = 2;
+  /** The bar under the crosshair. */
+  #cursor: number | undefined;
+
+  constructor(container: HTMLElement) {
+    this.#legend = new Legend((field, visible) => this.#plots.series.get(field)?.applyOptions({ visible }));
+    container.append(...this.#legend.boxes, this.#canvas);
+    this.#chart = createChart(this.#canvas, CHART_OPTIONS);
+    this.#plots = new Plots(this.#chart);
+    this.#applyTheme();
+    onThemeChange(() => this.#applyTheme());
+    this.#chart.subscribeCrosshairMove(({ time, logical = 0 }) => {
+      this.#setCursor(time === undefined ? undefined : this.#firstLoaded + logical);
+    });
+    this.#chart
+      .timeScale()
+      .subscribeVisibleLogicalRangeChange(() => requestAnimationFrame(() => this.#loadFrom(this.#range.from)));
+    requestAnimationFrame(() => this.#pinLegend());
+  }
+
+  /** Replaces all bars, and shows the latest. */
+  setSeries(columns: Columns): void {
+    this.#columns = byField((field) => Array.from(columns[field]));
+    const { open, high, low, close } = this.#columns;
+    this.#decimals = [open, high, low, close].reduce(
+      (decimals, prices) => prices.reduce((least, price) => decimalsOf(price, least), decimals),
+      2,
+    );
+    this.#plots.setDecimals(this.#decimals);
+    this.#chart.clearCrosshairPosition();
+    this.#load(this.#length - FIRST_LOADED_BARS);
+    this.showLatest();
+    this.#setCursor(undefined);
+  }
+
+  /** Adds a bar, or replaces the one with its start. The caller bounds the history, through `setSeries`. */
+  update(point: Point): void {
+    const { startMs } = this.#columns;
+    const index = firstFrom(point.startMs, this.#length, (each) => startMs[each]);
+    const replaced = startMs[index] === point.startMs ? 1 : 0;
+    for (const field of FIELDS) this.#columns[field].splice(index, replaced, point[field]);
+    const decimals = decimalsOf(point.close, this.#decimals);
+    if (decimals !== this.#decimals) this.#plots.setDecimals(decimals);
+    this.#decimals = decimals;
+    if (index < this.#length - 1) this.#load(this.#firstLoaded);
+    else for (const [field, series] of this.#plots.series) series.update(this.#plots.item(field, this.#columns, index));
+    this.#setCursor(this.#cursor);
+  }
+
+  showLatest(): void {
+    const bars = Math.min(this.#length, this.#canvas.clientWidth / BAR_WIDTH_PX);
+    this.#showRange(this.#length - bars - 1, this.#length - 1 + MARGIN_BARS);
+  }
+
+  showAll(): void {
+    this.#showRange(-1, this.#length);
+  }
+
+  /** Moves the crosshair by some bars, and the view with it. */
+  step(bars: number): void {
+    const index = Math.max(0, Math.min(this.#length - 1, (this.#cursor ?? this.#length - 1) + bars));
+    const { from, to } = this.#range;
+    const shift = Math.min(0, index - 1 - from) + Math.max(0, index + 1 - to);
+    if (shift !== 0) this.#showRange(from + shift, to + shift);
+    const { startMs, close } = this.#columns;
+    // The library moves its view in the next frame, and keeps a crosshair inside the view that it has.
+    requestAnimationFrame(() => {
+      if (this.#length === 0) return;
+      this.#chart.setCrosshairPosition(close[index] ?? 0, timeOf(startMs[index]), this.#plots.candles);
+      this.#setCursor(index);
+    });
+    this.#setCursor(index);
+  }
+
+  /** Multiplies the number of bars in view, around the crosshair or else the right edge. */
+  zoom(factor: number): void {
+    const { from, to } = this.#range;
+    const centre = this.#cursor ?? to;
+    this.#showRange(Math.max(-1, centre - (centre - from) * factor), centre + (to - centre) * factor);
+  }
+
+  get #length(): number {
+    return this.#columns.startMs.length;
+  }
+
+  /** What is in view, as indexes into the columns. */
+  get #range(): { from: number; to: number } {
+    const { from, to } = this.#chart.timeScale().getVisibleLogicalRange() ?? { from: 0, to: 0 };
+    return { from: from + this.#firstLoaded, to: to + this.#firstLoaded };
+  }
+
+  #showRange(from: number, to: number): void {
+    this.#loadFrom(from);
+    this.#chart.timeScale().setVisibleLogicalRange({ from: from - this.#firstLoaded, to: to - this.#firstLoaded });
+    for (const pane of this.#chart.panes()) pane.priceScale("right").setAutoScale(true);
+  }
+
+  #loadFrom(index: number): void {
+    if (index < this.#firstLoaded && this.#firstLoaded > 0) this.#load(2 * Math.floor(index) - this.#length);
+  }
+
+  #load(first: number): void {
+    this.#firstLoaded = Math.max(0, first);
+    const length = this.#length - this.#firstLoaded;
+    for (const [field, series] of this.#plots.series) {
+      series.setData(Array.from({ length }, (_, at) => this.#plots.item(field, this.#columns, this.#firstLoaded + at)));
+    }
+  }
+
+  #setCursor(index: number | undefined): void {
+    this.#cursor = index;
+    const shown = index ?? this.#length - 1;
+    const point = byField((field) => this.#columns[field][shown] ?? Number.NaN);
+    this.#legend.show(point, this.#decimals);
+  }
+
+  #applyTheme(): void {
+    this.#chart.applyOptions(themeOptions());
+    this.#plots.applyTheme();
+    this.#load(this.#firstLoaded);
+  }
+
+  /** Keeps each lower legend at the top of its pane, which the user can resize. */
+  #pinLegend(): void {
+    for (const [index, pane] of this.#chart.panes().entries()) {
+      const [row, box] = [pane.getHTMLElement(), this.#legend.boxes[index]];
+      if (index > 0 && row && box) row.children[1]?.append(box);
+    }
+  }
+}

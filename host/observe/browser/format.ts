@@ -1,0 +1,40 @@
+// Numbers and times as text, the same in every locale. The host imports this file too.
+
+const MAX_DECIMALS = 16;
+const UNITS_MS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 };
+const plain = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 15 });
+
+/** With thousands separators, no exponent, and none of a double's binary noise. */
+export function grouped(value: number): string {
+  return plain.format(value);
+}
+
+export function fixed(value: number, decimals: number): string {
+  const text = value.toFixed(Math.min(decimals, 100));
+  return Number(text) === 0 ? text.replace("-", "") : text;
+}
+
+/** The fewest decimals, from `least` up, that write a price in full. */
+export function decimalsOf(price: number, least: number): number {
+  let decimals = least;
+  // Eight significant digits at most: adjusted prices go on for ever.
+  while (decimals < MAX_DECIMALS && Math.abs(price) * 10 ** decimals < 1e7) {
+    const scaled = price * 10 ** decimals;
+    if (Math.abs(scaled - Math.round(scaled)) <= Math.abs(scaled) * 1e-12) break;
+    decimals++;
+  }
+  return decimals;
+}
+
+/** As in `2025-05-23 14:30:00.250`, without the milliseconds when there are none. */
+export function utcText(timeMs: number): string {
+  return new Date(timeMs)
+    .toISOString()
+    .replace("T", " ")
+    .replace(/(\.000)?Z$/, "");
+}
+
+export function durationText(sizeMs: number): string {
+  const [unit, unitMs] = Object.entries(UNITS_MS).find(([, each]) => sizeMs % each === 0) ?? ["ms", 1];
+  return `${sizeMs / unitMs}${unit}`;
+}

@@ -1,0 +1,70 @@
+import type { PageData, SeriesEntry } from "../../report/page-data.js";
+import { Chart } from "../chart.js";
+import { bindChartKeys } from "../chart-keys.js";
+import { byField, type Columns } from "../columns.js";
+import { button, byId } from "../dom.js";
+import { durationText, grouped, utcText } from "../format.js";
+import { SymbolPicker } from "../symbol-picker.js";
+import { startTheme } from "../theme.js";
+import { showQuality } from "./quality.js";
+
+const data: PageData = JSON.parse(byId("data").textContent);
+let chosen: SeriesEntry | undefined;
+
+async function decode(entry: SeriesEntry): Promise<Columns> {
+  const text = atob(byId(`series-${data.series.indexOf(entry)}`).textContent);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  const inflated = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const cells = new Float64Array(await new Response(inflated).arrayBuffer());
+  return byField((_, index) => cells.subarray(index * entry.bars, (index + 1) * entry.bars));
+}
+
+function describe({ bars, omittedBars }: SeriesEntry, { startMs }: Columns): string {
+  const [first, last] = [utcText(startMs[0] ?? 0), utcText(startMs[bars - 1] ?? 0)];
+  const omitted = omittedBars > 0 ? ` (${grouped(omittedBars)} earlier left out)` : "";
+  return `${grouped(bars)} ${bars === 1 ? "bar" : "bars"}${omitted}, ${first} to ${last} UTC`;
+}
+
+function nameOf({ sizeMs, isInputBar }: SeriesEntry): string {
+  return `${durationText(sizeMs)}${isInputBar ? " input" : ""}`;
+}
+
+async function showSeries(chart: Chart, entry: SeriesEntry): Promise<void> {
+  chosen = entry;
+  document.title = `${entry.symbol} ${nameOf(entry)} · Tidemark report`;
+  for (const each of byId("timeframes").children) each.ariaPressed = String(each.textContent === nameOf(entry));
+  byId("chart").ariaBusy = "true";
+  // A chart that cannot be drawn must not leave the one before under the new name.
+  const columns = await decode(entry).catch(() => undefined);
+  if (chosen !== entry) return;
+  chart.setSeries(columns ?? byField(() => []));
+  byId("span").textContent = columns ? describe(entry, columns) : "This series is damaged: write the report again.";
+  byId("chart").ariaBusy = "false";
+}
+
+function showSymbol(chart: Chart, symbol: string): void {
+  const entries = data.series.filter((entry) => entry.symbol === symbol).sort((a, b) => a.sizeMs - b.sizeMs);
+  byId("timeframes").replaceChildren(...entries.map((entry) => button(nameOf(entry), () => showSeries(chart, entry))));
+  const entry = entries.find((each) => chosen && nameOf(each) === nameOf(chosen)) ?? entries[0];
+  if (entry) void showSeries(chart, entry);
+}
+
+startTheme(byId("theme"));
+showQuality(data);
+const symbols = [...new Set(data.series.map(({ symbol }) => symbol))].sort();
+if (symbols[0] === undefined) {
+  document.body.classList.add("empty");
+  byId("span").textContent = "There is nothing to chart: the input gave no bars.";
+  byId("chart").ariaBusy = "false";
+} else {
+  const chart = new Chart(byId("chart"));
+  bindChartKeys(chart);
+  byId("view").append(
+    button("All", () => chart.showAll()),
+    button("Latest", () => chart.showLatest()),
+  );
+  const picker = new SymbolPicker(byId("picker"), (symbol) => showSymbol(chart, symbol));
+  picker.symbols = symbols;
+  picker.choose(symbols[0]);
+}

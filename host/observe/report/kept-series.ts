@@ -1,0 +1,66 @@
+import { deflateSync } from "node:zlib";
+import { FIELDS, firstFrom } from "../browser/columns.js";
+import type { SeriesEntry } from "./page-data.js";
+
+const WIDTH = FIELDS.length;
+const GROWTH = 1.5;
+
+/** The bars of one symbol and size, in time order. A row holds a value for each of `FIELDS`, the start first. */
+export class KeptSeries {
+  readonly entry: SeriesEntry;
+  #cells = new Float64Array(4 * WIDTH);
+
+  constructor(symbol: string, sizeMs: number, isInputBar: boolean) {
+    this.entry = { symbol, sizeMs, isInputBar, bars: 0, omittedBars: 0 };
+  }
+
+  /** Adds a row, or replaces the one with its start. Answers how many rows more are kept. */
+  put(row: Float64Array, isRevision: boolean): 0 | 1 {
+    const { entry } = this;
+    const startMs = row[0] ?? Number.NaN;
+    const isLatest = startMs > (this.#startMs(entry.bars - 1) ?? Number.NEGATIVE_INFINITY);
+    const index = isLatest ? entry.bars : firstFrom(startMs, entry.bars, (each) => this.#startMs(each));
+    const isNew = isLatest || this.#startMs(index) !== startMs;
+    if (isNew && index === 0 && entry.omittedBars > 0) {
+      if (!isRevision) entry.omittedBars++;
+      return 0;
+    }
+    if (isNew) {
+      if (entry.bars * WIDTH === this.#cells.length) this.#reallocate(0);
+      if (!isLatest) this.#cells.copyWithin((index + 1) * WIDTH, index * WIDTH, entry.bars * WIDTH);
+      entry.bars++;
+    }
+    this.#cells.set(row, index * WIDTH);
+    return isNew ? 1 : 0;
+  }
+
+  dropOldest(bars: number): void {
+    this.entry.bars -= bars;
+    this.entry.omittedBars += bars;
+    this.#reallocate(bars);
+  }
+
+  /** As `PageData` describes it. */
+  encode(): string {
+    const { bars } = this.entry;
+    const columns = new Float64Array(bars * WIDTH);
+    for (let row = 0; row < bars; row++) {
+      for (let field = 0; field < WIDTH; field++) {
+        columns[field * bars + row] = this.#cells[row * WIDTH + field] ?? Number.NaN;
+      }
+    }
+    // Most of a double is noise, in which a higher level finds little more.
+    return deflateSync(columns, { level: 1 }).toString("base64");
+  }
+
+  #startMs(index: number): number | undefined {
+    return index < 0 ? undefined : this.#cells[index * WIDTH];
+  }
+
+  #reallocate(firstRow: number): void {
+    const { bars } = this.entry;
+    const kept = this.#cells.subarray(firstRow * WIDTH, (firstRow + bars) * WIDTH);
+    this.#cells = new Float64Array(Math.ceil(bars * GROWTH) * WIDTH);
+    this.#cells.set(kept);
+  }
+}

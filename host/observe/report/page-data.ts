@@ -1,0 +1,23 @@
+// What the host writes into the page and the page's script reads.
+
+export interface SeriesEntry {
+  symbol: string;
+  sizeMs: number;
+  isInputBar: boolean;
+  bars: number;
+  /** How many earlier bars did not fit. */
+  omittedBars: number;
+}
+
+/**
+ * The JSON in the element `#data`. The element `#series-N` has the columns of `series[N]`: little-endian doubles, one
+ * field after the other, deflated, in base64.
+ */
+export interface PageData {
+  series: SeriesEntry[];
+  counts: Record<"read" | "accepted" | "duplicate" | "ignored" | "rejected" | "bars" | "signals", number>;
+  inputs: string[];
+  rejects: { reason: string; count: number; samples: string[] }[];
+  /** Sentences that say what the limits left out. */
+  omissions: string[];
+}
