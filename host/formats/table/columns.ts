@@ -29,13 +29,21 @@ function kindByNames(header: Row): EventKind | undefined {
   return !isComplete(claims, kindOf(claims)) && isComplete(claims, "quotes") ? "quotes" : kindOf(claims);
 }
 
-function findLayout(header: Row, rows: readonly Row[], name: string): LayoutMapping | undefined {
+function chosenKindOf({ columns }: ColumnContext): EventKind | undefined {
+  const kinds = kindsWith(Object.keys(checkedChoices(columns)));
+  return kinds.length === 1 ? kinds[0] : undefined;
+}
+
+function findLayout(cells: Row, rows: readonly Row[], context: ColumnContext): LayoutMapping | undefined {
+  const { name } = context;
   const fileName =
     name
       .split(/[\\/:]/)
       .at(-1)
       ?.trim() ?? name;
-  const sample = { name, fileName, header: header.map((cell) => cell.trim().toLowerCase()), rows };
+  const writtenHeader = cells.map((cell) => cell.trim());
+  const header = writtenHeader.map((cell) => cell.toLowerCase());
+  const sample = { name, fileName, writtenHeader, header, rows, chosenKind: chosenKindOf(context) };
   for (const layout of LAYOUTS) {
     const mapping = layout(sample);
     if (mapping) return mapping;
@@ -80,16 +88,18 @@ function buildMapping(header: Row, rows: readonly Row[], context: ColumnContext,
   const choices = checkedChoices(context.columns);
   const width = header.length || rows.reduce((widest, row) => Math.max(widest, row.length), 0);
   const chosen = findChosen(choices, header, width, name);
-  const kinds = kindsWith(Object.keys(choices));
-  const kind = kinds.length === 1 ? kinds[0] : (layout?.kind ?? kindByNames(header));
+  const kind = chosenKindOf(context) ?? layout?.kind ?? kindByNames(header);
   if (kind === undefined) {
     const needs = KINDS.map((each) => `${NEEDED_ROLES[each].join(", ")} for ${each}`).join("; ");
     throw new InputError(`${name}: the kind of event is not clear; --columns needs ${needs}`);
   }
-  const byLayout: Claims = (role) => (layout?.columns[role] === undefined ? [] : [layout.columns[role]]);
   const general = generalClaims(header);
-  const claims: Claims = (role) => (layout && rolesOf(layout.kind).includes(role) ? byLayout : general)(role);
-  const assigned = assignColumns(kind, { name, header, rows, claims, chosen });
+  const claims: Claims = (role) => {
+    if (!layout?.kind || !rolesOf(layout.kind).includes(role)) return general(role);
+    const position = layout.columns?.[role];
+    return position === undefined ? [] : [position];
+  };
+  const assigned = assignColumns(kind, { name, header, rows, claims, chosen, constants: layout?.constants ?? {} });
 
   const { converterOf, ...implied } = layout ?? {};
   const mapping: Mapping = { ...implied, ...assigned, notes: [...(layout?.notes ?? []), ...(assigned.notes ?? [])] };
@@ -104,14 +114,14 @@ function buildMapping(header: Row, rows: readonly Row[], context: ColumnContext,
 /** Undefined when the row is no header. A header that lacks or doubles a column is an InputError. */
 export function mapHeader(header: Row, sampleRows: readonly Row[], context: ColumnContext): Mapping | undefined {
   if (header.length === 0) return undefined;
-  const layout = findLayout(header, sampleRows, context.name);
+  const layout = findLayout(header, sampleRows, context);
   if (!layout && !isHeader(header, checkedChoices(context.columns))) return undefined;
   return buildMapping(header, sampleRows, context, layout);
 }
 
 /** Undefined when neither the rows' shape nor --columns tells the columns. */
 export function mapHeaderless(sampleRows: readonly Row[], context: ColumnContext): Mapping | undefined {
-  const layout = findLayout([], sampleRows, context.name);
+  const layout = findLayout([], sampleRows, context);
   if (!layout && Object.keys(context.columns ?? {}).length === 0) return undefined;
   return buildMapping([], sampleRows, context, layout);
 }

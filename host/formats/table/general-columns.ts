@@ -20,6 +20,8 @@ export interface Evidence {
   rows: readonly Row[];
   claims: Claims;
   chosen: Chosen;
+  /** A layout's, for the roles that it lacks. */
+  constants: NonNullable<Mapping["constants"]>;
 }
 
 const DATE = /^(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?[- ]\p{L}{3,}\.?[- ,]+\d\d|\p{L}{3,}\.? \d\d?,? \d{4})/u;
@@ -44,7 +46,7 @@ function isTimeOfDay(rows: readonly Row[], position: number | undefined): boolea
 }
 
 export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
-  const { name, header, rows, claims, chosen } = evidence;
+  const { name, header, rows, claims, chosen, constants } = evidence;
   const columns: Mapping["columns"] = {};
   const notes: string[] = [];
   const isFree = (position: number) => ![...Object.values(chosen), ...Object.values(columns)].includes(position);
@@ -75,7 +77,7 @@ export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
   if (kind === "bars" && assign("close", positionsOf(header.map(looseKey), ["last", "lastprice", "price"]))) {
     notes.push(`${header[columns.close ?? 0]?.trim()} taken as the close`);
   }
-  const missing = NEEDED_ROLES[kind].filter((role) => columns[role] === undefined);
+  const missing = NEEDED_ROLES[kind].filter((role) => !(role in columns || role in constants));
   if (missing.length > 0) {
     const present = header.length > 0 ? `among ${listColumns(header)}` : "and no header";
     const flag = missing.map((role) => `${role}=${header.length > 0 ? "NAME" : "POSITION"}`).join(",");

@@ -1,19 +1,25 @@
 // What a vendor's layout is told from, and what it answers.
+import type { EventKind } from "../../content.js";
 import type { Mapping, Role } from "../mapping.js";
 
 export type Row = readonly string[];
 
 export interface Sample {
-  /** The whole name, for messages. */
+  /** With its folders. */
   name: string;
-  /** Its last part. */
+  /** The name's last part. */
   fileName: string;
-  /** Trimmed and in lower case. Empty for a file that has none. */
+  /** Trimmed. Empty for a file that has none. */
+  writtenHeader: Row;
+  /** The same in lower case. */
   header: Row;
   rows: readonly Row[];
+  /** What --columns makes of the file, if it tells. */
+  chosenKind: EventKind | undefined;
 }
 
-export interface LayoutMapping extends Omit<Mapping, "convert"> {
+/** Without `kind` and `columns`, the general names tell them. */
+export interface LayoutMapping extends Partial<Omit<Mapping, "convert">> {
   /** By column rather than by role, so that a vendor's units still hold for a column that the user picks. */
   converterOf?(position: number): ((cell: string) => string) | undefined;
 }
@@ -28,6 +34,10 @@ export function hasColumns(header: Row, names: string): boolean {
 export function columnsNamed(header: Row, names: Partial<Record<Role, string>>): Mapping["columns"] {
   const positions = Object.entries(names).map(([role, name]) => [role, header.indexOf(name)] as const);
   return Object.fromEntries(positions.filter(([, position]) => position >= 0));
+}
+
+export function cellAt(row: Row | undefined, position: number): string {
+  return row?.[position]?.trim() ?? "";
 }
 
 export const OHLCV = { open: "open", high: "high", low: "low", close: "close", volume: "volume" } as const;

@@ -1,0 +1,16 @@
+// Historical quotes from nasdaq.com: daily bars in dollars, newest first.
+import { DAY_MS } from "../../../settings/value-types.js";
+import { hasColumns, type Layout } from "./layout.js";
+
+/** As an index or a fund has it. */
+const noneAsZero = (volume: string) => (/^\s*(N\/A|--)\s*$/.test(volume) ? "0" : volume);
+
+export const nasdaq: Layout = ({ header }) => {
+  if (!hasColumns(header, "date close/last open high low")) return undefined;
+  return {
+    layout: "Nasdaq",
+    dateOrder: "mdy",
+    barSizeMs: DAY_MS,
+    converterOf: (position) => (header[position] === "volume" ? noneAsZero : undefined),
+  };
+};

@@ -1,0 +1,59 @@
+// Polygon's flat files. Times are nanoseconds.
+import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../settings/value-types.js";
+import { cellAt, columnsNamed, hasColumns, type Layout, type LayoutMapping, OHLCV, type Sample } from "./layout.js";
+
+/** Trades later found wrong (7) or cancelled (8), and the records that say so or repeat a corrected one (10 to 12). */
+const VOID_CORRECTIONS = new Set([7, 8, 10, 11, 12]);
+/** After UTC's: its own, and New York's in summer and winter. */
+const MIDNIGHTS_MS = [0, 4 * HOUR_MS, 5 * HOUR_MS];
+
+/** A day's file has one bar for each symbol, so no spacing tells their size. */
+function aggregateSizeMs({ name, header, rows }: Sample): number | undefined {
+  if (name.includes("minute_aggs")) return MINUTE_MS;
+  if (name.includes("day_aggs")) return DAY_MS;
+  const startsMs = new Set(rows.map((row) => Number(cellAt(row, header.indexOf("window_start")).slice(0, -6))));
+  const [startMs = 0] = startsMs;
+  return startsMs.size === 1 && startMs > 0 && MIDNIGHTS_MS.includes(startMs % DAY_MS) ? DAY_MS : undefined;
+}
+
+function aggregates(sample: Sample): LayoutMapping {
+  const barSizeMs = aggregateSizeMs(sample);
+  const names = { symbol: "ticker", time: "window_start", ...OHLCV, vwap: "vwap", trade_count: "transactions" };
+  const columns = columnsNamed(sample.header, names);
+  return { layout: "Polygon aggregates", kind: "bars", columns, ...(barSizeMs && { barSizeMs }) };
+}
+
+function trades({ header }: Sample, time: string): LayoutMapping {
+  const correction = header.indexOf("correction");
+  // No id: one exchange code covers several reporting facilities, whose ids overlap.
+  const names = {
+    symbol: "ticker",
+    time,
+    price: "price",
+    size: "size",
+    exchange: "exchange",
+    conditions: "conditions",
+  };
+  const mapping: LayoutMapping = { layout: "Polygon trades", kind: "trades", columns: columnsNamed(header, names) };
+  if (correction < 0) return mapping;
+  return { ...mapping, isIgnored: (cells) => VOID_CORRECTIONS.has(Number(cellAt(cells, correction))) };
+}
+
+function quotes({ header }: Sample, time: string): LayoutMapping {
+  const sides = { bid: "bid_price", bid_size: "bid_size", ask: "ask_price", ask_size: "ask_size" };
+  const columns = columnsNamed(header, { symbol: "ticker", time, ...sides });
+  const mapping: LayoutMapping = { layout: "Polygon quotes", kind: "quotes", columns };
+  if (header.includes("bid_size") || header.includes("ask_size")) return mapping;
+  // Currency quotes.
+  return { ...mapping, constants: { bid_size: "0", ask_size: "0" }, notes: ["no sizes, taken as 0"] };
+}
+
+export const polygon: Layout = (sample) => {
+  const { header } = sample;
+  if (hasColumns(header, "window_start open high low close transactions")) return aggregates(sample);
+  // The consolidated tape's time is in order and is shared by trades and quotes. Crypto and currencies have none.
+  const time = ["sip_timestamp", "participant_timestamp"].find((name) => header.includes(name));
+  if (time === undefined) return undefined;
+  if (hasColumns(header, "price size")) return trades(sample, time);
+  return hasColumns(header, "bid_price ask_price") ? quotes(sample, time) : undefined;
+};
