@@ -52,4 +52,6 @@ export interface Content {
   locate?(line: number): Place | undefined;
   /** Whether a line that the core rejected shows that the file needs the tolerant reader. */
   isMisread?(line: string): boolean;
+  /** How many rows so far were left out of `chunks` as no events. They count as ignored. */
+  countIgnored?(): number;
 }

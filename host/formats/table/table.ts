@@ -4,6 +4,12 @@ import type { Place } from "../content.js";
 export interface TableRow extends Place {
   /** Empty for a null. */
   cells: readonly string[];
+  /** Its quotes do not pair up, so its cells cannot be trusted. */
+  hasStrayQuote?: boolean;
+}
+
+export function isBlank({ cells }: TableRow): boolean {
+  return cells.every((cell) => cell.trim() === "");
 }
 
 export interface Table {
@@ -17,6 +23,8 @@ export interface Table {
   readonly header?: readonly string[];
   /** Columns that the file holds as numbers. Their cells have a decimal point and no grouping. */
   readonly numericColumns?: ReadonlySet<number>;
+  /** Of delimited text. */
+  readonly delimiter?: string;
   /** In batches of a bounded size. */
   rows(): AsyncGenerator<TableRow[], void, undefined>;
 }

@@ -1,0 +1,51 @@
+// Whether the core, given a row as it is, would make of it what the tolerant reader does.
+import { cellReader, isNumberRole, isTextRole, mappedRoles, UNREADABLE } from "./cells.js";
+import { findDate } from "./dates.js";
+import type { Heading } from "./header.js";
+import type { Role } from "./mapping.js";
+import { markShownBy, PLAIN_NUMBER } from "./numbers.js";
+import { rewriteNumber, rewriteText } from "./rewrite.js";
+import { RowKinds } from "./row-kinds.js";
+import type { TableRow } from "./table.js";
+import { PLAIN_TIME, SERIAL_DATE, TimeReader } from "./times.js";
+
+const PLAIN_CLOCK = /^\d\d?:\d\d(?::\d\d(?:\.\d+)?)?$/;
+
+/** The test errs towards the tolerant reader, which costs only time. */
+export function cleanRowTest(heading: Heading, delimiter: string, zone: string): (row: TableRow) => boolean {
+  const { mapping, header = [] } = heading;
+  const kinds = new RowKinds(heading);
+  const times = new TimeReader({}, { zone });
+  const roles = mappedRoles(mapping).map((role) => ({ role, read: cellReader(mapping, role) }));
+
+  function isCleanNumber(cell: string, role: Role): boolean {
+    if (PLAIN_NUMBER.test(cell))
+      return delimiter !== ";" || !/^[^0].{0,2}\.\d{3}$/.test(cell) || markShownBy(cell) === undefined;
+    return cell === "" || (["point", "comma"] as const).every((mark) => rewriteNumber(cell, role, mark) === UNREADABLE);
+  }
+
+  function isCleanTime(time: string, date: string | undefined): boolean {
+    const read = times.read(time, date);
+    if (date !== undefined && PLAIN_CLOCK.test(time)) return /^\d{4}-\d\d-\d\d$/.test(date) && PLAIN_TIME.test(read);
+    if (SERIAL_DATE.test(time)) return false;
+    if (read !== UNREADABLE) return read === time;
+    return !PLAIN_NUMBER.test(time) && findDate(time) === undefined && date === undefined;
+  }
+
+  return (row) => {
+    const { cells } = row;
+    const kind = kinds.kindOf(row);
+    if (kind === "blank") return cells.every((cell) => cell === "");
+    // A stray quote may open a cell of several lines.
+    if (kind !== "data" || row.hasStrayQuote || row.original.includes("\n") || row.original.includes('="'))
+      return false;
+    if (cells.length !== header.length) return !kinds.isWhole(row);
+    const cellOf = (role: Role) => cells[mapping.columns[role] ?? -1];
+    return roles.every(({ role, read }) => {
+      const cell = read(cells);
+      if (cell !== cellOf(role)) return false;
+      if (isTextRole(role)) return rewriteText(cell, role) === cell;
+      return isNumberRole(role) ? isCleanNumber(cell, role) : role === "date" || isCleanTime(cell, cellOf("date"));
+    });
+  };
+}

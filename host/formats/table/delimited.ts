@@ -1,0 +1,82 @@
+// CSV and its kin. A plain file goes to the core as it is; any other is rewritten.
+import { type Chunks, peek } from "../chunks.js";
+import type { Content, ReadOptions } from "../content.js";
+import { cleanRowTest } from "./clean.js";
+import { isPlainHeader } from "./columns.js";
+import { type Head, readHead } from "./delimiter.js";
+import { looksLikeData } from "./header.js";
+import { describe, zoneOf } from "./recognised.js";
+import { splitChunks, splitText } from "./split.js";
+import type { Table } from "./table.js";
+import { tableContent } from "./table-content.js";
+
+export interface DelimitedText {
+  readonly name: string;
+  readonly isRereadable: boolean;
+  /** UTF-8 with LF or CRLF, and no byte-order mark. */
+  read(): Chunks;
+}
+
+const HEAD_BYTES = 1 << 16;
+/** A pipe that has sent so many lines of data without a usable header will send none. */
+const HOPELESS_DATA_LINES = 5;
+
+export async function openDelimited(text: DelimitedText, options: ReadOptions): Promise<Content> {
+  const { name, isRereadable } = text;
+  const isEnough = (bytes: Buffer) => bytes.length > HEAD_BYTES || (!isRereadable && tellsEnough(bytes, name, options));
+  const [bytes, chunks] = await peek(text.read(), isEnough);
+  let unread: Chunks | undefined = chunks;
+  try {
+    const head = readHead(isEnough(bytes) ? wholeLines(bytes) : bytes.toString(), name, options);
+    const { delimiter, heading } = head;
+    const table: Table = {
+      name,
+      isRereadable,
+      delimiter,
+      format: delimiter === "\t" ? "TSV" : "CSV",
+      rows() {
+        const source = unread ?? text.read();
+        unread = undefined;
+        return splitChunks(source, delimiter);
+      },
+    };
+    const isClean = cleanRowTest(heading, delimiter, zoneOf(heading, options));
+    if (!mayPassThrough(head, text, options) || !head.rows.slice(heading.rowsBefore).every(isClean)) {
+      return await tableContent(table, options, heading);
+    }
+    const content = { ...describe(table, heading, options), chunks };
+    return isRereadable ? { ...content, isMisread: (line) => !splitText(line, delimiter).every(isClean) } : content;
+  } catch (error) {
+    // Only a generator that has started closes its source.
+    await unread?.next();
+    await unread?.return();
+    throw error;
+  }
+}
+
+function wholeLines(bytes: Buffer): string {
+  return bytes.toString("utf8", 0, bytes.lastIndexOf("\n", HEAD_BYTES) + 1 || HEAD_BYTES);
+}
+
+/** A live pipe need send only its header and one row. */
+function tellsEnough(bytes: Buffer, name: string, options: ReadOptions): boolean {
+  if (!bytes.includes("\n")) return false;
+  const lines = wholeLines(bytes);
+  try {
+    const { rows, heading } = readHead(lines, name, options);
+    return rows.slice(heading.rowsBefore).some(looksLikeData);
+  } catch {
+    return splitText(lines, ",").filter(looksLikeData).length >= HOPELESS_DATA_LINES;
+  }
+}
+
+function mayPassThrough({ delimiter, heading, rows }: Head, text: DelimitedText, options: ReadOptions): boolean {
+  const { header, mapping, rowsBefore } = heading;
+  // A pipe cannot start again for the rows that the core would reject: 1.234 beside semicolons, or a repeated time.
+  const canRecover = text.isRereadable ? options.canRestart : delimiter !== ";" && !options.repeatedTime;
+  if (!canRecover || options.decimal === "comma" || delimiter === "|" || !header || rowsBefore !== 1) return false;
+  const [{ cells, original } = { cells: [], original: "" }] = rows;
+  // The core takes the first of its three delimiters that the header holds.
+  const isSplitAlike = /[,;\t]/.exec(original)?.[0] === delimiter && !original.includes("\n");
+  return isSplitAlike && cells.join() === header.join() && isPlainHeader(header, mapping);
+}

@@ -1,0 +1,43 @@
+// Finds the delimiter and the header in the first lines of a text.
+import type { ReadOptions } from "../content.js";
+import { findHeading, HEAD_ROWS, type Heading, looksLikeData, usualWidthOf } from "./header.js";
+import { splitText } from "./split.js";
+import type { TableRow } from "./table.js";
+
+/** Commas come last, since the others' cells often hold them. */
+const DELIMITERS = ["\t", ";", "|", ","];
+const DECLARATION = /^"?sep=(.)"?[,;\t]*\r?\n/i;
+
+export interface Head {
+  delimiter: string;
+  heading: Heading;
+  rows: TableRow[];
+}
+
+/** Throws what the likeliest delimiter led to, when none shows usable columns. */
+export function readHead(text: string, name: string, options: ReadOptions): Head {
+  const declared = DECLARATION.exec(text)?.[1];
+  const candidates = (declared ? [declared] : DELIMITERS.filter((mark) => mark === "," || text.includes(mark)))
+    .map((delimiter) => ({ delimiter, rows: splitText(text, delimiter).slice(0, 2 * HEAD_ROWS) }))
+    .map((candidate, _, all) => ({ ...candidate, score: all.length > 1 ? evenRows(candidate.rows) : 0 }))
+    .sort((one, other) => other.score - one.score);
+  let fault: unknown;
+  for (const { delimiter, rows, score } of candidates) {
+    // Columns given by position fit any split, however wrong.
+    if (fault && score * 2 < (candidates[0]?.score ?? 0)) break;
+    try {
+      return { delimiter, rows, heading: findHeading(rows, { name }, options) };
+    } catch (error) {
+      fault ??= error;
+    }
+  }
+  throw fault;
+}
+
+/** How many rows have the usual count of cells. Those that look like data count twice. */
+function evenRows(rows: readonly TableRow[]): number {
+  const wide = rows.filter(({ cells, hasStrayQuote }) => cells.length > 1 && !hasStrayQuote);
+  const width = usualWidthOf(wide);
+  const even = wide.filter(({ cells }) => cells.length === width);
+  return even.length + even.filter(looksLikeData).length;
+}

@@ -1,0 +1,123 @@
+// From delimited text to rows of cells. It splits a line as the core's scanner does, and resumes after a stray quote.
+import { StringDecoder } from "node:string_decoder";
+import { MAX_RECORD_BYTES } from "../../../assembly/layout.js";
+import type { Chunks } from "../chunks.js";
+import type { TableRow } from "./table.js";
+
+const MAX_RECORD_LINES = 100;
+const BATCH_BYTES = 1 << 16;
+const QUOTE = 0x22;
+
+const unpadded = (cell: string) =>
+  cell.charCodeAt(0) <= 0x20 || cell.charCodeAt(cell.length - 1) <= 0x20 ? cell.trim() : cell;
+
+/** "open" when the text ends inside quotes, "broken" when something follows a closing quote. */
+function splitRecord(text: string, delimiter: string): string[] | "open" | "broken" {
+  const cells: string[] = [];
+  for (let start = 0; start <= text.length; ) {
+    let at = start;
+    while (text.charCodeAt(at) <= 0x20 && text[at] !== delimiter) at++;
+    let quoted: string | undefined;
+    if (text.charCodeAt(at) === QUOTE) {
+      const inner = text.indexOf('"', at + 1);
+      let close = inner;
+      while (close >= 0 && text.charCodeAt(close + 1) === QUOTE) close = text.indexOf('"', close + 2);
+      if (close < 0) return "open";
+      quoted = text.slice(at + 1, close);
+      if (close !== inner) quoted = quoted.replaceAll('""', '"');
+      at = close + 1;
+    } else if (text.charCodeAt(at + 1) === QUOTE && text[at] === "=") {
+      // A spreadsheet's ="1,5" is quoted too.
+      const close = text.indexOf('"', at + 2);
+      if (close >= 0 && (text[close + 1] ?? delimiter) === delimiter) {
+        quoted = text.slice(at, close + 1);
+        at = close + 1;
+      }
+    }
+    const next = text.indexOf(delimiter, at);
+    const end = next < 0 ? text.length : next;
+    const rest = unpadded(text.slice(at, end));
+    if (quoted !== undefined && rest !== "") return "broken";
+    cells.push(quoted ?? rest);
+    start = end + 1;
+  }
+  return cells;
+}
+
+/** Takes text in pieces of any size. */
+export class RowSplitter {
+  readonly #delimiter: string;
+  #unfinished = "";
+  /** Lines that wait for a quote to close. */
+  #waiting: string[] = [];
+  #nextLine = 1;
+  #width = Number.POSITIVE_INFINITY;
+
+  constructor(delimiter: string) {
+    this.#delimiter = delimiter;
+  }
+
+  push(text: string, isLast = false): TableRow[] {
+    const fresh = (this.#unfinished + text).split("\n");
+    this.#unfinished = (fresh.pop() ?? "").slice(0, MAX_RECORD_BYTES + 2);
+    if (isLast && this.#unfinished !== "") fresh.push(this.#unfinished);
+    const lines = this.#waiting.concat(fresh.map((line) => (line.endsWith("\r") ? line.slice(0, -1) : line)));
+    const rows: TableRow[] = [];
+    let at = 0;
+    while (at < lines.length) {
+      const taken = this.#takeRow(lines, at, isLast, rows);
+      if (taken === 0) break;
+      at += taken;
+      this.#nextLine += taken;
+    }
+    this.#waiting = lines.slice(at);
+    return rows;
+  }
+
+  /** Answers how many lines the row took, or 0 when more must come first. */
+  #takeRow(lines: readonly string[], at: number, isLast: boolean, rows: TableRow[]): number {
+    const first = lines[at] ?? "";
+    const line = this.#nextLine;
+    let original = first;
+    let cells = splitRecord(original, this.#delimiter);
+    let taken = 1;
+    while (cells === "open" && taken < MAX_RECORD_LINES && original.length <= MAX_RECORD_BYTES) {
+      const next = lines[at + taken++];
+      if (next === undefined && !isLast) return 0;
+      if (next === undefined || (this.#isAsWideAsARow(first) && this.#isAsWideAsARow(next))) break;
+      original += `\n${next}`;
+      if (next.includes('"')) cells = splitRecord(original, this.#delimiter);
+    }
+    if (typeof cells === "string" || (taken > 1 && this.#holdsARow(cells))) {
+      rows.push({ line, original: first, cells: first.split(this.#delimiter), hasStrayQuote: true });
+      return 1;
+    }
+    if (cells.length > 2) this.#width = cells.length;
+    rows.push({ line, original, cells });
+    return taken;
+  }
+
+  #isAsWideAsARow(text: string): boolean {
+    return text.split(this.#delimiter).length >= this.#width;
+  }
+
+  /** Two stray quotes would make one cell of the rows between them. */
+  #holdsARow(cells: readonly string[]): boolean {
+    return cells.some((cell) => cell.split("\n").slice(1, -1).some(this.#isAsWideAsARow, this));
+  }
+}
+
+export function splitText(text: string, delimiter: string): TableRow[] {
+  return new RowSplitter(delimiter).push(text, true);
+}
+
+export async function* splitChunks(chunks: Chunks, delimiter: string): AsyncGenerator<TableRow[], void, undefined> {
+  const splitter = new RowSplitter(delimiter);
+  const decoder = new StringDecoder();
+  for await (const chunk of chunks) {
+    for (let at = 0; at < chunk.length; at += BATCH_BYTES) {
+      yield splitter.push(decoder.write(chunk.subarray(at, at + BATCH_BYTES)));
+    }
+  }
+  yield splitter.push(decoder.end(), true);
+}

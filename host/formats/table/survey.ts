@@ -1,0 +1,113 @@
+// Learns a table's conventions from its rows.
+import { InputError } from "../../settings/errors.js";
+import { DAY_MS } from "../../settings/value-types.js";
+import type { ReadOptions } from "../content.js";
+import { type CellReader, cellReader, isNumberRole, mappedRoles } from "./cells.js";
+import { dateFinder } from "./dates.js";
+import type { Heading } from "./header.js";
+import { RowKinds } from "./row-kinds.js";
+import type { Table, TableRow } from "./table.js";
+import { type Conventions, isClockInDigits, SERIAL_DATE } from "./times.js";
+import { DateVotes, DecimalVotes, type Doubt } from "./votes.js";
+
+const SERIAL_OF_2000 = 36_526;
+const START_OF_2000_MS = Date.UTC(2000, 0);
+
+export class Survey {
+  readonly #table: Table;
+  readonly #heading: Heading;
+  readonly #kinds: RowKinds;
+  readonly #numbers: { read: CellReader; isPrice: boolean }[];
+  readonly #time: CellReader;
+  readonly #date: CellReader | undefined;
+  readonly #findDate = dateFinder();
+  readonly #decimals = new DecimalVotes();
+  readonly #dates = new DateVotes();
+  readonly #serials = { least: Number.POSITIVE_INFINITY, greatest: 0, longest: 0 };
+  #clockDigits = 0;
+  #settled: Conventions;
+
+  constructor(table: Table, heading: Heading, options: ReadOptions) {
+    const { mapping } = heading;
+    this.#table = table;
+    this.#heading = heading;
+    this.#kinds = new RowKinds(heading);
+    this.#settled = { decimal: options.decimal, dateOrder: options.dateOrder };
+    this.#time = cellReader(mapping, "time");
+    this.#date = mapping.columns.date === undefined ? undefined : cellReader(mapping, "date");
+    this.#numbers = mappedRoles(mapping)
+      .filter((role) => isNumberRole(role) && !table.numericColumns?.has(mapping.columns[role] ?? -1))
+      .map((role) => ({ read: cellReader(mapping, role), isPrice: !/size|volume|count/.test(role) }));
+  }
+
+  get readsNumbers(): boolean {
+    return this.#numbers.length > 0 && this.#settled.decimal === undefined;
+  }
+
+  add(rows: readonly TableRow[]): void {
+    const numbers = this.readsNumbers ? this.#numbers : [];
+    for (const row of rows) {
+      const { cells, line } = row;
+      if (!this.#kinds.isWhole(row) || this.#heading.mapping.isIgnored?.(cells)) continue;
+      for (const { read, isPrice } of numbers) this.#decimals.add(read(cells), line, isPrice);
+      const time = this.#time(cells);
+      const date = this.#date?.(cells);
+      const isClock = date !== undefined && isClockInDigits(time, date);
+      if (isClock) this.#clockDigits = Math.max(this.#clockDigits, time.length);
+      // Beside a date column, a short time is only a time of day.
+      this.#addDate(date === undefined || /^\S{8,} \d/.test(time) ? time : date, line);
+    }
+  }
+
+  #addDate(cell: string, line: number): void {
+    if (!SERIAL_DATE.test(cell)) {
+      this.#dates.add(this.#findDate(cell), cell, line);
+      return;
+    }
+    const serials = this.#serials;
+    serials.least = Math.min(serials.least, Number.parseInt(cell, 10));
+    serials.greatest = Math.max(serials.greatest, Number.parseInt(cell, 10));
+    serials.longest = Math.max(serials.longest, cell.length);
+  }
+
+  get isInDoubt(): boolean {
+    return typeof this.#decimal() === "object" || typeof this.#dateOrder() === "object";
+  }
+
+  /** What the rows so far show. It stands whatever rows follow. Throws where they leave a value in doubt. */
+  settle(): Conventions {
+    const digits = this.#clockDigits;
+    this.#settled = {
+      dateOrder: this.#certain(this.#dateOrder()),
+      decimal: this.#certain(this.#decimal()),
+      clockDigits: this.#settled.clockDigits ?? (digits > 6 ? 9 : digits > 4 ? 6 : digits > 1 ? 4 : undefined),
+      hasSerialDates: this.#settled.hasSerialDates || this.#hasSerialDates(),
+    };
+    return this.#settled;
+  }
+
+  #decimal() {
+    return this.#settled.decimal ?? this.#decimals.result(this.#table.delimiter === ";" || this.#dates.hasDots);
+  }
+
+  /** A vendor's order gives way to the file's own, since a spreadsheet may have saved it again. */
+  #dateOrder() {
+    const shown = this.#settled.dateOrder ?? this.#dates.result();
+    return typeof shown === "object" ? (this.#heading.mapping.dateOrder ?? shown) : shown;
+  }
+
+  #certain<Choice extends string>(result: Choice | Doubt | undefined): Choice | undefined {
+    if (typeof result !== "object") return result;
+    throw new InputError(`${this.#table.name}:${result.line}: ${JSON.stringify(result.cell)} ${result.problem}`);
+  }
+
+  /** Seconds since midnight look the same, but stand under no date heading and have at most nine decimals. */
+  #hasSerialDates(): boolean {
+    const { least, greatest, longest } = this.#serials;
+    const { header, mapping } = this.#heading;
+    if (longest === 0) return false;
+    if (this.#date || /dat[eu]|day/i.test(header?.[mapping.columns.time ?? -1] ?? "")) return true;
+    const isRecent = least >= SERIAL_OF_2000 && START_OF_2000_MS + (greatest - SERIAL_OF_2000) * DAY_MS <= Date.now();
+    return isRecent && longest > "34200.123456789".length;
+  }
+}

@@ -1,0 +1,86 @@
+// What a file's cells say about its decimal mark and its order of day and month.
+import { type DateOrder, isoDate, type WrittenDate } from "./dates.js";
+import { type DecimalMark, markShownBy } from "./numbers.js";
+
+/** A cell that can be read in two ways, where the file does not say which. */
+export interface Doubt {
+  line: number;
+  cell: string;
+  problem: string;
+}
+
+/** So many cells that agree outweigh one that is taken for damage. */
+const CLEAR_MAJORITY = 4;
+
+export class DecimalVotes {
+  readonly #votes = { point: 0, comma: 0 };
+  /** Prices such as 1.234, by the mark in them. It is likelier a decimal mark than not. */
+  readonly #openPrices = { point: 0, comma: 0 };
+  readonly #firstOpen: Partial<Record<DecimalMark, Doubt>> = {};
+
+  add(cell: string, line: number, isPrice: boolean): void {
+    const shown = markShownBy(cell);
+    if (shown === "either") {
+      const mark = cell.includes(",") ? "comma" : "point";
+      if (isPrice) this.#openPrices[mark]++;
+      this.#firstOpen[mark] ??= {
+        line,
+        cell,
+        problem: "may have decimals or thousands, and the file does not show which: give --decimal point or comma",
+      };
+    } else if (shown) this.#votes[shown]++;
+  }
+
+  /** `dotsMayGroup`: the file looks as if it came from a country that writes 1200 as 1.200. */
+  result(dotsMayGroup: boolean): DecimalMark | Doubt | undefined {
+    const { point, comma } = this.#votes;
+    const open = this.#firstOpen.comma ?? this.#firstOpen.point;
+    if (point + comma === 0) return open && !this.#firstOpen.comma && !dotsMayGroup ? "point" : open;
+    const [winner, loser] = comma > point ? (["comma", "point"] as const) : (["point", "comma"] as const);
+    const against = this.#votes[loser] * CLEAR_MAJORITY + this.#openPrices[loser] / CLEAR_MAJORITY;
+    return open && against > this.#votes[winner] ? open : winner;
+  }
+}
+
+const ORDERS = ["dmy", "mdy", "ymd"] as const;
+const FLAG = "give --date-order dmy, mdy or ymd";
+
+export class DateVotes {
+  hasDots = false;
+  #hasOtherMarks = false;
+  #last: WrittenDate | undefined;
+  /** The first date that each order cannot read, though another can. */
+  readonly #against: Partial<Record<DateOrder, Doubt>> = {};
+  #firstOpen: Doubt | undefined;
+  readonly #firstParts = new Set<string>();
+  readonly #lastParts = new Set<string>();
+
+  add(date: WrittenDate | undefined, cell: string, line: number): void {
+    if (date === undefined || date.order || date === this.#last) return;
+    this.#last = date;
+    const readings = ORDERS.map((order) => isoDate(date, order));
+    if (readings.every((reading) => reading === undefined)) return;
+    if (date.isDotted) this.hasDots = true;
+    else this.#hasOtherMarks = true;
+    this.#firstParts.add(date.parts[0]);
+    this.#lastParts.add(date.parts[2]);
+    const doubt = (problem: string) => ({ line, cell, problem: `${problem}: ${FLAG}` });
+    ORDERS.forEach((order, index) => {
+      if (!readings[index])
+        this.#against[order] ??= doubt("has its day and month in another order than an earlier date");
+    });
+    if (readings[0] !== readings[1]) {
+      this.#firstOpen ??= doubt("can be read as more than one date, and the file does not show which");
+    }
+  }
+
+  result(): DateOrder | Doubt | undefined {
+    const { dmy, mdy, ymd } = this.#against;
+    if (dmy && mdy) return ymd ? (dmy.line > mdy.line ? dmy : mdy) : "ymd";
+    // In 26/03/02, 26/03/03 and so on, what changes is hardly the year.
+    if (!ymd && this.#lastParts.size > this.#firstParts.size) return this.#firstOpen;
+    if (dmy || mdy) return dmy ? "mdy" : "dmy";
+    // No country that writes dots puts the month first.
+    return this.hasDots && !this.#hasOtherMarks ? "dmy" : this.#firstOpen;
+  }
+}
