@@ -24,6 +24,8 @@ const WIDE_ENCODINGS = [
 // Not TextDecoder: some versions of Node read windows-1252 as Latin-1, which has no euro sign.
 const loadIconv = async () => (await import("iconv-lite")).default;
 
+export type Rereadable = Pick<Text, "name" | "read">;
+
 /** One source's text, as often as it can be read. */
 export class Text {
   readonly name: string;

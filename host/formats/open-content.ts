@@ -1,16 +1,99 @@
 // Finds what a source holds, and hands it to the reader of that format.
 import { basename } from "node:path";
+import { unescape as unescapeUrl } from "node:querystring";
 import { peek } from "./chunks.js";
 import type { Content, ReadOptions } from "./content.js";
-import { Text } from "./encoding.js";
-import { tellsFormat, textFormat } from "./sniff.js";
+import { showsUncleanText, Text } from "./encoding.js";
+import { type OpenedText, openJson } from "./json/open-json.js";
+import { shapeOf } from "./json/shape.js";
+import { isFullHead, tellsFormat, textFormat } from "./sniff.js";
 import type { Source } from "./source.js";
 
+const EXTENSIONS = /(?<=.)(\.(csv|tsv|txt|dat|log|json|jsonl|ndjson|((snappy|zstd|gz)\.)?parquet|pq))?(\.gz)*$/i;
+const SYMBOL_FOLDER = /^(?:symbol|sym|ticker)=(?!__HIVE_DEFAULT_PARTITION__$)(.+)$/i;
+
 export async function openContent(source: Source, options: ReadOptions): Promise<Content> {
-  const notes = [...source.notes];
-  const [head, chunks] = await peek(new Text(source, options.encoding, (note) => notes.push(note)).read(), tellsFormat);
-  const format = textFormat(head, source.name) === "csv" ? "csv" : "json";
-  const named = basename(source.name).replace(/(?<=.)(\.(csv|tsv|txt|dat|log|json|jsonl|ndjson))?(\.gz)?$/i, "");
-  const defaultSymbol = options.symbol ?? (source.isNamed ? named : undefined);
-  return { format, chunks, defaultSymbol, recognised: { format: format.toUpperCase(), notes } };
+  const notes = new Set(source.notes);
+  const partition = symbolFromFolder(source.name);
+  const given = { ...options, symbol: options.symbol ?? partition };
+  const content = source.parquet
+    ? await openParquet(source.name, source.parquet, partition, options)
+    : await openText(source, new Text(source, options.encoding, (note) => notes.add(note)), given);
+  const inner = content.recognised;
+  const format = [inner.format, ...source.containers].join(" in ");
+  return {
+    ...content,
+    defaultSymbol: given.symbol ?? content.defaultSymbol ?? (source.isNamed ? symbolFromName(source.name) : undefined),
+    recognised: {
+      ...inner,
+      format,
+      // A code page may come to light only in the last line.
+      get notes() {
+        return [...notes, ...inner.notes];
+      },
+    },
+  };
+}
+
+async function openParquet(
+  name: string,
+  file: NonNullable<Source["parquet"]>,
+  symbol: string | undefined,
+  options: ReadOptions,
+): Promise<Content> {
+  const { parquetTable } = await import("./parquet/parquet-table.js");
+  const { tableContent } = await import("./table/table-content.js");
+  const table = await parquetTable(name, file, symbol);
+  const content = await tableContent(table, options);
+  const { layout, columns } = content.recognised;
+  // A vendor's layout may look at other columns to tell which rows count.
+  if (layout === undefined && columns) table.keepOnly(Object.values(columns));
+  return content;
+}
+
+async function openText(source: Source, text: Text, options: ReadOptions): Promise<Content> {
+  const [head, chunks] = await peek(text.read(), text.isRereadable ? isFullHead : tellsEnough);
+  try {
+    const format = textFormat(head, source.name);
+    const opened = { text, head, chunks };
+    return await (format === "csv"
+      ? openCsv(opened, options)
+      : openJson(source, opened, format === "document", options));
+  } catch (error) {
+    await chunks.return();
+    throw error;
+  }
+}
+
+/** One line that holds a list may be a whole reply, or the acknowledgement that opens a live stream. */
+function tellsEnough(head: Buffer): boolean {
+  if (isFullHead(head) || !tellsFormat(head)) return isFullHead(head);
+  const text = head.toString().trim();
+  return text.includes("\n") || shapeOf(text, false) === "records";
+}
+
+async function openCsv({ text, chunks }: OpenedText, options: ReadOptions): Promise<Content> {
+  const { openDelimited } = await import("./table/delimited.js");
+  const { name, isRereadable } = text;
+  if (isRereadable) await chunks.return();
+  const content = await openDelimited(
+    { name, isRereadable, read: () => (isRereadable ? text.read() : chunks) },
+    options,
+  );
+  const { isMisread } = content;
+  if (!options.canRestart || !isMisread || content.locate) return content;
+  text.trust();
+  return { ...content, isMisread: (line) => showsUncleanText(line) || isMisread(line) };
+}
+
+/** `data/BRK.B.csv.gz` gives `BRK.B`. */
+function symbolFromName(name: string): string {
+  return basename(name).replace(EXTENSIONS, "");
+}
+
+/** A Hive data set has its files under `symbol=BTC%2FUSD/`. */
+function symbolFromFolder(name: string): string | undefined {
+  const folders = name.split(/[\\/]/).slice(0, -1);
+  const symbol = folders.map((folder) => SYMBOL_FOLDER.exec(folder)?.[1]).findLast((each) => each !== undefined);
+  return symbol && unescapeUrl(symbol);
 }

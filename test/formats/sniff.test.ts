@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { tellsFormat, textFormat } from "../../host/formats/sniff.js";
+import { refuseUnreadable, tellsFormat, textFormat } from "../../host/formats/sniff.js";
 
 const EVENT = '{"symbol":"A","price":1,"size":1,"time":1735689600}';
 const CSV = "time,symbol,price,size\n1735689600,A,1,1\n";
@@ -19,18 +19,23 @@ test.each([
 });
 
 test.each([
-  ["UTF-16", Buffer.from(`\ufeff${CSV}`, "utf16le")],
-  ["UTF-16", Buffer.from(CSV, "utf16le")],
-  ["UTF-16", Buffer.from(`${EVENT}\n`, "utf16le").swap16()],
-  ["zip", Buffer.from("PK\x03\x04\x14\0")],
-  ["Parquet", Buffer.from("PAR1\x15\0")],
-  ["bare CR", Buffer.from(CSV.replaceAll("\n", "\r"))],
-  ["several lines", Buffer.from(JSON.stringify(JSON.parse(EVENT), null, 2))],
-  ["several lines", Buffer.from(`[\n${EVENT},\n${EVENT}\n]\n`)],
-  ["several lines", Buffer.from(`[${EVENT},\n${EVENT},\n${EVENT}]\n`)],
-  ["several lines", Buffer.from(`{"trades":{"A":[\n${EVENT}\n]}}\n`)],
-])("%s is refused (%#)", (what, bytes) => {
-  expect(() => textFormat(bytes, "f")).toThrow(new RegExp(`^f: cannot read .*${what}`));
+  JSON.stringify(JSON.parse(EVENT), null, 2),
+  `[\n${EVENT},\n${EVENT}\n]\n`,
+  `[${EVENT},\n${EVENT},\n${EVENT}]\n`,
+  `{"trades":{"A":[\n${EVENT}\n]}}\n`,
+  `${EVENT},\n${EVENT}\n`,
+  `${EVENT}${EVENT}`,
+  `[${EVENT},{"sym`,
+])("a document (%#)", (text) => {
+  expect(textFormat(Buffer.from(text), "f")).toBe("document");
+});
+
+test.each([
+  ["a workbook", "\xd0\xcf\x11\xe0\xa1\xb1"],
+  ["a zstd file", "\x28\xb5\x2f\xfd\0"],
+  ["a tar archive", `${"a.csv".padEnd(257, "\0")}ustar\0`],
+])("%s is refused", (what, text) => {
+  expect(() => refuseUnreadable(Buffer.from(text, "latin1"), "f")).toThrow(`f: cannot read ${what}: `);
 });
 
 test("one whole JSON line, or two lines of anything, are enough", () => {

@@ -1,0 +1,140 @@
+// JSON lines and documents, as lines for the core or as a table.
+import { StringDecoder } from "node:string_decoder";
+import type { Chunks } from "../chunks.js";
+import { spool, storedChunks } from "../containers/stored.js";
+import type { Content, ReadOptions } from "../content.js";
+import { showsUncleanText, type Text } from "../encoding.js";
+import type { Source } from "../source.js";
+import { gridRecords } from "./grid.js";
+import { jsonTable, Keys } from "./json-table.js";
+import { type Batches, documentRecords, type JsonRecord, lineRecords, recordsOfLine, withSymbol } from "./records.js";
+import { hasSpelledNumber, type Route, routeOf } from "./route.js";
+import { shapeOf, valuesIn } from "./shape.js";
+import { surveyWrapper, wrapperRecords } from "./wrapper.js";
+
+const SAMPLE_RECORDS = 100;
+const LOCAL_TIME = /\d:\d\d:\d\d(\.\d+)?"/;
+/** A number and its key fit in this, so a search that overlaps by it misses none. */
+const OVERLAP_BYTES = 128;
+
+/** A text whose head has been looked at. `chunks` starts from its beginning. */
+export interface OpenedText {
+  text: Text;
+  head: Buffer;
+  chunks: Chunks;
+}
+
+interface Records {
+  format: "JSON lines" | "JSON document";
+  sample: JsonRecord[];
+  isRereadable: boolean;
+  read(): Batches;
+}
+
+/** Whole-file passes are made once, however often a source is opened. */
+function perSource<Result>() {
+  const results = new WeakMap<Source, Result>();
+  return async (source: Source, compute: () => Promise<Result>): Promise<Result> => {
+    const result = results.get(source) ?? (await compute());
+    results.set(source, result);
+    return result;
+  };
+}
+const headingsOf = perSource<Awaited<ReturnType<typeof surveyWrapper>>>();
+const keysOf = perSource<Keys>();
+const spellingOf = perSource<boolean>();
+
+export async function openJson(
+  source: Source,
+  opened: OpenedText,
+  isDocument: boolean,
+  options: ReadOptions,
+): Promise<Content> {
+  const { text, chunks } = opened;
+  const records = await findRecords(source, opened, isDocument);
+  const { format, sample } = records;
+  let route: Route = routeOf(sample, options);
+  const isTrusted = options.canRestart === true && text.isRereadable;
+  if (route === "flat" && !isTrusted && text.isRereadable && (await spellingOf(source, () => spellsNumbers(text)))) {
+    route = "table";
+  }
+  if (route === "table") {
+    if (text.isRereadable) await chunks.return();
+    const keys = await keysOf(source, () => surveyKeys(source.name, records));
+    const { tableContent } = await import("../table/table-content.js");
+    return tableContent(
+      jsonTable({ name: source.name, format, isRereadable: records.isRereadable }, keys, records.read),
+      options,
+    );
+  }
+  const zone = sample.some(({ original }) => LOCAL_TIME.test(original)) ? (options.tz ?? "UTC") : undefined;
+  const recognised = { format, zone, notes: [] };
+  const isMisread = (line: string) => route === "flat" && hasSpelledNumber(line);
+  if (format === "JSON document") {
+    if (text.isRereadable) await chunks.return();
+    return { format: "json", recognised, isMisread, ...asLines(records.read()) };
+  }
+  if (isTrusted) text.trust();
+  return { format: "json", chunks, recognised, isMisread: (line) => showsUncleanText(line) || isMisread(line) };
+}
+
+async function findRecords(source: Source, { text, head, chunks }: OpenedText, isDocument: boolean): Promise<Records> {
+  const { name, isRereadable } = text;
+  const headText = new StringDecoder("utf8").write(head);
+  const shape = shapeOf(headText, isDocument);
+  const again = () => (isRereadable ? text.read() : chunks);
+  if (shape === "records" && !isDocument) {
+    const lines = headText.split("\n", SAMPLE_RECORDS);
+    const sample = lines.flatMap((line, index) => recordsOfLine(line, index + 1)).slice(0, SAMPLE_RECORDS);
+    return { format: "JSON lines", sample, isRereadable, read: () => lineRecords(again()) };
+  }
+  const format = "JSON document";
+  if (shape === "records") {
+    const values = valuesIn(headText, (path, isArray) => isArray && path.length === 0).slice(0, SAMPLE_RECORDS);
+    const sample = values.map(({ line, text }) => ({ line, original: text }));
+    return { format, sample, isRereadable, read: () => documentRecords(name, again()) };
+  }
+  // What these say about their records may come last.
+  const copy = isRereadable ? undefined : await spool(chunks);
+  const whole = { name, read: () => (copy ? storedChunks(copy) : text.read()) };
+  const headings = shape === "wrapper" ? await headingsOf(source, () => surveyWrapper(whole)) : undefined;
+  const read = () => (headings ? wrapperRecords(whole, headings) : gridRecords(whole));
+  for await (const first of read()) return { format, sample: first.slice(0, SAMPLE_RECORDS), isRereadable: true, read };
+  return { format, sample: [], isRereadable: true, read };
+}
+
+async function spellsNumbers(text: Text): Promise<boolean> {
+  let before = "";
+  for await (const chunk of text.read()) {
+    const searched = before + chunk.toString();
+    if (hasSpelledNumber(searched)) return true;
+    before = searched.slice(-OVERLAP_BYTES);
+  }
+  return false;
+}
+
+/** A key may first appear in the last record, so a file is read through. A pipe has only its beginning to go by. */
+async function surveyKeys(name: string, { isRereadable, sample, read }: Records): Promise<Keys> {
+  const keys = new Keys(name);
+  for await (const records of isRereadable ? read() : [sample]) keys.add(records);
+  return keys;
+}
+
+function asLines(batches: Batches): Pick<Content, "chunks" | "locate"> {
+  let recent: { firstLine: number; records: JsonRecord[] }[] = [];
+  async function* chunks(): Chunks {
+    let firstLine = 1;
+    for await (const records of batches) {
+      recent = [...recent.slice(-1), { firstLine, records }];
+      firstLine += records.length;
+      yield Buffer.from(`${records.map(withSymbol).join("\n")}\n`);
+    }
+  }
+  return {
+    chunks: chunks(),
+    locate(line) {
+      const batch = recent.findLast(({ firstLine }) => firstLine <= line);
+      return batch?.records[line - batch.firstLine];
+    },
+  };
+}

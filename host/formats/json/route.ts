@@ -1,0 +1,79 @@
+// Whether records can go to the core as they are, or are a table that needs mapping and mending first.
+import type { ReadOptions } from "../content.js";
+import { cellOf, type Field, fieldsOf, type JsonRecord } from "./records.js";
+
+// Keys as assembly/decode/shapes.ts knows them.
+const TIME_KEYS = ["t", "timestamp", "datetime", "eventts", "ts", "time", "date"];
+const VALUE_KEYS = [
+  ["price p", "size qty quantity volume amount s"],
+  ["bidprice bid bp", "bidsize bidamount bs", "askprice ask ap", "asksize askamount as"],
+  ["open o", "high h", "low l", "close c", "volume v"],
+].map((kind) => kind.map((role) => role.split(" ")));
+const KNOWN_KEYS = new Set([...TIME_KEYS, ...VALUE_KEYS.flat(2), "symbol", "sym", "ticker", "S", "id"]);
+
+const PLAIN_TIME =
+  /^(\d{4}[-.]\d\d[-.]\d\d[TD ]\d\d:\d\d:\d\d(\.\d{1,9})?(Z|[+-]\d\d:\d\d)?|(?!(19|20)\d{10}(\d\d)?$)\d{9,}(\.\d+)?([eE]\+?\d+)?)$/;
+/** Digits with a comma, a space, an apostrophe or a currency sign. */
+const SPELLED_NUMBER = new RegExp(
+  `"(?:${VALUE_KEYS.flat(2)
+    .join("|")
+    .replace(/\b(bid|ask)\B/g, "$1[ _-]?")}|vwap|vw)"\\s*:\\s*` +
+    String.raw`"(?=[^"\d]{0,12}\d)[\d.+-]*(?:[,'’ \u00a0\u202f$£¥€₹]|\\u(?:00a[035]|20))`,
+  "i",
+);
+
+export const hasSpelledNumber = (text: string): boolean => SPELLED_NUMBER.test(text);
+
+const folded = (key: string) => (key.length === 1 ? key : key.replace(/(?<!^)[ _-]|^ /g, "").toLowerCase());
+
+/** A member that only an envelope or a stream's message has. */
+export function marksMessage(key: string, text: string): boolean {
+  if (key === "T" || key === "e") return /^"[a-z]/i.test(text);
+  return /^(payload|stream|channel|bids|B)$/.test(folded(key));
+}
+
+export function isValueKey(key: string): boolean {
+  return VALUE_KEYS.some((roles) => roles[0]?.includes(folded(key)));
+}
+
+type Verdict = "message" | "plain" | "lacking" | "foreign" | "other";
+
+function verdictOf(fields: readonly Field[]): Verdict {
+  if (fields[0]?.[0] === null) return fields.length >= 3 ? "foreign" : "other";
+  if (fields.some(([key, text]) => marksMessage(key ?? "", text))) return "message";
+  const values = new Map(fields.map(([key, text]) => [folded(key ?? ""), text]));
+  const kind = VALUE_KEYS.findLast((roles) => roles[0]?.some((key) => values.has(key)));
+  if (!kind) return fields.length >= 3 && !["result", "code"].some((key) => values.has(key)) ? "foreign" : "other";
+  const time = TIME_KEYS.map((key) => cellOf(values.get(key) ?? "")).find((cell) => cell !== "");
+  if (time === undefined || !kind.every((role) => role.some((key) => values.has(key)))) {
+    // With no other key to fill the gap, the core's dead letter says it best.
+    return [...values.keys()].every((key) => KNOWN_KEYS.has(key)) ? "other" : "lacking";
+  }
+  const isJoined = PLAIN_TIME.test(`${cellOf(values.get("date") ?? "")}T${time}`);
+  return isJoined || PLAIN_TIME.test(time) ? "plain" : "foreign";
+}
+
+function isOneKind(records: readonly (readonly Field[])[]): boolean {
+  const keys = records.map((fields) => fields.map(([key]) => folded(key ?? "")));
+  const kinds = keys.map((each) => VALUE_KEYS.findLastIndex((roles) => roles[0]?.some((key) => each.includes(key))));
+  return new Set(kinds.filter((kind) => kind >= 0)).size <= 1;
+}
+
+/**
+ * - `core`: messages or mixed kinds, which no table could hold.
+ * - `flat`: for the core, unless a later record has a spelled number.
+ */
+export type Route = "core" | "flat" | "table";
+
+export function routeOf(sample: readonly JsonRecord[], options: ReadOptions): Route {
+  const records = sample.map(({ original }) => fieldsOf(original)).filter((fields) => fields !== undefined);
+  const verdicts = records.map(verdictOf);
+  const count = (verdict: Verdict) => verdicts.filter((each) => each === verdict).length;
+  if (records.length === 0) return "core";
+  if (Object.keys(options.columns ?? {}).length > 0) return "table";
+  if (count("message") > 0 || !isOneKind(records)) return "core";
+  if (count("plain") === 0 && count("lacking") > 0) return "table";
+  if (count("foreign") > count("plain")) return "table";
+  if (count("plain") === 0) return "core";
+  return options.decimal === "comma" || sample.some(({ original }) => hasSpelledNumber(original)) ? "table" : "flat";
+}

@@ -1,0 +1,82 @@
+// Parquet's physical values as the text that means exactly the same.
+import type { SchemaElement } from "hyparquet";
+import { parseFloat16 } from "hyparquet/src/convert.js";
+
+export interface CellType {
+  kind: "number" | "time" | "text";
+  text(value: unknown): string;
+}
+
+const NS_PER_SECOND = 1_000_000_000n;
+const NS_PER_UNIT = { MILLIS: 1_000_000n, MICROS: 1000n, NANOS: 1n };
+const MS_PER_DAY = 86_400_000;
+const utf8 = new TextDecoder();
+
+const isoOf = (ms: number) => (Math.abs(ms) <= 8.64e15 ? new Date(ms).toISOString() : "out of range.000Z");
+
+/** Neighbouring rows mostly share their second, which is the costly part to print. */
+function timestampText(nsPerUnit: bigint, suffix: string): CellType["text"] {
+  let [lastSeconds, lastText] = [0n, "1970-01-01T00:00:00"];
+  return (value) => {
+    const ns = BigInt(value as bigint | number) * nsPerUnit;
+    const fractionNs = ((ns % NS_PER_SECOND) + NS_PER_SECOND) % NS_PER_SECOND;
+    const seconds = (ns - fractionNs) / NS_PER_SECOND;
+    if (seconds !== lastSeconds) [lastSeconds, lastText] = [seconds, isoOf(Number(seconds) * 1000).slice(0, -5)];
+    return fractionNs === 0n ? lastText + suffix : `${lastText}.${String(fractionNs).padStart(9, "0")}${suffix}`;
+  };
+}
+
+function decimalText(value: unknown, scale: number): string {
+  const unscaled =
+    value instanceof Uint8Array
+      ? BigInt.asIntN(value.length * 8, BigInt(`0x0${Buffer.from(value).toString("hex")}`))
+      : BigInt(value as bigint | number);
+  if (scale <= 0) return String(unscaled * 10n ** BigInt(-scale));
+  const digits = String(unscaled < 0n ? -unscaled : unscaled).padStart(scale + 1, "0");
+  return `${unscaled < 0n ? "-" : ""}${digits.slice(0, -scale)}.${digits.slice(-scale)}`.replace(/\.?0+$/, "");
+}
+
+/** pandas writes NaN for a missing number. */
+const doubleText = (value: unknown) => (Number.isNaN(value) ? "" : String(value));
+
+/** 181.42 was meant, not 181.4199981689453. A whole number stays as it is. */
+function floatText(value: unknown): string {
+  const float = value as number;
+  for (let digits = 6; digits <= 9 && !Number.isInteger(float); digits++) {
+    const short = Number(float.toPrecision(digits));
+    if (Math.fround(short) === float) return String(short);
+  }
+  return doubleText(float);
+}
+
+export function cellType({ type, converted_type: legacy, logical_type: logical, scale }: SchemaElement): CellType {
+  const time = (text: CellType["text"]): CellType => ({ kind: "time", text });
+  const number = (text: CellType["text"]): CellType => ({ kind: "number", text });
+  const legacyUnit = NS_PER_UNIT[legacy?.endsWith("MILLIS") ? "MILLIS" : "MICROS"];
+  if (logical?.type === "TIMESTAMP") {
+    return time(timestampText(NS_PER_UNIT[logical.unit], logical.isAdjustedToUTC ? "Z" : ""));
+  }
+  if (legacy?.startsWith("TIMESTAMP_")) return time(timestampText(legacyUnit, "Z"));
+  // The file does not say which zone; most writers mean UTC, which is the default for such times.
+  if (type === "INT96") return time(timestampText(1n, ""));
+  if (logical?.type === "TIME" || legacy?.startsWith("TIME_")) {
+    const isUtc = logical?.type === "TIME" && logical.isAdjustedToUTC;
+    const text = timestampText(logical?.type === "TIME" ? NS_PER_UNIT[logical.unit] : legacyUnit, isUtc ? "Z" : "");
+    return time((value) => text(value).slice("1970-01-01T".length));
+  }
+  if (logical?.type === "DATE" || legacy === "DATE")
+    return time((days) => isoOf(Number(days) * MS_PER_DAY).slice(0, 10));
+  if (logical?.type === "DECIMAL") return number((value) => decimalText(value, logical.scale));
+  if (legacy === "DECIMAL") return number((value) => decimalText(value, scale ?? 0));
+  if (logical?.type === "FLOAT16") return number((value) => doubleText(parseFloat16(value as Uint8Array)));
+  if (logical?.type === "UUID")
+    return { kind: "text", text: (value) => Buffer.from(value as Uint8Array).toString("hex") };
+  if (type === "FLOAT") return number(floatText);
+  if (type === "DOUBLE") return number(doubleText);
+  if (type === "INT32" || type === "INT64") {
+    const isUnsigned = logical?.type === "INTEGER" ? !logical.isSigned : legacy?.startsWith("UINT");
+    const bits = type === "INT32" ? 32 : 64;
+    return number(isUnsigned ? (value) => String(BigInt.asUintN(bits, BigInt(value as bigint | number))) : String);
+  }
+  return { kind: "text", text: (value) => (value instanceof Uint8Array ? utf8.decode(value) : String(value)) };
+}
