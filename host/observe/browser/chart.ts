@@ -1,9 +1,9 @@
 // Candles with volume and overlays, and panes for RSI and MACD. It knows nothing of the page around it.
 import { createChart, type IChartApi } from "lightweight-charts";
 import { CHART_OPTIONS, themeOptions } from "./chart-options.js";
-import { byField, type Columns, FIELDS, firstFrom, type Point } from "./columns.js";
+import { byField, type Columns, copyOf, FIELDS, firstFrom, type Point } from "./columns.js";
 import { element } from "./dom.js";
-import { decimalsOf } from "./format.js";
+import { decimalsOf, priceDecimalsOf } from "./format.js";
 import { Legend } from "./legend.js";
 import { Plots, timeOf } from "./plots.js";
 import { onThemeChange } from "./theme.js";
@@ -31,8 +31,9 @@ export class Chart {
     this.#plots = new Plots(this.#chart);
     this.#applyTheme();
     onThemeChange(() => this.#applyTheme());
-    this.#chart.subscribeCrosshairMove(({ time, logical = 0 }) => {
-      this.#setCursor(time === undefined ? undefined : this.#firstLoaded + logical);
+    this.#chart.subscribeCrosshairMove(({ time }) => {
+      const timeAt = (index: number) => timeOf(this.#columns.startMs[index]);
+      this.#setCursor(time === undefined ? undefined : firstFrom(Number(time), this.#length, timeAt));
     });
     this.#chart
       .timeScale()
@@ -42,12 +43,8 @@ export class Chart {
 
   /** Replaces all bars, and shows the latest. */
   setSeries(columns: Columns): void {
-    this.#columns = byField((field) => Array.from(columns[field]));
-    const { open, high, low, close } = this.#columns;
-    this.#decimals = [open, high, low, close].reduce(
-      (decimals, prices) => prices.reduce((least, price) => decimalsOf(price, least), decimals),
-      2,
-    );
+    this.#columns = byField((field) => copyOf(columns[field]));
+    this.#decimals = priceDecimalsOf(columns);
     this.#plots.setDecimals(this.#decimals);
     this.#chart.clearCrosshairPosition();
     this.#load(this.#length - FIRST_LOADED_BARS);
@@ -65,7 +62,7 @@ export class Chart {
     if (decimals !== this.#decimals) this.#plots.setDecimals(decimals);
     this.#decimals = decimals;
     if (index < this.#length - 1) this.#load(this.#firstLoaded);
-    else for (const [field, series] of this.#plots.series) series.update(this.#plots.item(field, this.#columns, index));
+    else this.#plots.drawLast(this.#columns);
     this.#setCursor(this.#cursor);
   }
 
@@ -123,10 +120,7 @@ export class Chart {
 
   #load(first: number): void {
     this.#firstLoaded = Math.max(0, first);
-    const length = this.#length - this.#firstLoaded;
-    for (const [field, series] of this.#plots.series) {
-      series.setData(Array.from({ length }, (_, at) => this.#plots.item(field, this.#columns, this.#firstLoaded + at)));
-    }
+    this.#plots.draw(this.#columns, this.#firstLoaded);
   }
 
   #setCursor(index: number | undefined): void {
@@ -139,7 +133,7 @@ export class Chart {
   #applyTheme(): void {
     this.#chart.applyOptions(themeOptions());
     this.#plots.applyTheme();
-    this.#load(this.#firstLoaded);
+    this.#plots.draw(this.#columns, this.#firstLoaded, ["volume", "macdHist"]);
   }
 
   /** Keeps each lower legend at the top of its pane, which the user can resize. */

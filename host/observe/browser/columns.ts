@@ -32,6 +32,13 @@ export function byField<Value>(pick: (field: Field, index: number) => Value): Re
   return Object.fromEntries(FIELDS.map((field, index) => [field, pick(field, index)])) as Record<Field, Value>;
 }
 
+/** Several times quicker than `Array.from`, which goes through an iterator. */
+export function copyOf(column: ArrayLike<number>): number[] {
+  const copy = new Array<number>(column.length);
+  for (let index = 0; index < column.length; index++) copy[index] = column[index] ?? Number.NaN;
+  return copy;
+}
+
 /** The index of the first of `length` points that starts at or after a time. */
 export function firstFrom(startMs: number, length: number, startMsAt: (index: number) => number | undefined): number {
   let [low, high] = [0, length];

@@ -1,6 +1,8 @@
 // Numbers and times as text, the same in every locale. The host imports this file too.
+import type { Columns } from "./columns.js";
 
 const MAX_DECIMALS = 16;
+const SAMPLED_BARS = 2000;
 const UNITS_MS = { d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 };
 const plain = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 15 });
 
@@ -22,6 +24,15 @@ export function decimalsOf(price: number, least: number): number {
     const scaled = price * 10 ** decimals;
     if (Math.abs(scaled - Math.round(scaled)) <= Math.abs(scaled) * 1e-12) break;
     decimals++;
+  }
+  return decimals;
+}
+
+/** The decimals that a series' prices need, judged from bars all along it. */
+export function priceDecimalsOf({ open, high, low, close }: Columns): number {
+  let decimals = 2;
+  for (let index = close.length - 1; index >= 0; index -= Math.ceil(close.length / SAMPLED_BARS)) {
+    for (const prices of [open, high, low, close]) decimals = decimalsOf(prices[index] ?? 0, decimals);
   }
   return decimals;
 }

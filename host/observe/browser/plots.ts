@@ -48,7 +48,7 @@ export class Plots {
   constructor(chart: IChartApi) {
     const volume = chart.addSeries(HistogramSeries, { ...QUIET, priceScaleId: "volume" });
     volume.priceScale().applyOptions({ scaleMargins: { top: 0.84, bottom: 0 } });
-    this.candles = chart.addSeries(CandlestickSeries, { borderVisible: false });
+    this.candles = chart.addSeries(CandlestickSeries, { borderVisible: false, priceLineVisible: false });
     this.candles.priceScale().applyOptions({ scaleMargins: { top: 0.14, bottom: 0.18 } });
     this.series.set("volume", volume).set("close", this.candles);
     for (const { field, pane, lineStyle = LineStyle.Solid } of LINES) {
@@ -61,7 +61,7 @@ export class Plots {
     const rsi = this.series.get("rsi14");
     rsi?.applyOptions({ autoscaleInfoProvider: () => ({ priceRange: { minValue: 0, maxValue: 100 } }) });
     for (const price of [30, 70]) rsi?.createPriceLine({ price, color: "#8a93a3", axisLabelVisible: false });
-    rsi?.priceScale().applyOptions({ scaleMargins: { top: 0.2, bottom: 0.06 } });
+    rsi?.priceScale().applyOptions({ scaleMargins: { top: 0.1, bottom: 0.06 } });
     this.series
       .get("macd")
       ?.priceScale()
@@ -81,13 +81,24 @@ export class Plots {
   setDecimals(priceDecimals: number): void {
     for (const [field, series] of this.series) {
       const decimals = field === "rsi14" ? 0 : priceDecimals + (field.startsWith("macd") ? 1 : 0);
-      const formatter = (value: number) => fixed(value, decimals);
+      const formatter = (value: number) => (field === "rsi14" && value > 100 ? "" : fixed(value, decimals));
       const base = 10 ** decimals;
       series.applyOptions({ priceFormat: { type: "custom", formatter, base, minMove: 1 / base } });
     }
   }
 
-  item(field: Field, columns: Columns, index: number): SeriesDataItemTypeMap[SeriesType] {
+  draw(columns: Columns, first: number, fields: Iterable<Field> = this.series.keys()): void {
+    const length = columns.startMs.length - first;
+    for (const field of fields) {
+      this.series.get(field)?.setData(Array.from({ length }, (_, at) => this.#item(field, columns, first + at)));
+    }
+  }
+
+  drawLast(columns: Columns): void {
+    for (const [field, series] of this.series) series.update(this.#item(field, columns, columns.startMs.length - 1));
+  }
+
+  #item(field: Field, columns: Columns, index: number): SeriesDataItemTypeMap[SeriesType] {
     const at = (name: Field) => columns[name][index] ?? Number.NaN;
     const [time, value] = [timeOf(at("startMs")), at(field)];
     if (!Number.isFinite(value)) return { time };

@@ -23,7 +23,7 @@ async function decode(entry: SeriesEntry): Promise<Columns> {
 function describe({ bars, omittedBars }: SeriesEntry, { startMs }: Columns): string {
   const [first, last] = [utcText(startMs[0] ?? 0), utcText(startMs[bars - 1] ?? 0)];
   const omitted = omittedBars > 0 ? ` (${grouped(omittedBars)} earlier left out)` : "";
-  return `${grouped(bars)} ${bars === 1 ? "bar" : "bars"}${omitted}, ${first} to ${last} UTC`;
+  return `${grouped(bars)} ${bars === 1 ? "bar" : "bars"}${omitted}, ${first} to ${last.replace(first.slice(0, 11), "")} UTC`;
 }
 
 function nameOf({ sizeMs, isInputBar }: SeriesEntry): string {
