@@ -30,7 +30,7 @@ export const CORE_NAMES: Readonly<Record<Role, readonly string[]>> = {
 /** Tried after the core's. None is better than another, so two of them in one header are a doubt. */
 const OTHER_NAMES: Readonly<Partial<Record<Role, readonly string[]>>> = {
   symbol: words("tickersymbol stocksymbol instrument pair"),
-  date: words("tradedate day dtyyyymmdd datum"),
+  date: words("tradedate dtyyyymmdd datum"),
   time: words("tradetime quotetime eventtime opentime starttime localtime unixtime unix epoch zeit uhrzeit"),
   price: words("tradeprice lastprice last px"),
   size: words("tradesize lastsize tradeqty tradevolume vol shares"),
@@ -88,13 +88,18 @@ export function coreClaims(header: readonly string[]): Claims {
   return (role) => firstNamed(keys, CORE_NAMES[role]);
 }
 
+/** A size in money or in thousands is not the number traded. */
+const OTHER_MEASURE = /[$€£¥]|000|(?<![a-z])(usd[tc]?|eur|gbp|jpy|quote|k|m|mn|thousands?|millions?)(?![a-z])/i;
+
 export function generalClaims(header: readonly string[]): Claims {
   const core = coreClaims(header);
-  const keys = header.map(looseKey);
-  return (role) =>
-    [core(role), firstNamed(keys, CORE_NAMES[role]), positionsOf(keys, OTHER_NAMES[role] ?? [])].find(
-      (positions) => positions.length > 0,
-    ) ?? [];
+  const allKeys = header.map(looseKey);
+  const sizeKeys = header.map((name) => (OTHER_MEASURE.test(name) ? "" : looseKey(name)));
+  return (role) => {
+    const keys = role === "volume" || role.endsWith("size") ? sizeKeys : allKeys;
+    const ranked = [core(role), firstNamed(keys, CORE_NAMES[role]), positionsOf(keys, OTHER_NAMES[role] ?? [])];
+    return ranked.find((positions) => positions.length > 0) ?? [];
+  };
 }
 
 export function kindOf(claims: Claims): EventKind | undefined {

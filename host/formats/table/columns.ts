@@ -5,7 +5,7 @@ import { checkedChoices, chosenNames, chosenPositions, columnsCalled, findChosen
 import { type ColumnChoices, KINDS, kindsWith, rolesOf } from "./column-choices.js";
 import { type Claims, coreClaims, generalClaims, kindOf } from "./column-names.js";
 import { assignColumns, NEEDED_ROLES } from "./general-columns.js";
-import { zoneInName } from "./header-zone.js";
+import { dateOrderInName, zoneInName } from "./header-zone.js";
 import { LAYOUTS } from "./layouts/index.js";
 import type { LayoutMapping, Row } from "./layouts/layout.js";
 import type { Mapping, Role } from "./mapping.js";
@@ -23,10 +23,12 @@ function isComplete(claims: Claims, kind: EventKind | undefined): boolean {
 }
 
 function kindByNames(header: Row): EventKind | undefined {
-  const readings = [coreClaims(header), generalClaims(header)];
-  const claims = readings.find((reading) => isComplete(reading, kindOf(reading))) ?? generalClaims(header);
-  // A last price beside a quote does not make a trade.
-  return !isComplete(claims, kindOf(claims)) && isComplete(claims, "quotes") ? "quotes" : kindOf(claims);
+  const [core, general] = [coreClaims(header), generalClaims(header)];
+  if (isComplete(core, kindOf(core))) return kindOf(core);
+  const kind = kindOf(general);
+  // A last price beside a quote is a snapshot, whose volume may well be the day's.
+  const isSnapshot = general("bid").length > 0 && general("ask").length > 0 && kind === "trades";
+  return isSnapshot && (core("price").length === 0 || !isComplete(general, kind)) ? "quotes" : kind;
 }
 
 function chosenKindOf({ columns }: ColumnContext): EventKind | undefined {
@@ -108,7 +110,8 @@ function buildMapping(header: Row, rows: readonly Row[], context: ColumnContext,
     if (convert) mapping.convert = { ...mapping.convert, [role]: convert };
   }
   const zone = zoneOfTimes(header, mapping, context);
-  return zone === undefined ? mapping : { ...mapping, zone };
+  const dateOrder = dateOrderInName(header[mapping.columns.date ?? mapping.columns.time ?? -1] ?? "");
+  return { ...mapping, ...(zone && { zone }), ...(dateOrder && { dateOrder }) };
 }
 
 /** Undefined when the row is no header. A header that lacks or doubles a column is an InputError. */

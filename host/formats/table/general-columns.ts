@@ -46,7 +46,8 @@ function isTimeOfDay(rows: readonly Row[], position: number | undefined): boolea
 }
 
 export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
-  const { name, header, rows, claims, chosen, constants } = evidence;
+  const { name, header, rows, claims, chosen } = evidence;
+  const constants = { ...evidence.constants };
   const columns: Mapping["columns"] = {};
   const notes: string[] = [];
   const isFree = (position: number) => ![...Object.values(chosen), ...Object.values(columns)].includes(position);
@@ -55,9 +56,7 @@ export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
     if (role in chosen || role in columns || position === undefined) return false;
     if (rival !== undefined) {
       const rivals = listColumns(header, positions.filter(isFree));
-      throw new InputError(
-        `${name}: ${role} could be column ${rivals}; choose, as in --columns ${role}=${position + 1}`,
-      );
+      throw new InputError(`${name}: ${role} could be column ${rivals}; choose with --columns ${role}=POSITION`);
     }
     columns[role] = position;
     return true;
@@ -77,6 +76,7 @@ export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
   if (kind === "bars" && assign("close", positionsOf(header.map(looseKey), ["last", "lastprice", "price"]))) {
     notes.push(`${header[columns.close ?? 0]?.trim()} taken as the close`);
   }
+  for (const role of ["bid_size", "ask_size"] as const) if (chosen[role] === null) constants[role] = "0";
   const missing = NEEDED_ROLES[kind].filter((role) => !(role in columns || role in constants));
   if (missing.length > 0) {
     const present = header.length > 0 ? `among ${listColumns(header)}` : "and no header";
@@ -85,9 +85,11 @@ export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
       `${name}: ${kind} with no column for ${missing.join(", ")} ${present}; give --columns ${flag}`,
     );
   }
-  if (kind !== "bars" || columns.volume !== undefined) return { kind, columns, notes };
+  if (kind !== "bars" || columns.volume !== undefined) {
+    return { kind, columns, notes, ...(Object.keys(constants).length > 0 && { constants }) };
+  }
 
-  const mayBeVolume = (cell: string) => /vol(?!at)|qty|quantity|^(size|amount|shares)$/.test(coreKey(cell));
+  const mayBeVolume = (cell: string) => /vol(?!at)|qty|quantity|^(size|amount|shares)/.test(coreKey(cell));
   const doubts = [...header.keys()].filter((position) => isFree(position) && mayBeVolume(header[position] ?? ""));
   if (doubts[0] !== undefined && !("volume" in chosen)) {
     const flag = `--columns volume=${doubts[0] + 1}, or volume=none`;

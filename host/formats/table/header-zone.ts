@@ -1,4 +1,4 @@
-// The time zone that a column's name states, as in "Time (UTC)".
+// What a time column's name states, as in "Time (UTC)" or "Date (DD/MM/YYYY)".
 import { timeZone } from "../../settings/value-types.js";
 
 /** Exports write EST or CET all year for the local clock, so these follow daylight saving. */
@@ -30,4 +30,9 @@ export function zoneInName(name: string): string | null | undefined {
     if (known) return known[1];
   }
   return /^([A-Z]{1,3}T|MSK)$/.test(stated) ? null : undefined;
+}
+
+export function dateOrderInName(name: string): "dmy" | "mdy" | undefined {
+  if (/\bdd?\W?mm?\W?yy/i.test(name)) return "dmy";
+  return /\bmm?\W?dd?\W?yy/i.test(name) ? "mdy" : undefined;
 }
