@@ -17,6 +17,7 @@ export const CHART_OPTIONS: DeepPartial<ChartOptions> = {
   // The page's footer has the attribution. The logo needs an inline style, which the page's policy forbids.
   layout: { attributionLogo: false, fontSize: 11 },
   crosshair: { mode: CrosshairMode.Normal },
+  rightPriceScale: { entireTextOnly: true },
   localization: { locale: "en-US", timeFormatter: (time: Time) => `${timeText(time)} UTC` },
   // A vertical swipe scrolls the page.
   handleScroll: { vertTouchDrag: false },

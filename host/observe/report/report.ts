@@ -15,7 +15,7 @@ export interface ReportAbout {
   rejects: { reason: string; count: number; samples: string[] }[];
 }
 
-/** A bar takes 136 bytes, so the default keeps memory under 90 MB and the page under 75 MB. */
+/** A bar takes 136 bytes, so the default keeps what is collected under 90 MB, and the page under 75 MB. */
 const LIMITS = { bars: 400_000, symbols: 2000 };
 
 const SOURCES: Record<Field, Column> = {

@@ -6,7 +6,11 @@ import { grouped } from "../format.js";
 export function showQuality({ counts, inputs, rejects, omissions }: PageData): void {
   for (const name of ["read", "accepted", "duplicate", "ignored", "rejected", "bars", "signals"] as const) {
     const className = name === "rejected" && counts.rejected > 0 ? "tile warning" : "tile";
-    byId("counts").append(element("div", className, element("dt", "", name), element("dd", "", grouped(counts[name]))));
+    // Input bars are charted, but not counted here.
+    const label = name === "bars" ? "bars built" : name;
+    byId("counts").append(
+      element("div", className, element("dt", "", label), element("dd", "", grouped(counts[name]))),
+    );
   }
   byId("verdict").textContent = `${grouped(counts.read)} read, ${grouped(counts.rejected)} rejected`;
   byId("verdict").classList.toggle("warning", counts.rejected > 0);
