@@ -100,6 +100,11 @@ export class Core {
     this.run(() => this.wasm.exports.transcribeInput(input.handle));
   }
 
+  /** For records that a reader has left out before the core could see them. */
+  countIgnored(records: number): void {
+    this.wasm.control[Control.Ignored] = this.wasm.cell(Control.Ignored) + records;
+  }
+
   /** Closes every window. */
   end(): void {
     this.run(() => this.wasm.exports.closeAll());

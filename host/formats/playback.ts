@@ -53,7 +53,7 @@ export async function playSorted(core: Core, sources: readonly Source[], options
     for (const [number, source] of sources.entries()) {
       const reader = await Reader.open(core, source, options);
       try {
-        while (await reader.transcribe(core, (rows) => sorter.add(number, reader.withOwnLines(rows)))) {
+        while (await reader.transcribe((rows) => sorter.add(number, reader.withOwnLines(rows)))) {
           options.onProgress?.("Reading", (number + source.readFraction()) / sources.length);
         }
       } finally {

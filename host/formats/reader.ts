@@ -20,11 +20,13 @@ export interface Reading {
 export class Reader {
   readonly input: Input;
   readonly content: Content;
+  readonly #core: Core;
   readonly #name: string;
   #rest: Buffer = Buffer.alloc(0);
   #isMisread = false;
 
   private constructor(core: Core, name: string, content: Content, options: ReadOptions) {
+    this.#core = core;
     this.#name = name;
     this.content = content;
     this.input = core.openInput({
@@ -70,10 +72,10 @@ export class Reader {
   }
 
   /** Hands on the valid events of the next chunk as binary rows. False after the last. */
-  async transcribe(core: Core, takeRows: (rows: Uint8Array) => void): Promise<boolean> {
+  async transcribe(takeRows: (rows: Uint8Array) => void): Promise<boolean> {
     const hasMore = await this.advance();
     try {
-      core.transcribe(this.input, takeRows);
+      this.#core.transcribe(this.input, takeRows);
     } finally {
       this.throwIfMisread();
     }
@@ -93,6 +95,7 @@ export class Reader {
 
   async close(): Promise<Reading> {
     const { span } = this.input;
+    this.#core.countIgnored(this.content.countIgnored?.() ?? 0);
     this.input.close();
     await this.content.chunks.return();
     return { name: this.#name, recognised: this.content.recognised, span };

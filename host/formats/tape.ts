@@ -14,13 +14,11 @@ export interface TapeEntry {
 
 /** The events of one chunk of one source that are still to be handed on. */
 class Track {
-  readonly #core: Core;
   readonly #reader: Reader;
   #entries: TapeEntry[] = [];
   #hasMore = true;
 
-  constructor(core: Core, reader: Reader) {
-    this.#core = core;
+  constructor(reader: Reader) {
     this.#reader = reader;
   }
 
@@ -35,7 +33,7 @@ class Track {
   /** Reads until there is a next entry or the source ends. */
   async refill(): Promise<void> {
     while (this.#entries.length === 0 && this.#hasMore) {
-      this.#hasMore = await this.#reader.transcribe(this.#core, (rows) => {
+      this.#hasMore = await this.#reader.transcribe((rows) => {
         const view = new DataView(rows.buffer, rows.byteOffset, rows.length);
         for (let at = 0; at < rows.length; at += rowSizeBytes(view, at)) {
           // Rows that the core wrote hold their time in nanoseconds.
@@ -58,7 +56,7 @@ export async function* readTape(
 ): AsyncGenerator<TapeEntry> {
   const tracks: Track[] = [];
   for (const source of sources) {
-    const track = new Track(core, await Reader.open(core, source, options));
+    const track = new Track(await Reader.open(core, source, options));
     await track.refill();
     tracks.push(track);
   }

@@ -276,7 +276,7 @@ describe("vendors' layouts", () => {
   it("reads the trades of a Databento book when asked, in its units", async () => {
     const { bars, counts } = await replayFile("d.mbp-1.csv", MBP_1, { columns: { price: "price" } });
     expect(bars).toMatchObject([TWO_TRADES]);
-    expect(counts).toMatchObject({ accepted: 2 });
+    expect(counts).toMatchObject({ accepted: 2, ignored: 1 });
   });
 
   it("takes Databento's undefined price for an empty side", async () => {
