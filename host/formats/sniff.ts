@@ -1,6 +1,7 @@
 // Tells what a file holds from its first bytes. Its name plays no part.
 import { MAX_RECORD_BYTES } from "../../assembly/layout.js";
 import { InputError } from "../settings/errors.js";
+import { REMARK } from "./json/scanner.js";
 
 export const MAGIC_BYTES = 4;
 const HEAD_BYTES = 65_536;
@@ -48,12 +49,21 @@ export function isFullHead(head: Buffer): boolean {
 export function tellsFormat(head: Buffer): boolean {
   if (isFullHead(head)) return true;
   const [first = "", ...rest] = linesOf(head.subarray(0, head.lastIndexOf("\n") + 1));
-  return isJson(first) || (rest.length > 0 && !isJsonDocument(first, rest));
+  if (isJson(first)) return true;
+  const [opening = "", ...following] = [first, ...rest].filter((line) => !REMARK.test(line));
+  return following.length > 0 && !isJsonDocument(opening, following);
 }
 
 /** `head` is UTF-8. A document that fits on one line counts as a line. */
 export function textFormat(head: Buffer, name: string): "json" | "document" | "csv" {
-  const [first, ...rest] = linesOf(head);
+  const lines = linesOf(head);
+  const [first, ...rest] = lines;
+  if (first !== undefined && REMARK.test(first)) {
+    const [opening = "", ...following] = lines.filter((line) => !REMARK.test(line));
+    const isAlone = following.length === 0 && isJson(opening);
+    if (isAlone || first.startsWith("```") ? JSON_LINE.test(opening) : isJsonDocument(opening, following))
+      return "document";
+  }
   if (first === undefined || (isJson(first) && first.length < MAX_RECORD_BYTES)) return "json";
   if (first.includes("\0") && !rest.some(isJson)) throw new InputError(`${name}: cannot read binary data`);
   if (isJsonDocument(first, rest)) return "document";

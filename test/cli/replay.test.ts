@@ -137,14 +137,9 @@ describe("input", () => {
 describe("failure", () => {
   test.each([
     ["a missing file", () => [join(scratchFolder(), "gone.csv")], 1, /gone\.csv: no such file or directory/],
-    ["a folder", () => [scratchFolder()], 1, /it is a folder/],
+    ["an empty folder", () => [scratchFolder()], 1, /it holds no data files/],
     ["other columns", () => [scratchFile("t.csv", "a,b\n1,2\n")], 1, /t\.csv.*column/],
-    [
-      "UTF-16",
-      () => [scratchFile("t.csv", Buffer.from(`\ufeff${TRADES}`, "utf16le"))],
-      1,
-      /t\.csv: cannot read UTF-16/,
-    ],
+    ["binary data", () => [scratchFile("t.csv", Buffer.alloc(99))], 1, /t\.csv: cannot read binary data/],
     ["cut gzip", () => [scratchFile("t.gz", gzipSync(TRADES).subarray(0, -9))], 1, /t\.gz: damaged gzip data/],
     ["--strict", () => [scratchFile("t.csv", `${TRADES}1735689609,A,N/A,1\n`), "--strict"], 1, /t\.csv:5: .*price/],
     ["--out naming a file", () => [scratchFile("t.csv", TRADES), "--out", scratchFile("f", "")], 1, /cannot write/],

@@ -78,6 +78,11 @@ test.each([
     ]),
     {},
   ],
+  ["a comment above a document", `// exported\n${pretty({ data: TRADES })}`, {}],
+  ["a Markdown fence", `\`\`\`json\n${JSON.stringify(TRADES)}\n\`\`\``, {}],
+  ["a padded symbol", lines(TRADES.map((trade) => ({ ...trade, symbol: " NVDA " }))), {}],
+  ["a symbol under another key", lines(TRADES.map((trade) => ({ ...trade, instrument: "NVDA" }))), { symbol: "X" }],
+  ["NaN in a field of no concern", lines(TRADES).replace("{", '{"change": NaN,'), {}],
   ["pandas values", JSON.stringify(ROWS), { columns: { time: "1", price: "2", size: "3" } }],
   [
     "chosen keys",

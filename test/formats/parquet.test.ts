@@ -106,6 +106,17 @@ test("it may be packed, but not cut short", async () => {
   await expect(replayFile("cut", bytes.subarray(0, -20))).rejects.toThrow("cut: damaged Parquet data");
 });
 
+test("columns that play no part are not read", async () => {
+  const path = await written(
+    "SELECT 1735828200 + i AS time, 1 AS price, 1 AS size, md5(i::TEXT) AS note FROM range(20000) r(i)",
+    ", ROW_GROUP_SIZE 2048",
+  );
+  const [{ at }] = await queryDuckDb(`SELECT max(data_page_offset) AS at FROM parquet_metadata('${path}')`);
+  const damaged = scratchFile("A", readFileSync(path).fill(0xff, at, at + 64));
+  await expect(cellsOf(damaged)).rejects.toThrow("damaged Parquet data");
+  expect((await replayPaths([damaged], {}, { timeframes: "1m" })).counts.accepted).toBe(20_000);
+});
+
 test("a rejected row is named by its number", async () => {
   const { rejects } = await replayPaths([await written(TRADES.replace("10.5", "if(i = 1, NULL, 2)"))]);
   expect(rejects).toMatchObject([{ line: 2, original: expect.stringContaining('"size":"2"') }]);

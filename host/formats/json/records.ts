@@ -20,13 +20,14 @@ export const SYMBOL_KEY = /^(symbol|sym|ticker)$/i;
 /** Undefined for anything but a valid object or array. */
 export function fieldsOf(text: string): Field[] | undefined {
   try {
-    if (!(JSON.parse(text) instanceof Object)) return undefined;
+    // Python writes NaN for a missing number.
+    if (!(JSON.parse(text.replaceAll("NaN", "null")) instanceof Object)) return undefined;
   } catch {
     return undefined;
   }
   const values: JsonValue[] = [];
   new Scanner("", (path) => path.length === 0).push(text, values);
-  return values.map((value) => [value.path[0] ?? null, value.text]);
+  return values.map((value) => [value.path[0] ?? null, value.text === "NaN" ? "null" : value.text]);
 }
 
 export function cellOf(text: string): string {

@@ -1,5 +1,6 @@
 // Whether records can go to the core as they are, or are a table that needs mapping and mending first.
 import type { ReadOptions } from "../content.js";
+import { generalClaims } from "../table/column-names.js";
 import { cellOf, type Field, fieldsOf, type JsonRecord } from "./records.js";
 
 // Keys as assembly/decode/shapes.ts knows them.
@@ -9,16 +10,19 @@ const VALUE_KEYS = [
   ["bidprice bid bp", "bidsize bidamount bs", "askprice ask ap", "asksize askamount as"],
   ["open o", "high h", "low l", "close c", "volume v"],
 ].map((kind) => kind.map((role) => role.split(" ")));
-const KNOWN_KEYS = new Set([...TIME_KEYS, ...VALUE_KEYS.flat(2), "symbol", "sym", "ticker", "S", "id"]);
+const SYMBOL_KEYS = ["symbol", "sym", "ticker", "S"];
+const KNOWN_KEYS = new Set([...TIME_KEYS, ...VALUE_KEYS.flat(2), ...SYMBOL_KEYS, "id"]);
 
 const PLAIN_TIME =
   /^(\d{4}[-.]\d\d[-.]\d\d[TD ]\d\d:\d\d:\d\d(\.\d{1,9})?(Z|[+-]\d\d:\d\d)?|(?!(19|20)\d{10}(\d\d)?$)\d{9,}(\.\d+)?([eE]\+?\d+)?)$/;
+const NUMBER_KEY = `"(?:${VALUE_KEYS.flat(2)
+  .join("|")
+  .replace(/\b(bid|ask)\B/g, "$1[ _-]?")})"`;
 /** Digits with a comma, a space, an apostrophe or a currency sign. */
+const GROUPED = String.raw`"(?=[^"\d]{0,12}\d)[\d.+-]*(?:[,'’ \u00a0\u202f$£¥€₹]|\\u(?:00a[035]|20))`;
+/** Python's NaN is no JSON, but it spoils a record only where a number is needed. */
 const SPELLED_NUMBER = new RegExp(
-  `"(?:${VALUE_KEYS.flat(2)
-    .join("|")
-    .replace(/\b(bid|ask)\B/g, "$1[ _-]?")}|vwap|vw)"\\s*:\\s*` +
-    String.raw`"(?=[^"\d]{0,12}\d)[\d.+-]*(?:[,'’ \u00a0\u202f$£¥€₹]|\\u(?:00a[035]|20))`,
+  String.raw`(?:${NUMBER_KEY}|"vw(?:ap)?")\s*:\s*${GROUPED}|"(?<!${NUMBER_KEY}): ?NaN\b`,
   "i",
 );
 
@@ -49,6 +53,13 @@ function verdictOf(fields: readonly Field[]): Verdict {
     // With no other key to fill the gap, the core's dead letter says it best.
     return [...values.keys()].every((key) => KNOWN_KEYS.has(key)) ? "other" : "lacking";
   }
+  const symbol = SYMBOL_KEYS.map((key) => values.get(key)).find((text) => text !== undefined);
+  // The core would keep a symbol's padding, and give the file's name to one under a key that it does not know.
+  const isSymbolForeign =
+    symbol === undefined
+      ? generalClaims(fields.map(([key]) => key ?? ""))("symbol").length > 0
+      : /^" | "$/.test(symbol);
+  if (isSymbolForeign) return "foreign";
   const isJoined = PLAIN_TIME.test(`${cellOf(values.get("date") ?? "")}T${time}`);
   return isJoined || PLAIN_TIME.test(time) ? "plain" : "foreign";
 }

@@ -32,6 +32,8 @@ const [COMMA, COLON] = [code(","), code(":")];
 const isOpening = (character: number) => (character | 0x20) === 0x7b;
 const isClosing = (character: number) => (character | 0x20) === 0x7d;
 const isBetweenValues = (character: number) => character <= SPACE || character === COMMA || character === COLON;
+/** A comment, or the fence of pasted Markdown. Only outside all values, where it can hide no record of a list. */
+export const REMARK = /^(\/\/|#|```)/;
 const UNFINISHED = -1;
 
 export class Scanner {
@@ -57,6 +59,13 @@ export class Scanner {
       if (isBetweenValues(character)) {
         if (character === LF) this.#line++;
         at++;
+        continue;
+      }
+      if (this.#levels.length === 0 && REMARK.test(text.slice(at, at + 3))) {
+        const end = text.indexOf("\n", at);
+        if (end < 0 && text.length - at > MAX_RECORD_BYTES) throw this.#fault("a comment does not end");
+        if (end < 0) break;
+        at = end;
         continue;
       }
       const level = this.#levels.at(-1);
@@ -89,6 +98,7 @@ export class Scanner {
   }
 
   end(values: JsonValue[]): void {
+    if (this.#levels.length === 0 && REMARK.test(this.#rest)) return;
     this.push(" ", values);
     if (this.#rest !== "" || this.#levels.length > 0) throw this.#fault("it is cut short");
   }

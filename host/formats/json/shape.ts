@@ -18,14 +18,14 @@ export function valuesIn(head: string, descent: Descent): JsonValue[] {
 
 export function shapeOf(head: string, isDocument: boolean): "wrapper" | "grid" | "records" {
   const text = head.trimStart();
-  if (!text.startsWith("{")) return "records";
+  if (!isDocument && !text.startsWith("{")) return "records";
   const [firstLine = "", ...otherLines] = text.trimEnd().split("\n", 2);
   const values = valuesIn(isDocument ? text : firstLine, intoWrapper).filter(({ document }) => document === 0);
   const isEvent = values.some(({ path, text }) => {
     const key = path[0] ?? "";
     return path.length === 1 ? marksMessage(key, text) || isValueKey(key) : /^(payload|bids)$/.test(key);
   });
-  if (isEvent || values.length === 0) return "records";
+  if (isEvent || typeof values[0]?.path[0] !== "string") return "records";
   // A capture may open with an acknowledgement that lists its channels.
   const isAlone = isDocument || otherLines.length === 0;
   if (values.some((value) => isListed(value) && (isAlone || isKnownList(value.path)))) return "wrapper";
