@@ -22,8 +22,8 @@ const YEAR_FIRST = form(String.raw`(\d{4})([-/.])(\d\d?)\2(\d\d?)(?!\d)`);
 const YEAR_LAST = form(String.raw`(\d\d?)([-/.]) ?(\d\d?)\2 ?${YEAR}`);
 const IN_KANJI = /^(\d{4})(年)(\d\d?)月(\d\d?)日/;
 const COMPACT = /^((?:19|20)\d\d)()(\d\d)(\d\d)(?=$|[-T_ ]|(?:\d{4}|\d{6}|\d{9})(?:$|[Z+-]))/;
-const DAY_THEN_NAME = form(String.raw`${DAY}[-/. ]*([a-z]{3,9})[-/., ]*${YEAR}`);
-const NAME_THEN_DAY = form(String.raw`([a-z]{3,9})[-/. ]+${DAY}[-/., ]+${YEAR}(?!:)`);
+const DAY_THEN_NAME = form(`${DAY}[-/. ]*([a-z]{3,9})[-/., ]*${YEAR}`);
+const NAME_THEN_DAY = form(`([a-z]{3,9})[-/. ]+${DAY}[-/., ]+${YEAR}(?!:)`);
 const YEAR_THEN_NAME = /^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)(?!\d)/i;
 
 const monthNamed = (name: string) => MONTHS.findIndex((month) => month.startsWith(name.toLowerCase())) + 1;

@@ -72,8 +72,8 @@ function tellsEnough(bytes: Buffer, name: string, options: ReadOptions): boolean
 
 function mayPassThrough({ delimiter, heading, rows }: Head, text: DelimitedText, options: ReadOptions): boolean {
   const { header, mapping, rowsBefore } = heading;
-  // A pipe cannot start again for the rows that the core would reject: 1.234 beside semicolons, or a repeated time.
-  const canRecover = text.isRereadable ? options.canRestart : delimiter !== ";" && !options.repeatedTime;
+  // A pipe cannot start again for the 1.234 that the core rejects beside semicolons.
+  const canRecover = text.isRereadable ? options.canRestart : delimiter !== ";";
   if (!canRecover || options.decimal === "comma" || delimiter === "|" || !header || rowsBefore !== 1) return false;
   const [{ cells, original } = { cells: [], original: "" }] = rows;
   // The core takes the first of its three delimiters that the header holds.

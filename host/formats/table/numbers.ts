@@ -3,8 +3,11 @@
 export type DecimalMark = "point" | "comma";
 
 /** What the core reads. */
-export const PLAIN_NUMBER = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$/;
+export const PLAIN_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const PLAIN_WITH_COMMA = /^\d+(?:,\d+)?$/;
+
+/** Of a number with separators or a currency. */
+const MAX_DRESSED_CHARACTERS = 100;
 
 /** Groups of three, or India's groups of two before the last. */
 const grouped = (marks: string, decimal: string) =>
@@ -33,6 +36,7 @@ function withoutCurrency(cell: string): string {
 export function plainNumber(cell: string, mark: DecimalMark): string | undefined {
   if (mark === "point" && PLAIN_NUMBER.test(cell)) return cell;
   if (mark === "comma" && PLAIN_WITH_COMMA.test(cell)) return cell.replace(",", ".");
+  if (cell.length > MAX_DRESSED_CHARACTERS) return undefined;
   const signed = cell.replace("−", "-").replace(/^\((.+)\)$/, "-$1");
   const [, sign, whole = "", , fraction, exponent = ""] = FORMS[mark].exec(withoutCurrency(signed)) ?? [];
   if (!whole && !fraction) return undefined;

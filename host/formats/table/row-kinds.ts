@@ -10,7 +10,7 @@ export type RowKind = "data" | "blank" | "comment" | "header" | "other header" |
 
 const MAX_FOOTER_ROWS = 100;
 const SUMMARY = /^(?:(?:grand |sub-?)?totals?|totale|sum|summe|gesamt|average|mean|count|end|eof)\b/i;
-const PROSE = /\p{L}{3}.*[\s:]|\s\p{L}{3}|^[-=*_]{3}/u;
+const PROSE = /\p{L}{3}.{0,80}[\s:]|\s\p{L}{3}|^[-=*_]{3}/u;
 const CUT_DATE = /^(?:\w{3},? )?(?:\d\d? \w+|\w{3} \d\d?)(?:,? \d.*)?$/;
 const SPREADSHEET_ERROR = /^#(?:#+|N\/A|NV|[A-Z/0]+[!?])$/;
 

@@ -8,7 +8,7 @@ import type { Heading } from "./header.js";
 import { RowKinds } from "./row-kinds.js";
 import type { Table, TableRow } from "./table.js";
 import { type Conventions, isClockInDigits, SERIAL_DATE } from "./times.js";
-import { DateVotes, DecimalVotes, type Doubt } from "./votes.js";
+import { ClockVotes, DateVotes, DecimalVotes, type Doubt } from "./votes.js";
 
 const SERIAL_OF_2000 = 36_526;
 const START_OF_2000_MS = Date.UTC(2000, 0);
@@ -24,7 +24,7 @@ export class Survey {
   readonly #decimals = new DecimalVotes();
   readonly #dates = new DateVotes();
   readonly #serials = { least: Number.POSITIVE_INFINITY, greatest: 0, longest: 0 };
-  #clockDigits = 0;
+  readonly #clocks = new ClockVotes();
   #settled: Conventions;
 
   constructor(table: Table, heading: Heading, options: ReadOptions) {
@@ -52,8 +52,7 @@ export class Survey {
       for (const { read, isPrice } of numbers) this.#decimals.add(read(cells), line, isPrice);
       const time = this.#time(cells);
       const date = this.#date?.(cells);
-      const isClock = date !== undefined && isClockInDigits(time, date);
-      if (isClock) this.#clockDigits = Math.max(this.#clockDigits, time.length);
+      if (date !== undefined && isClockInDigits(time, date)) this.#clocks.add(time, line);
       // Beside a date column, a short time is only a time of day.
       this.#addDate(date === undefined || /^\S{8,} \d/.test(time) ? time : date, line);
     }
@@ -76,11 +75,10 @@ export class Survey {
 
   /** What the rows so far show. It stands whatever rows follow. Throws where they leave a value in doubt. */
   settle(): Conventions {
-    const digits = this.#clockDigits;
     this.#settled = {
       dateOrder: this.#certain(this.#dateOrder()),
       decimal: this.#certain(this.#decimal()),
-      clockDigits: this.#settled.clockDigits ?? (digits > 6 ? 9 : digits > 4 ? 6 : digits > 1 ? 4 : undefined),
+      clockDigits: this.#settled.clockDigits ?? this.#certain(this.#clocks.result()),
       hasSerialDates: this.#settled.hasSerialDates || this.#hasSerialDates(),
     };
     return this.#settled;
@@ -90,13 +88,11 @@ export class Survey {
     return this.#settled.decimal ?? this.#decimals.result(this.#table.delimiter === ";" || this.#dates.hasDots);
   }
 
-  /** A vendor's order gives way to the file's own, since a spreadsheet may have saved it again. */
   #dateOrder() {
-    const shown = this.#settled.dateOrder ?? this.#dates.result();
-    return typeof shown === "object" ? (this.#heading.mapping.dateOrder ?? shown) : shown;
+    return this.#settled.dateOrder ?? this.#dates.result(this.#heading.mapping.dateOrder);
   }
 
-  #certain<Choice extends string>(result: Choice | Doubt | undefined): Choice | undefined {
+  #certain<Choice extends string | number>(result: Choice | Doubt | undefined): Choice | undefined {
     if (typeof result !== "object") return result;
     throw new InputError(`${this.#table.name}:${result.line}: ${JSON.stringify(result.cell)} ${result.problem}`);
   }

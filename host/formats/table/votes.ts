@@ -74,13 +74,38 @@ export class DateVotes {
     }
   }
 
-  result(): DateOrder | Doubt | undefined {
+  /** `expected` is a vendor's order. It gives way to the dates themselves, which a spreadsheet may have saved again. */
+  result(expected: DateOrder | undefined): DateOrder | Doubt | undefined {
     const { dmy, mdy, ymd } = this.#against;
     if (dmy && mdy) return ymd ? (dmy.line > mdy.line ? dmy : mdy) : "ymd";
+    if (expected && this.#last && !this.#against[expected]) return expected;
     // In 26/03/02, 26/03/03 and so on, what changes is hardly the year.
     if (!ymd && this.#lastParts.size > this.#firstParts.size) return this.#firstOpen;
     if (dmy || mdy) return dmy ? "mdy" : "dmy";
     // No country that writes dots puts the month first.
     return this.hasDots && !this.#hasOtherMarks ? "dmy" : this.#firstOpen;
+  }
+}
+
+/** Times of day without colons, which lose their leading zeros in a spreadsheet: hhmm, hhmmss or hhmmssfff. */
+export class ClockVotes {
+  #cells = 0;
+  #longest = 0;
+  readonly #forms = [4, 6, 9].map((digits) => ({ digits, misfits: 0, doubt: undefined as Doubt | undefined }));
+
+  add(cell: string, line: number): void {
+    this.#cells++;
+    this.#longest = Math.max(this.#longest, cell.length);
+    for (const form of this.#forms) {
+      if (/^(?:[01]\d|2[0-3])[0-5]\d(?:[0-5]|$)/.test(cell.padStart(form.digits, "0"))) continue;
+      form.misfits++;
+      form.doubt ??= { line, cell, problem: "is no time of day, and may count from midnight: write times as hh:mm:ss" };
+    }
+  }
+
+  /** The count of digits. Many seconds since midnight would pass for hhmmss, but not most of a file's. */
+  result(): number | Doubt | undefined {
+    const form = this.#longest > 1 ? this.#forms.find(({ digits }) => digits >= this.#longest) : undefined;
+    return form && (form.misfits * 10 > this.#cells ? form.doubt : form.digits);
   }
 }

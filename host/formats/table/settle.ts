@@ -1,0 +1,57 @@
+// When conventions are decided: for a file before its first row is read, for a pipe as its rows come.
+import { createHash } from "node:crypto";
+import type { Batches } from "./batches.js";
+import type { DataRows } from "./row-kinds.js";
+import { Survey } from "./survey.js";
+import type { TableRow } from "./table.js";
+import type { Conventions } from "./times.js";
+
+/** How much of a pipe may wait for a value that settles a doubt. */
+const MAX_WAITING_CHARACTERS = 4 << 20;
+const MAX_REMEMBERED_SURVEYS = 10_000;
+const surveys = new Map<string, Conventions>();
+
+/** A run may open a file several times. `identity` is whatever tells it from other files, as JSON. */
+export async function surveyOnce(
+  identity: unknown,
+  batches: Batches,
+  data: DataRows,
+  survey: Survey,
+): Promise<Conventions> {
+  const key = createHash("sha256").update(JSON.stringify(identity)).digest("base64");
+  const remembered = surveys.get(key);
+  if (remembered) return remembered;
+  for await (const batch of batches) survey.add(data.take(batch));
+  const conventions = survey.settle();
+  if (surveys.size === MAX_REMEMBERED_SURVEYS) surveys.clear();
+  surveys.set(key, conventions);
+  return conventions;
+}
+
+/** The data rows with the conventions to read them by. A survey that is still going on holds rows back while in doubt. */
+export async function* settled(
+  batches: Batches,
+  data: DataRows,
+  known: Conventions | Survey,
+): AsyncGenerator<[TableRow[], Conventions], void, undefined> {
+  let waiting: TableRow[] = [];
+  let waitingCharacters = 0;
+  for await (const batch of batches) {
+    const rows = data.take(batch);
+    if (!(known instanceof Survey)) {
+      yield [rows, known];
+      continue;
+    }
+    known.add(rows);
+    for (const row of rows) {
+      waiting.push(row);
+      waitingCharacters += row.original.length + row.cells.length;
+    }
+    if (known.isInDoubt && waitingCharacters < MAX_WAITING_CHARACTERS) continue;
+    yield [waiting, known.settle()];
+    waiting = [];
+    waitingCharacters = 0;
+  }
+  data.end();
+  if (known instanceof Survey) yield [waiting, known.settle()];
+}
