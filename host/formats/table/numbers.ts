@@ -6,6 +6,8 @@ export type DecimalMark = "point" | "comma";
 export const PLAIN_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const PLAIN_WITH_COMMA = /^\d+(?:,\d+)?$/;
 
+/** Digits and marks from an East Asian keyboard. */
+const FULL_WIDTH = /[＋-９]+/g;
 /** Of a number with separators or a currency. */
 const MAX_DRESSED_CHARACTERS = 100;
 
@@ -37,7 +39,8 @@ export function plainNumber(cell: string, mark: DecimalMark): string | undefined
   if (mark === "point" && PLAIN_NUMBER.test(cell)) return cell;
   if (mark === "comma" && PLAIN_WITH_COMMA.test(cell)) return cell.replace(",", ".");
   if (cell.length > MAX_DRESSED_CHARACTERS) return undefined;
-  const signed = cell.replace("−", "-").replace(/^\((.+)\)$/, "-$1");
+  const narrow = cell.replace(FULL_WIDTH, (text) => text.normalize("NFKC"));
+  const signed = narrow.replace("−", "-").replace(/^\((.+)\)$/, "-$1");
   const [, sign, whole = "", , fraction, exponent = ""] = FORMS[mark].exec(withoutCurrency(signed)) ?? [];
   if (!whole && !fraction) return undefined;
   return `${sign}${whole.replace(/\D/g, "")}${fraction ? `.${fraction}` : ""}${exponent}`;
@@ -52,9 +55,8 @@ const CLEAR_FRACTION = /^(?:\d+[.,](?:\d\d?|\d{4,})|(?:0|\d{4,})[.,]\d{3})$/;
 
 /** The decimal mark that a cell proves. "either" for 1.234 or 1,234, and nothing where it makes no difference. */
 export function markShownBy(cell: string): DecimalMark | "either" | undefined {
-  const hasComma = cell.includes(",");
-  if (!hasComma && !cell.includes(".")) return undefined;
-  if (CLEAR_FRACTION.test(cell)) return hasComma ? "comma" : "point";
+  if (!/[.,．，]/.test(cell)) return undefined;
+  if (CLEAR_FRACTION.test(cell)) return cell.includes(",") ? "comma" : "point";
   const [withPoint, withComma] = [plainNumber(cell, "point"), plainNumber(cell, "comma")];
   if (withPoint === withComma) return undefined;
   return withPoint === undefined ? "comma" : withComma === undefined ? "point" : "either";

@@ -21,7 +21,7 @@ export class DecimalVotes {
   add(cell: string, line: number, isPrice: boolean): void {
     const shown = markShownBy(cell);
     if (shown === "either") {
-      const mark = cell.includes(",") ? "comma" : "point";
+      const mark = /[,，]/.test(cell) ? "comma" : "point";
       if (isPrice) this.#openPrices[mark]++;
       this.#firstOpen[mark] ??= {
         line,
