@@ -119,7 +119,7 @@ test("columns that play no part are not read", async () => {
 
 test("a rejected row is named by its number", async () => {
   const { rejects } = await replayPaths([await written(TRADES.replace("10.5", "if(i = 1, NULL, 2)"))]);
-  expect(rejects).toMatchObject([{ line: 2, original: expect.stringContaining('"size":"2"') }]);
+  expect(rejects).toMatchObject([{ line: 2, original: "2025-01-02T14:30:01,,2" }]);
 });
 
 describeRecorded("the IBM day gives the recorded answers", () => {

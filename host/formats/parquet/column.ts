@@ -22,6 +22,13 @@ const PARSERS = { ...DEFAULT_PARSERS, timestampFromNanoseconds: (ns: bigint) => 
 
 const readerOf = (bytes: Buffer) => ({ view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 });
 
+/** A page stays in memory while other files are merged, and boxed numbers would take four times the room. */
+function compacted(values: DecodedArray, type: ColumnDecoder["type"]): DecodedArray {
+  if (!Array.isArray(values)) return values;
+  if (type === "INT64" && values.every((value) => typeof value === "bigint")) return new BigInt64Array(values);
+  return values.every((value) => typeof value === "number") ? new Float64Array(values) : values;
+}
+
 export class ColumnCursor {
   readonly #stored: Stored;
   readonly #column: Column;
@@ -77,7 +84,7 @@ export class ColumnCursor {
     if (header.type === "INDEX_PAGE") return;
     const unfinished = Array.from(this.#values.slice(this.#taken) as unknown[]);
     const { data = [] } = readPage(readerOf(bytes), header, this.#decoder, this.#dictionary, unfinished, 0);
-    if (header.type !== "DICTIONARY_PAGE") [this.#values, this.#taken] = [data, 0];
+    if (header.type !== "DICTIONARY_PAGE") [this.#values, this.#taken] = [compacted(data, this.#decoder.type), 0];
     else this.#dictionary = Array.from(convert(data, this.#decoder) as unknown[], (value) => this.#cell(value));
   }
 

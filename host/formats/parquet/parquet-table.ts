@@ -40,24 +40,6 @@ function readMetadata(stored: Stored): Promise<FileMetaData> {
   return parquetMetadataAsync({ byteLength: stored.sizeBytes, slice }, { geoparquet: false });
 }
 
-class ParquetRow implements TableRow {
-  readonly line: number;
-  readonly cells: readonly string[];
-  readonly #header: readonly string[];
-
-  constructor(line: number, cells: readonly string[], header: readonly string[]) {
-    this.line = line;
-    this.cells = cells;
-    this.#header = header;
-  }
-
-  /** Few rows are ever asked for it. */
-  get original(): string {
-    const members = this.#header.map((name, column) => [name, this.cells[column]]).filter(([, cell]) => cell !== "");
-    return JSON.stringify(Object.fromEntries(members));
-  }
-}
-
 /** `symbol` is what the file's folder says, and becomes a column if there is none. */
 export async function parquetTable(
   name: string,
@@ -93,13 +75,10 @@ export async function parquetTable(
         for (const [position, cursor] of cursors.entries())
           cells.push(isKept[position] ? await cursor.take(length) : undefined);
         for (const constant of added) cells.push(new Array(length).fill(constant));
-        const rowAt = (_: unknown, row: number) =>
-          new ParquetRow(
-            ++line,
-            cells.map((column) => column?.[row] ?? ""),
-            header,
-          );
-        const rows = Array.from({ length }, rowAt);
+        const rows = Array.from({ length }, (_, row): TableRow => {
+          const rowCells = cells.map((column) => column?.[row] ?? "");
+          return { line: ++line, cells: rowCells, original: rowCells.join(",") };
+        });
         file.readFraction = line / Number(metadata.num_rows);
         yield rows;
       }
