@@ -2,7 +2,8 @@
 import { Fault, Kind, MAX_CSV_COLUMNS, MAX_RECORD_BYTES, Subject } from "../layout";
 import { allocateZeroed } from "../state/bytes";
 import { buildEvent } from "./build";
-import { Event, FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
+import { refuseGroupedThousands, settleDoubts } from "./csv-doubts";
+import { FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
 import { clearScope, Field, fieldAt, findKey, Key, markPresent, Scope, ValueType } from "./fields";
 import { findNewline, Input, SCRATCH_TEXT_BYTES } from "./input";
 import { COMMA, NEWLINE, QUOTE } from "./json-syntax";
@@ -163,15 +164,6 @@ function isBlankLine(start: usize, delimiter: u32): bool {
   return load<u8>(at) === NEWLINE;
 }
 
-/** Spreadsheets that write semicolons also write 1200 as 1.200. */
-function refuseGroupedThousands(event: Event, plan: Plan): void {
-  for (let index = 0; index < valueCount(plan.kind); index++) {
-    const field = plan.value(index);
-    if (field === null || field.sizeBytes < 5 || field.sizeBytes > 7 || load<u8>(field.start) === 0x30) continue;
-    if (load<u8>(field.end - 4) === 0x2e) event.fail(Fault.DotMayGroupThousands, subjectOfValue(plan.kind, index));
-  }
-}
-
 export function nextCsvRow(input: Input): bool {
   const layout = changetype<CsvLayout>(input.csv);
   const event = input.event;
@@ -192,6 +184,7 @@ export function nextCsvRow(input: Input): bool {
     if (end - line > <usize>MAX_RECORD_BYTES) event.fail(Fault.TooLong, Subject.Record);
     else if (isWhole) buildEvent(input, layout.plan);
     else event.fail(at === 0 ? Fault.BadQuoting : Fault.CellCount, Subject.Record);
+    if (isWhole) settleDoubts(event, layout.plan);
     if (isWhole && layout.delimiter === SEMICOLON) refuseGroupedThousands(event, layout.plan);
     if (event.fault === Fault.None || !isBlankLine(line, layout.delimiter)) return true;
   }

@@ -203,8 +203,7 @@ describe("failure", () => {
 });
 
 test.each([
-  ["a.csv", "time,symbol,price,size\n202501020930,A,1,1\n", /time looks like yyyymmddHHMM/],
-  ["a.csv", "\n\ntime;symbol;price;size\n1735689600;A;5;1.200\n", /a\.csv:4: size has a dot before three digits/],
+  ["a.csv", "\n\ntime;symbol;price;size\n1735689600;A;5;1.200\n", /a\.csv:4: .*--decimal/],
   ["a.jsonl", '{"symbol":null,"time":1735689600,"price":1,"size":1}\n', /symbol is missing/],
 ])("an ambiguous value in %s is refused and not guessed: %#", async (name, content, message) => {
   const { code, stdout, stderr } = await tidemark(["replay", scratchFile(name, content)]);

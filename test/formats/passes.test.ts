@@ -31,3 +31,15 @@ test.each([
   const { bars } = await replayFile("a.jsonl", line, { tz: "America/New_York", repeatedTime });
   expect(bars).toMatchObject([{ event_ts: end }]);
 });
+
+test("what a spreadsheet has rounded or marked as missing is no value, also far from the start", async () => {
+  const rows = Array.from({ length: 5000 }, (_, n) => `${START_MS + n},1,1,${n}`);
+  const marked = ["NA", "null", "—", "\\N", "1.23457E+11"].flatMap((id) =>
+    Array(2).fill(`${START_MS + 5000},1,1,${id}`),
+  );
+  const repeated = Array(2).fill(`${START_MS + 5000},1,1,nb`);
+  const text = ["time,price,size,id", ...rows, ...marked, ...repeated, "1.74101E+12,1,1,9999"].join("\n");
+  const { counts, rejects } = await replayFile("A.csv", text);
+  expect(counts).toMatchObject({ accepted: 5011, duplicate: 1 });
+  expect(rejects).toMatchObject([{ line: 5014, message: expect.stringMatching(/^time /) }]);
+});

@@ -64,7 +64,7 @@ export function findHeading(
     const row = head[at];
     if (!row || row.cells.length < 2 || isBlank(row) || looksLikeData(row)) continue;
     try {
-      const stacked = stackedHeader(head, at);
+      const stacked = stackedHeader(head, at, name);
       const heading = stacked ? headed(stacked.header, at + 1, at - 2) : headed(uncommented(row.cells), at + 1, at);
       if (heading && stacked) heading.mapping = { ...heading.mapping, symbol: stacked.symbol, layout: "yfinance" };
       if (heading) return heading;
@@ -110,10 +110,17 @@ function withRowNames(header: string[], sample: readonly TableRow[]): string[] {
 }
 
 /** yfinance writes three rows, of which `at` is the last: the fields, their ticker, and the name of the index. */
-function stackedHeader(rows: readonly TableRow[], at: number): { header: string[]; symbol: string } | undefined {
+function stackedHeader(
+  rows: readonly TableRow[],
+  at: number,
+  name: string,
+): { header: string[]; symbol: string } | undefined {
   const [index = "", ...others] = rows[at]?.cells ?? [];
   const levels = [rows[at - 2], rows[at - 1]];
-  const level = (name: string) => levels.find((row) => row?.cells[0]?.toLowerCase() === name)?.cells.slice(1);
-  const [fields, [symbol] = []] = [level("price"), level("ticker")];
+  const level = (label: string) => levels.find((row) => row?.cells[0]?.toLowerCase() === label)?.cells.slice(1);
+  const [fields, [symbol, ...more] = []] = [level("price"), level("ticker")];
+  if (fields && more.some((other) => other !== symbol)) {
+    throw new InputError(`${name}: it has columns for several tickers side by side: save one file for each`);
+  }
   return fields && symbol && others.every((cell) => cell === "") ? { header: [index, ...fields], symbol } : undefined;
 }
