@@ -26,6 +26,8 @@ const SPELLED_NUMBER = new RegExp(
   "i",
 );
 
+const PADDED_SYMBOL = /"(symbol|sym|ticker)"\s*:\s*"( |[^"]* ")/i;
+
 export const hasSpelledNumber = (text: string): boolean => SPELLED_NUMBER.test(text);
 
 const folded = (key: string) => (key.length === 1 ? key : key.replace(/(?<!^)[ _-]|^ /g, "").toLowerCase());
@@ -53,13 +55,9 @@ function verdictOf(fields: readonly Field[]): Verdict {
     // With no other key to fill the gap, the core's dead letter says it best.
     return [...values.keys()].every((key) => KNOWN_KEYS.has(key)) ? "other" : "lacking";
   }
-  const symbol = SYMBOL_KEYS.map((key) => values.get(key)).find((text) => text !== undefined);
-  // The core would keep a symbol's padding, and give the file's name to one under a key that it does not know.
-  const isSymbolForeign =
-    symbol === undefined
-      ? generalClaims(fields.map(([key]) => key ?? ""))("symbol").length > 0
-      : /^" | "$/.test(symbol);
-  if (isSymbolForeign) return "foreign";
+  // The core would give the file's name to a symbol under a key that it does not know.
+  const hasSymbol = SYMBOL_KEYS.some((key) => values.has(key));
+  if (!hasSymbol && generalClaims(fields.map(([key]) => key ?? ""))("symbol").length > 0) return "foreign";
   const isJoined = PLAIN_TIME.test(`${cellOf(values.get("date") ?? "")}T${time}`);
   return isJoined || PLAIN_TIME.test(time) ? "plain" : "foreign";
 }
@@ -86,5 +84,6 @@ export function routeOf(sample: readonly JsonRecord[], options: ReadOptions): Ro
   if (count("plain") === 0 && count("lacking") > 0) return "table";
   if (count("foreign") > count("plain")) return "table";
   if (count("plain") === 0) return "core";
-  return options.decimal === "comma" || sample.some(({ original }) => hasSpelledNumber(original)) ? "table" : "flat";
+  const needsMending = ({ original }: JsonRecord) => hasSpelledNumber(original) || PADDED_SYMBOL.test(original);
+  return options.decimal === "comma" || sample.some(needsMending) ? "table" : "flat";
 }

@@ -1,8 +1,10 @@
 // One column of one row group, a page at a time: a row group may be far larger than memory.
 import { crc32 } from "node:zlib";
 import type { ColumnMetaData, Compressors, DecodedArray, SchemaTree } from "hyparquet";
+import { assembleLists } from "hyparquet/src/assemble.js";
 import { parquetHeader, readPage } from "hyparquet/src/column.js";
-import { convert, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
+import { convert, convertWithDictionary, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
+import { decompressPage, readDataPage, readDataPageV2 } from "hyparquet/src/datapage.js";
 import type { ColumnDecoder, PageHeader } from "hyparquet/src/types.js";
 import type { Stored } from "../containers/stored.js";
 import type { CellType } from "./cells.js";
@@ -21,13 +23,6 @@ const HEADER_BYTES = [1 << 12, 1 << 20];
 const PARSERS = { ...DEFAULT_PARSERS, timestampFromNanoseconds: (ns: bigint) => ns };
 
 const readerOf = (bytes: Buffer) => ({ view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 });
-
-/** A page stays in memory while other files are merged, and boxed numbers would take four times the room. */
-function compacted(values: DecodedArray, type: ColumnDecoder["type"]): DecodedArray {
-  if (!Array.isArray(values)) return values;
-  if (type === "INT64" && values.every((value) => typeof value === "bigint")) return new BigInt64Array(values);
-  return values.every((value) => typeof value === "number") ? new Float64Array(values) : values;
-}
 
 export class ColumnCursor {
   readonly #stored: Stored;
@@ -82,10 +77,29 @@ export class ColumnCursor {
     if (header.crc !== undefined && header.crc >>> 0 !== crc32(bytes))
       throw new Error("a page's checksum does not match");
     if (header.type === "INDEX_PAGE") return;
+    if (header.type !== "DICTIONARY_PAGE") {
+      [this.#values, this.#taken] = [this.#decodeRows(bytes, header), 0];
+      return;
+    }
+    const { data = [] } = readPage(readerOf(bytes), header, this.#decoder, undefined, undefined, 0);
+    this.#dictionary = Array.from(convert(data, this.#decoder) as unknown[], (value) => this.#cell(value));
+  }
+
+  #decodeRows(buffer: Buffer, header: PageHeader): DecodedArray {
+    // A Buffer's `slice` does not copy, as the decoders expect.
+    const bytes = new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
+    const decoder = this.#decoder;
+    const { data_page_header: first, data_page_header_v2: second, uncompressed_page_size: sizeBytes } = header;
+    const about = first ?? second;
+    if (!about) throw new Error("a page has no header");
+    const { definitionLevels, repetitionLevels, dataPage } = first
+      ? readDataPage(decompressPage(bytes, sizeBytes, decoder.codec, decoder.compressors), first, decoder)
+      : readDataPageV2(bytes, header, decoder);
+    const values = convertWithDictionary(dataPage, this.#dictionary, about.encoding, decoder);
+    // Without nulls, numbers can stay in their typed array, in a quarter of the room.
+    if (!this.#isList && values.length === about.num_values) return values;
     const unfinished = Array.from(this.#values.slice(this.#taken) as unknown[]);
-    const { data = [] } = readPage(readerOf(bytes), header, this.#decoder, this.#dictionary, unfinished, 0);
-    if (header.type !== "DICTIONARY_PAGE") [this.#values, this.#taken] = [compacted(data, this.#decoder.type), 0];
-    else this.#dictionary = Array.from(convert(data, this.#decoder) as unknown[], (value) => this.#cell(value));
+    return assembleLists(unfinished, definitionLevels, repetitionLevels, values, decoder.schemaPath);
   }
 
   async #readHeader(): Promise<PageHeader> {
