@@ -88,6 +88,8 @@ function loadFiles(
 
 function checkUnchanged(files: readonly Source[]): void {
   for (const { name, path, stats } of files) {
+    // A pipe that was spooled cannot change.
+    if (!stats.isFile()) continue;
     const now = statSync(path, { throwIfNoEntry: false });
     if (now?.size === stats.size && now.mtimeMs === stats.mtimeMs) continue;
     throw new InputError(`${name}: it changed while it was read; load a copy into the sinks, or use --as-live`);

@@ -56,8 +56,7 @@ async function sample(core: Core, source: Source, options: ReadOptions, limit: n
   try {
     // A file that opens with trades or quotes alone is taken to hold no bars.
     let isWanted = statedMs === undefined;
-    while (isWanted)
-      isWanted = (await reader.transcribe(take)) && (bars > 0 ? bars + others < limit : others === 0);
+    while (isWanted) isWanted = (await reader.transcribe(take)) && (bars > 0 ? bars + others < limit : others === 0);
   } finally {
     await reader.close();
   }

@@ -2,9 +2,10 @@ import { Row } from "../../assembly/layout.js";
 import type { Core } from "../engine/core.js";
 import { INPUT_CHUNK_BYTES, type Input, type Span } from "../engine/input.js";
 import { rowSizeBytes } from "../engine/rows.js";
+import { unreadable } from "./containers/stored.js";
 import type { Content, ReadOptions, Recognised } from "./content.js";
 import { openContent } from "./open-content.js";
-import { type Source, unreadable } from "./source.js";
+import type { Source } from "./source.js";
 
 /** A file that began cleanly has proved to need the tolerant reader. */
 export class MisreadError extends Error {}
@@ -32,7 +33,7 @@ export class Reader {
     this.input = core.openInput({
       format: content.format,
       file: name,
-      defaultSymbol: options.symbol ?? content.defaultSymbol,
+      defaultSymbol: content.defaultSymbol,
       timeZone: options.tz ?? content.recognised.zone ?? "UTC",
       repeatedTime: options.repeatedTime,
       locate: (line, record) => {

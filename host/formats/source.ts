@@ -6,8 +6,6 @@ import { type FoundFile, filesIn, MAX_FILES, statOf, tooManyFiles } from "./cont
 import { type Stored, storedFile, withNamedFaults } from "./containers/stored.js";
 import { allowanceBytes, measured, unpack } from "./containers/unpack.js";
 
-export { unreadable } from "./containers/stored.js";
-
 export interface Source {
   /** As the user gave it, with the path inside a folder or an archive; for messages and dead letters. */
   readonly name: string;

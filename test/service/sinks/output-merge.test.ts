@@ -19,48 +19,43 @@ const framesOf = (records, firstOffset = 0) =>
 
 const queueOf = (stream, partition) => new OutputQueue(stream, { topic: stream, partition, offset: 0 });
 
-test.each([1, 3, 6])(
-  "seed %i: however partitions arrive, a second leaves whole and in order",
-  async (seed) => {
-    const random = new Random(seed);
-    const queues = [
-      queueOf("bar", 0),
-      queueOf("bar", 1),
-      queueOf("signal", 0),
-      queueOf("signal", 1),
-      queueOf("signal", 2),
-    ];
-    const logs = queues.map(() => []);
-    const merge = new OutputMerge(queues);
-    const [seconds, symbols] = [40, 300];
-    const published = new Map();
-    const taken = [];
-    for (let second = 0; taken.flat().length < seconds; ) {
-      if (second < seconds && random.chance(seed / 10)) {
-        const count = 1 + random.below(symbols);
-        for (let symbol = 0; symbol < count; symbol++) {
-          logs[symbol % 2].push(record(`S${symbol}`, second));
-          logs[2 + (symbol % 3)].push(record(`S${symbol}`, second));
-        }
-        published.set(second++, count);
+test.each([1, 3, 6])("seed %i: however partitions arrive, a second leaves whole and in order", async (seed) => {
+  const random = new Random(seed);
+  const queues = [
+    queueOf("bar", 0),
+    queueOf("bar", 1),
+    queueOf("signal", 0),
+    queueOf("signal", 1),
+    queueOf("signal", 2),
+  ];
+  const logs = queues.map(() => []);
+  const merge = new OutputMerge(queues);
+  const [seconds, symbols] = [40, 300];
+  const published = new Map();
+  const taken = [];
+  for (let second = 0; taken.flat().length < seconds; ) {
+    if (second < seconds && random.chance(seed / 10)) {
+      const count = 1 + random.below(symbols);
+      for (let symbol = 0; symbol < count; symbol++) {
+        logs[symbol % 2].push(record(`S${symbol}`, second));
+        logs[2 + (symbol % 3)].push(record(`S${symbol}`, second));
       }
-      const index = random.below(queues.length);
-      const { readOffset } = queues[index];
-      const arrived = merge.fullQueues()[index]
-        ? []
-        : logs[index].slice(readOffset, readOffset + 1 + random.below(400));
-      queues[index].append(framesOf(arrived, readOffset), () => expect.fail("unreadable"));
-      if (merge.needsProbe) await merge.probe(async () => logs.map((log) => log.length));
-      const { bars, signals } = merge.take();
-      const wholeSeconds = [...new Set([...bars, ...signals].map(({ seq }) => seq))];
-      const expected = wholeSeconds.flatMap((whole) => Array(published.get(whole)).fill(whole));
-      expect([bars.map(({ seq }) => seq), signals.map(({ seq }) => seq)]).toEqual([expected, expected]);
-      taken.push(wholeSeconds);
+      published.set(second++, count);
     }
-    expect(taken.flat()).toEqual([...published.keys()]);
-    expect(Object.values(merge.bookmark)).toEqual(logs.map((log) => log.length));
-  },
-);
+    const index = random.below(queues.length);
+    const { readOffset } = queues[index];
+    const arrived = merge.fullQueues()[index] ? [] : logs[index].slice(readOffset, readOffset + 1 + random.below(400));
+    queues[index].append(framesOf(arrived, readOffset), () => expect.fail("unreadable"));
+    if (merge.needsProbe) await merge.probe(async () => logs.map((log) => log.length));
+    const { bars, signals } = merge.take();
+    const wholeSeconds = [...new Set([...bars, ...signals].map(({ seq }) => seq))];
+    const expected = wholeSeconds.flatMap((whole) => Array(published.get(whole)).fill(whole));
+    expect([bars.map(({ seq }) => seq), signals.map(({ seq }) => seq)]).toEqual([expected, expected]);
+    taken.push(wholeSeconds);
+  }
+  expect(taken.flat()).toEqual([...published.keys()]);
+  expect(Object.values(merge.bookmark)).toEqual(logs.map((log) => log.length));
+});
 
 test("a partition that stalls stops the reading of the others, and not its own", async () => {
   const [bars, signals] = [queueOf("bar", 0), queueOf("signal", 0)];
