@@ -1,4 +1,4 @@
-// Runs the real command in a process of its own.
+// Runs the built command, which `npm test` makes, in a process of its own.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -17,7 +17,7 @@ interface CommandOptions {
 
 export function startTidemark(args: readonly string[], env: Record<string, string> = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("TA_"));
-  const child = spawn(process.execPath, ["--import", "tsx", "host/cli/main.ts", ...args], {
+  const child = spawn(process.execPath, ["dist/host/cli/main.js", ...args], {
     cwd: ROOT,
     env: { ...Object.fromEntries(inherited), ...env },
   });

@@ -28,7 +28,7 @@ describe("output", () => {
       { ingest_ts: "2025-01-01T00:00:06Z", symbol: "A", vwap: { session: 11.75 } },
     ]);
     expect(stderr).toMatch(
-      /^Read 3 events in [\d.]+ s, [\d,]+ events\/s\n {2}3 accepted, .+\n {2}2 bars, 2 signals\n$/,
+      /t\.csv: trades, CSV\n( {2}.+\n){3}Read 3 events in [\d.]+ s, [\d,]+ events\/s\n {2}3 accepted, .+\n {2}2 bars, 2 signals\n$/,
     );
   });
 
@@ -193,7 +193,6 @@ describe("failure", () => {
     const temporary = scratchFolder();
     const { child, ended } = startTidemark(["replay", longFile(10_000, 1)], {
       TMPDIR: temporary,
-      TSX_DISABLE_CACHE: "1",
     });
     await once(child.stdout, "data");
     child.stdout.destroy();
