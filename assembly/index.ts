@@ -13,6 +13,7 @@ import { config, FOREVER_NS, NS_PER_MS, timeframeAt } from "./state/config";
 import { CONTROL, watermarkNs } from "./state/control";
 import { Instrument } from "./state/instrument";
 import { initSymbols, instrumentInSlot } from "./state/symbols";
+import { TALLIES } from "./state/tallies";
 import { initPowers } from "./text/powers";
 import { parseTime, TIME_UNREADABLE, timeHadNoZone } from "./text/time-parse";
 import { closeDue, stopWaitingThrough } from "./window/close";
@@ -37,6 +38,7 @@ initSymbols();
 defineIndicators();
 
 export const controlAddress = CONTROL;
+export const talliesAddress = TALLIES;
 export const columnsAddress = COLUMNS;
 export const textRingsAddress = TEXT_RINGS;
 export const ownSourceAddress = OWN_SOURCE;

@@ -78,6 +78,24 @@ export enum Control {
   Cells = 19,
 }
 
+/** The control block's cells from Accepted on. */
+export const OUTCOME_CELLS = 11;
+/** Tolerances in ms, rounded up to two digits: 0 to 100, then 110 to 1000 and so on. The last takes all beyond. */
+export const NEED_BUCKETS = 642;
+
+// The tallies: doubles that the host takes and zeroes.
+export enum Tally {
+  /** OUTCOME_CELLS for each Kind. */
+  Outcomes = 0,
+  Bars = 55,
+  Signals = 56,
+  Corrections = 57,
+  GreatestNeedMs = 58,
+  /** Trades that needed a tolerance to be on time, by that tolerance. */
+  Needs = 59,
+  Cells = 701,
+}
+
 /** A fault divided by FAULTS_PER_REASON is its reason: malformed, invalid, unknown_symbol, future, late, limit. */
 export const FAULTS_PER_REASON = 32;
 

@@ -15,11 +15,13 @@ import {
   RESULT_VALUES,
   ResultFlag,
   Stream,
+  Tally,
   TEXT_RING_BYTES,
 } from "../layout";
 import { equalsAscii } from "../state/bytes";
 import { NS_PER_MS } from "../state/config";
 import { cell, count, setCell } from "../state/control";
+import { tally } from "../state/tallies";
 import { putAvroBar, putAvroSignal, putRegistryFrame } from "./avro";
 import { putCsvBar, putCsvSignal } from "./csv";
 import { prepareHeading } from "./heading";
@@ -68,14 +70,20 @@ export function useSource(source: usize, sourceBytes: usize): void {
   result.sourceBytes = sourceBytes;
 }
 
+function countFinal(): void {
+  count(Control.Signals);
+  tally(Tally.Signals);
+  if (result.signalRevision > 0) tally(Tally.Corrections);
+  if (!result.has(ResultFlag.HasBar)) return;
+  count(Control.Bars);
+  tally(Tally.Bars);
+}
+
 export function emitResult(): void {
   if (usesOwnSource && result.has(ResultFlag.FromInputBar)) result.flags |= ResultFlag.OwnSource;
   let isFull = false;
-  if (result.has(ResultFlag.HasBar)) {
-    if (result.has(ResultFlag.Final)) count(Control.Bars);
-    isFull = encode(Stream.Bars);
-  }
-  if (result.has(ResultFlag.Final)) count(Control.Signals);
+  if (result.has(ResultFlag.Final)) countFinal();
+  if (result.has(ResultFlag.HasBar)) isFull = encode(Stream.Bars);
   if (encode(Stream.Signals)) isFull = true;
   if (wantsColumns && appendRow()) isFull = true;
   setCell(Control.OutputWaits, 1);

@@ -5,10 +5,11 @@ import { reportReject } from "../host";
 import { Control, Emit, FAULTS_PER_REASON, Fault, Kind, MAX_SYMBOL_BYTES, Subject } from "../layout";
 import { isUtf8 } from "../state/bytes";
 import { config } from "../state/config";
-import { cell, count } from "../state/control";
+import { cell } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { belongsToThisShard } from "../state/placement";
 import { addInstrument, findInstrument, labelsOf } from "../state/symbols";
+import { countOutcome } from "../state/tallies";
 import { setTradeKey } from "../window/dedup";
 import { forget, forgetExpired, hasExpired } from "../window/expiry";
 import { applyInputBar } from "../window/input-bars";
@@ -18,7 +19,7 @@ import { applyTrade, isOlderThanTtl } from "../window/trades";
 import { observeEventTime } from "../window/watermark";
 
 export function reject(event: Event, inputId: i32): void {
-  count(Control.Rejected + event.fault / FAULTS_PER_REASON);
+  countOutcome(event.kind, Control.Rejected + event.fault / FAULTS_PER_REASON);
   reportReject(
     event.fault,
     event.subject,
@@ -61,7 +62,7 @@ function admit(event: Event, known: Instrument | null): Instrument | null {
 export function applyQuote(instrument: Instrument, timeNs: i64, bid: v128, ask: v128): void {
   addQuote(instrument, timeNs, bid, ask);
   instrument.lastEventNs = max(instrument.lastEventNs, timeNs);
-  count(Control.Accepted);
+  countOutcome(Kind.Quote, Control.Accepted);
   if (config.emit !== Emit.Final) touch(instrument, timeNs);
   observeEventTime(timeNs);
 }

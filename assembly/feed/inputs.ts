@@ -7,8 +7,9 @@ import { nextJsonFrame, nextJsonLine } from "../decode/json";
 import { flushRows, nextRow, writeRow } from "../decode/rows";
 import { Control, Fault, InputFormat, Kind, MERGE_DISORDER, MERGE_DONE } from "../layout";
 import { config, nowNs } from "../state/config";
-import { count, watermarkNs } from "../state/control";
+import { watermarkNs } from "../state/control";
 import { findInstrument } from "../state/symbols";
+import { countOutcome } from "../state/tallies";
 import { inputBarEndNs } from "../window/input-bars";
 import { quoteHorizonNs } from "../window/quotes";
 import { feedFrom, feedingWatermarkNs } from "../window/watermark";
@@ -37,7 +38,7 @@ function decode(input: Input): bool {
 function isUsable(input: Input): bool {
   const event = input.event;
   if (event.fault !== Fault.None) reject(event, input.id);
-  else if (event.kind === Kind.Ignored) count(Control.Ignored);
+  else if (event.kind === Kind.Ignored) countOutcome(Kind.Ignored, Control.Ignored);
   else return true;
   return false;
 }

@@ -1,9 +1,10 @@
 import { Event } from "../decode/event";
 import { useSource } from "../encode/output";
-import { Control, Fault } from "../layout";
+import { Control, Fault, Kind } from "../layout";
 import { config, timeframeAt } from "../state/config";
-import { count, watermarkNs } from "../state/control";
+import { watermarkNs } from "../state/control";
 import { Instrument } from "../state/instrument";
+import { countOutcome } from "../state/tallies";
 import { BAR_BYTES, Bar, Change, PublishedBar } from "./bar";
 import { publishFinal } from "./publish";
 import { publishChanges } from "./revise";
@@ -34,10 +35,10 @@ export function applyInputBar(instrument: Instrument, event: Event): Fault {
 
   const isReplacement = endNs === series.finalEndNs;
   if (isReplacement && memory.compare(series.history.head, changetype<usize>(incoming), BAR_BYTES) === 0) {
-    count(Control.Duplicate);
+    countOutcome(Kind.Bar, Control.Duplicate);
     return Fault.None;
   }
-  count(Control.Accepted);
+  countOutcome(Kind.Bar, Control.Accepted);
   // Old bars are ordinary at start-up, so a symbol's age counts from their arrival.
   instrument.lastEventNs = max(instrument.lastEventNs, max(endNs, watermarkNs()));
   useSource(event.source, event.sourceBytes);

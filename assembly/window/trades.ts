@@ -1,7 +1,8 @@
-import { Control, Emit, Fault, MAX_OPEN_WINDOWS_PER_SYMBOL } from "../layout";
+import { Control, Emit, Fault, Kind, MAX_OPEN_WINDOWS_PER_SYMBOL } from "../layout";
 import { config, NS_PER_MS, timeframeAt, windowEndNs } from "../state/config";
-import { count, watermarkNs } from "../state/control";
+import { watermarkNs } from "../state/control";
 import { Instrument } from "../state/instrument";
+import { countOutcome, noteDisorder } from "../state/tallies";
 import { BAR_BYTES, Bar } from "./bar";
 import { closeSymbolThrough, noteStraggler } from "./close";
 import { makeRoomForId, placeForTradeKey, remember, SeenId, tradeKey } from "./dedup";
@@ -34,12 +35,13 @@ export function applyTrade(instrument: Instrument, timeNs: i64, price: f64, size
     tradeKey.endNs = endNs;
     place = placeForTradeKey(instrument);
     if (place === null) {
-      count(Control.Duplicate);
+      countOutcome(Kind.Trade, Control.Duplicate);
       return Fault.None;
     }
   }
 
   const series = instrument.series(0);
+  noteDisorder(endNs, endNs <= series.finalEndNs);
   let bar: Bar | null = changetype<Bar>(series.open.tail - BAR_BYTES);
   if (series.open.isEmpty || changetype<Bar>(bar).endNs !== endNs) {
     const isLate = endNs <= series.finalEndNs;
@@ -49,7 +51,7 @@ export function applyTrade(instrument: Instrument, timeNs: i64, price: f64, size
   }
   if (place !== null) remember(instrument, place, tradeKey);
   instrument.lastEventNs = max(instrument.lastEventNs, timeNs);
-  count(Control.Accepted);
+  countOutcome(Kind.Trade, Control.Accepted);
   if (config.emit !== Emit.Final) touch(instrument, timeNs);
   if (bar === null) {
     correct(instrument, endNs, timeNs, price, size);

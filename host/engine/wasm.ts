@@ -5,6 +5,7 @@ import { coreWasmBase64 } from "./generated/core-wasm.js";
 export interface CoreExports {
   memory: WebAssembly.Memory;
   controlAddress: WebAssembly.Global;
+  talliesAddress: WebAssembly.Global;
   columnsAddress: WebAssembly.Global;
   textRingsAddress: WebAssembly.Global;
   ownSourceAddress: WebAssembly.Global;

@@ -1,8 +1,10 @@
 import { once } from "node:events";
 import { serveHealth } from "../observe/http.js";
+import { Monitor } from "../observe/monitor.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { configuredSinks } from "../sinks/index.js";
 import { openStateStore } from "../store/index.js";
+import { BrokerWatch } from "./kafka/broker-watch.js";
 import { checkFeatures } from "./kafka/config.js";
 import { Group } from "./kafka/group.js";
 import { loadKafka } from "./kafka/library.js";
@@ -17,6 +19,7 @@ import type { Logger } from "./shard/ports.js";
 import { Shard } from "./shard/shard.js";
 import { SinkProcess } from "./sinks/sink-process.js";
 import { checkShardCount, prepareOutputs } from "./startup.js";
+import { isRegularSession } from "./status/nyse-calendar.js";
 import { StatusTracker } from "./status/tracker.js";
 import { Supervisor } from "./supervisor.js";
 import { systemClock } from "./system-clock.js";
@@ -26,7 +29,21 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
   const kafka = await loadKafka();
   checkFeatures(kafka, settings);
   let whyNotReady = (): string | undefined => "starting";
-  const http = await serveHealth(settings, logger, () => (signal.aborted ? "stopping" : whyNotReady()));
+  let sinks: SinkProcess[] = [];
+  let brokers: BrokerWatch | undefined;
+  const readiness = () => (signal.aborted ? "stopping" : whyNotReady());
+  const monitor = new Monitor({
+    mode: "service",
+    toleranceMs: settings.maxOutOfOrderMs,
+    idleTimeoutMs: settings.watermarkIdleTimeoutMs,
+    checkpointIntervalMs: settings.checkpointIntervalMs,
+    logger,
+    whyNotReady: readiness,
+    isMarketOpen: (timeMs) => isRegularSession(timeMs, settings.marketHolidays),
+    brokers: () => brokers?.reading,
+    sinks: () => sinks.map(({ status }) => status),
+  });
+  const http = await serveHealth(settings, logger, readiness);
   const waitFor = <Result>(what: string, work: () => Promise<Result>): Promise<Result> => {
     signal.throwIfAborted();
     whyNotReady = () => `waiting for ${what}`;
@@ -35,7 +52,6 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
 
   let connected: Group | undefined;
   let live: LivePublisher | undefined;
-  let sinks: SinkProcess[] = [];
   try {
     const group = await waitFor("Kafka", () => Group.connect(kafka, settings));
     connected = group;
@@ -45,6 +61,7 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
       await prepareTopics(kafka, group.offsets, settings);
       if (settings.shards > 1) await checkPlacement(kafka, settings, await inputPartitions(group.offsets, settings));
     });
+    brokers = new BrokerWatch(group, settings);
     const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
     const { routes, statusSchemaId } = await waitFor("the schema registry", () => prepareOutputs(settings, schemas));
     const { liveTopic } = settings;
@@ -61,6 +78,7 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
         routes,
         store,
         logger,
+        monitor,
         clock: systemClock,
         log: kafkaShardLog({ kafka, group, settings, logger, schemas }, shard),
         savepoint:
@@ -74,7 +92,12 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
       });
     };
     const failure = new AbortController();
-    const supervisor = new Supervisor(createShard, logger, (error) => failure.abort(error));
+    const supervisor = new Supervisor(
+      createShard,
+      logger,
+      (error) => failure.abort(error),
+      () => monitor.metrics.count("rebalances_total"),
+    );
     signal.throwIfAborted();
     sinks = configuredSinks(settings).map((name) => new SinkProcess(name, settings, logger));
     whyNotReady = () =>
@@ -88,7 +111,12 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
   } catch (error) {
     if (!signal.aborted || (error as Error).name !== "AbortError") throw error;
   } finally {
-    await Promise.all([connected?.close(), live?.close(), ...sinks.map((sink) => sink.stop())]);
+    await Promise.all([
+      Promise.resolve(brokers?.close()).then(() => connected?.close()),
+      live?.close(),
+      ...sinks.map((sink) => sink.stop()),
+    ]);
     await http.close();
+    monitor.close();
   }
 }

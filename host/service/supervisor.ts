@@ -10,9 +10,11 @@ export class Supervisor implements LeaseEvents {
   readonly #shards = new Map<number, Shard>();
   /** Revoked shards too, until they have let go of their clients. */
   readonly #runs = new Set<Promise<void>>();
+  readonly #onMove: () => void;
   #isStopping = false;
 
-  constructor(create: (shard: number) => Shard, logger: Logger, failed: (error: unknown) => void) {
+  constructor(create: (shard: number) => Shard, logger: Logger, failed: (error: unknown) => void, onMove: () => void) {
+    this.#onMove = onMove;
     this.#create = create;
     this.#logger = logger;
     this.failed = failed;
@@ -26,6 +28,7 @@ export class Supervisor implements LeaseEvents {
 
   assigned(number: number): void {
     if (this.#isStopping || this.#shards.has(number)) return;
+    this.#onMove();
     this.#logger.info({ shard: number }, "shard assigned");
     const shard = this.#create(number);
     const run = shard
@@ -37,6 +40,7 @@ export class Supervisor implements LeaseEvents {
   }
 
   revoked(number: number): void {
+    this.#onMove();
     this.#logger.info({ shard: number }, "shard revoked");
     this.#shards.get(number)?.revoke();
     this.#shards.delete(number);

@@ -22,6 +22,7 @@ export const RUN_TABLE = {
     help: "Output topic of provisional signals, sent outside transactions. Without it they go with the finals",
   },
   statusTopic: { type: topic, help: "Output topic of status heartbeats" },
+  feedStatusTopic: { type: topic, help: "Input topic of the forwarder's status messages, which go to the metrics" },
   dlqTopic: { type: topic, otherwise: "<group>.dlq", help: "Output topic of dead letters, created when missing" },
   journalTopic: {
     type: topic,
@@ -81,8 +82,9 @@ export const OBSERVE_TABLE = {
     help: "The heartbeat says degraded when the market is open and the newest event is older than this",
   },
   marketHolidays: { type: dates, otherwise: "none", help: "Days without trading, beside the NYSE's own holidays" },
-  httpHost: { type: host, default: "127.0.0.1", help: "Address on which the health checks are served" },
-  httpPort: { type: integer(0, 65_535), default: 8080, help: "Port of the health checks; 0 takes any free port" },
+  httpHost: { type: host, default: "127.0.0.1", help: "Address on which probes, metrics and the live page are served" },
+  httpPort: { type: integer(0, 65_535), default: 8080, help: "Their port; 0 takes any free port" },
+  httpToken: { type: secretText, secret: true, help: "Bearer token that every route but the two probes then asks for" },
   logLevel: {
     type: oneOf("debug", "info", "warn", "error", "silent"),
     default: "info",

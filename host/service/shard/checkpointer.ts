@@ -26,7 +26,10 @@ export class Checkpointer {
     const { clock, settings, logger, shard } = this.#context;
     const startedMs = clock.monotonicMs();
     this.uploading = this.#save(checkpoint, startedMs)
-      .catch((error: Error) => logger.warn({ shard, seq: checkpoint.seq, cause: error.message }, "checkpoint failed"))
+      .catch((error: Error) => {
+        this.#context.watch?.checkpointFailed();
+        logger.warn({ shard, seq: checkpoint.seq, cause: error.message }, "checkpoint failed");
+      })
       .finally(() => {
         this.#dueMs = Math.max(
           startedMs + settings.checkpointIntervalMs,
@@ -43,6 +46,7 @@ export class Checkpointer {
     for (; !sealed.done; sealed = sealing.next()) await new Promise<void>((resolve) => clock.after(0, resolve));
     const name = await checkpoints.save(checkpoint, sealed.value);
     const durationMs = Math.round(clock.monotonicMs() - startedMs);
+    this.#context.watch?.checkpointSaved(durationMs, sealed.value.length);
     logger.info({ shard, checkpoint: name, sizeBytes: sealed.value.length, durationMs }, "checkpoint saved");
     try {
       const neededOffset = await checkpoints.prune(checkpoint.lineage, settings.checkpointsKept);

@@ -38,8 +38,15 @@ export class Committer {
     this.#committedMs = context.clock.monotonicMs();
   }
 
+  get fillRatio(): number {
+    return Math.min(
+      1,
+      Math.max(this.#outbox.sizeBytes / MAX_WAITING_BYTES, this.#shard.steps.length / MAX_WAITING_STEPS),
+    );
+  }
+
   get isFull(): boolean {
-    return this.#outbox.sizeBytes >= MAX_WAITING_BYTES || this.#shard.steps.length >= MAX_WAITING_STEPS;
+    return this.fillRatio === 1;
   }
 
   readonly record = (step: Step): void => {
@@ -77,6 +84,7 @@ export class Committer {
       : undefined;
     const moved = new Set(steps.map((step) => (step[0] === "feed" ? step[1] : -1)));
     this.#committedMs = clock.monotonicMs();
+    const report = this.#context.watch?.publishing();
     this.#committing = this.#publisher
       .publish({
         records: this.#outbox.take(),
@@ -87,8 +95,12 @@ export class Committer {
           .map(({ topic, partition, offset }) => ({ topic, partition, offset })),
       })
       .then(
-        () => checkpoint && this.#checkpointer.upload(checkpoint),
+        () => {
+          report?.(true);
+          if (checkpoint) this.#checkpointer.upload(checkpoint);
+        },
         (error: unknown) => {
+          report?.(false);
           this.#failure = { error };
         },
       )

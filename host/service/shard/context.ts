@@ -1,6 +1,7 @@
 import { Core } from "../../engine/core.js";
 import { type InputPartition, PartitionedCore } from "../../engine/partitioned-core.js";
 import type { SavedState } from "../../engine/saved-state.js";
+import type { EngineWatch } from "../../observe/monitor.js";
 import { TidemarkError } from "../../settings/errors.js";
 import type { EngineSettings } from "../../settings/index.js";
 import type { ServiceSettings } from "../../settings/service.js";
@@ -17,6 +18,8 @@ export interface ShardContext {
   clock: Clock;
   alarm: Alarm;
   logger: Logger;
+  /** While the shard runs. */
+  watch?: EngineWatch | undefined;
   /** Throws once the shard is stopped or revoked. Call it after each wait, before touching anything. */
   checkWanted(): void;
 }

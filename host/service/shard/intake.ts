@@ -1,5 +1,6 @@
 import { withoutRepeats } from "../../engine/frames.js";
 import type { InputPartition } from "../../engine/partitioned-core.js";
+import type { PartitionReading } from "../../observe/readings.js";
 import { BufferPool } from "./buffer-pool.js";
 import type { InputReader, ReaderEvents } from "./ports.js";
 
@@ -88,6 +89,19 @@ export class Intake {
     this.queues.push(queue);
     this.#reader.add({ topic: partition.topic, partition: partition.partition, offset: partition.offset });
     return queue;
+  }
+
+  get fillRatio(): number {
+    return Math.min(1, this.queues.reduce((sum, { queuedBytes }) => sum + queuedBytes, 0) / QUEUES_BYTES);
+  }
+
+  get readings(): PartitionReading[] {
+    return this.queues.map(
+      ({ partition: { topic, partition, kind, offset }, newestNs, isIdle, isDrained, endOffset }) => {
+        const offsets = { next: offset, drainedTo: isDrained ? endOffset : undefined };
+        return { topic, partition, holdsBars: kind === "bars", newestNs, isIdle, offsets };
+      },
+    );
   }
 
   fill(monotonicMs: number): void {

@@ -1,5 +1,6 @@
 import type { Counts } from "../../engine/records.js";
 import type { ResultRows } from "../../engine/result-rows.js";
+import type { Monitor } from "../../observe/monitor.js";
 import { TidemarkError } from "../../settings/errors.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { Alarm } from "./alarm.js";
@@ -41,6 +42,7 @@ export interface ShardOptions {
   clock: Clock;
   logger: Logger;
   observer?: ShardObserver;
+  monitor?: Monitor;
 }
 
 class Abandoned extends Error {}
@@ -75,6 +77,7 @@ export class Shard {
         if (error instanceof TidemarkError) throw error;
         if (this.whyNotReady === undefined && clock.monotonicMs() - startedMs > STABLE_MS) failures = 0;
         this.whyNotReady = `recovering after: ${(error as Error).message}`;
+        this.#options.monitor?.metrics.count("recoveries_total");
         logger.warn({ shard, cause: (error as Error).message }, "shard will recover");
         const retryMs = clock.monotonicMs() + backoffMs(failures);
         while (this.#wish === "run" && clock.monotonicMs() < retryMs)
@@ -113,6 +116,8 @@ export class Shard {
       reader = await context.log.openReader(context.alarm.wake);
       await this.#stream(recovered, publisher, new Intake(reader));
     } finally {
+      context.watch?.end();
+      context.watch = undefined;
       await Promise.allSettled([publisher.close(), reader?.close()]);
     }
   }
@@ -140,6 +145,11 @@ export class Shard {
       alarm.wake,
     );
     const feeder = new Feeder(core, intake, idleness, clock, committer.record);
+    context.watch = this.#options.monitor?.watch(context.shard, {
+      core: core.core,
+      partitions: () => intake.readings,
+      fill: () => ({ input: intake.fillRatio, output: committer.fillRatio }),
+    });
     this.whyNotReady = undefined;
     context.logger.info({ shard: context.shard, lineage: recovered.lineage.id, seq: recovered.seq }, "shard running");
 

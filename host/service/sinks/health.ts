@@ -1,22 +1,10 @@
+import type { SinkReading } from "../../observe/readings.js";
 import type { SinkName } from "../../sinks/sink.js";
 import type { Logger } from "../shard/ports.js";
 
 const REPEAT_LOG_MS = 30_000;
 
-export interface SinkStatus {
-  name: SinkName;
-  /** False on a standby. */
-  isActive: boolean;
-  /** Offsets of the output topics that are not yet stored. */
-  lagRecords: number;
-  rows: number;
-  flushes: number;
-  flushSeconds: number;
-  failures: number;
-  failuresInRow: number;
-  /** Of the last failure, while it lasts. */
-  cause: string | null;
-}
+export type SinkStatus = SinkReading & { name: SinkName };
 
 export function newSinkStatus(name: SinkName): SinkStatus {
   const counts = { lagRecords: 0, rows: 0, flushes: 0, flushSeconds: 0, failures: 0, failuresInRow: 0 };

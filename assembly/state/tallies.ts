@@ -1,0 +1,36 @@
+// Counts for operators. They are no part of the state: a restored engine starts them anew.
+import { Control, Kind, NEED_BUCKETS, OUTCOME_CELLS, Tally } from "../layout";
+import { config, NS_PER_MS } from "./config";
+import { count, watermarkNs } from "./control";
+
+export const TALLIES = memory.data(Tally.Cells * 8, 8);
+
+// @inline
+export function tally(index: i32): void {
+  const at = TALLIES + ((<usize>index) << 3);
+  store<f64>(at, load<f64>(at) + 1);
+}
+
+/** `outcome` is the control block's cell for it. */
+// @inline
+export function countOutcome(kind: Kind, outcome: i32): void {
+  count(outcome);
+  tally(Tally.Outcomes + kind * OUTCOME_CELLS + outcome - Control.Accepted);
+}
+
+/** Notes a trade whose window would be closed by now if there were no tolerance. */
+// @inline
+export function noteDisorder(windowEndNs: i64, isLate: bool): void {
+  const beyondNs = watermarkNs() + config.toleranceNs - windowEndNs;
+  // The clock may have closed the window ahead of the watermark.
+  if (beyondNs >= 0 || isLate) noteNeed((isLate ? max(beyondNs, config.toleranceNs) : beyondNs) / NS_PER_MS + 1);
+}
+
+function noteNeed(toleranceMs: i64): void {
+  const greatest = TALLIES + Tally.GreatestNeedMs * 8;
+  store<f64>(greatest, max(load<f64>(greatest), <f64>toleranceMs));
+  let decades = 0;
+  let digits = toleranceMs;
+  for (; digits > 100; decades++) digits = (digits + 9) / 10;
+  tally(Tally.Needs + min(decades * 90 + <i32>digits, NEED_BUCKETS - 1));
+}

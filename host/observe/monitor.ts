@@ -1,0 +1,149 @@
+import { Tally } from "../../assembly/layout.js";
+import { REJECT_REASONS } from "../engine/records.js";
+import { Tallies } from "../engine/tallies.js";
+import { formatInstant } from "../engine/time-text.js";
+import type { Logger } from "./logger.js";
+import { Metrics } from "./metrics.js";
+import type { EngineProbe, ResultStage, Surroundings } from "./readings.js";
+import { RejectLog } from "./reject-log.js";
+import { ShardWatch } from "./shard-watch.js";
+import { SignalTimer } from "./signal-timer.js";
+import type { Status } from "./status.js";
+import { judge } from "./verdict.js";
+
+const SAMPLE_MS = 250;
+
+export interface MonitorOptions extends Surroundings {
+  mode: Status["mode"];
+  toleranceMs: number;
+  idleTimeoutMs?: number;
+  checkpointIntervalMs?: number;
+  /** Gets a sample of the rejected events, and each change of the verdict that needs an operator. */
+  logger?: Logger;
+  newStage?(): ResultStage;
+}
+
+/** What the runner of one engine reports. */
+export interface EngineWatch {
+  /** Call when the results so far start on their way out, and call the answer when they are out or have failed. */
+  publishing(): (isPublished: boolean) => void;
+  checkpointSaved(tookMs: number, sizeBytes: number): void;
+  checkpointFailed(): void;
+  end(): void;
+}
+
+/** Knows how this process fares, for /v1/status, /metrics and the log. */
+export class Monitor {
+  readonly metrics: Metrics;
+  readonly #options: MonitorOptions;
+  readonly #watches = new Set<ShardWatch>();
+  readonly #tallies = new Tallies();
+  readonly #sampling: NodeJS.Timeout;
+  readonly #rejectLog: RejectLog | undefined;
+  #loggedState = "";
+
+  constructor(options: MonitorOptions) {
+    this.#options = options;
+    this.#rejectLog = options.logger && new RejectLog(options.logger);
+    this.metrics = new Metrics(options.toleranceMs, () => ({
+      status: this.status(),
+      tallies: this.#tallies,
+      watches: [...this.#watches],
+      options,
+    }));
+    this.#sampling = setInterval(() => this.#sample(), SAMPLE_MS).unref();
+  }
+
+  /** What the engine counted before, as in a recovery, is left out. */
+  watch(shard: number, probe: EngineProbe): EngineWatch {
+    const { output, wasm } = probe.core;
+    const { metrics } = this;
+    const watch = new ShardWatch(shard, probe, this.#options.idleTimeoutMs ?? null);
+    const timer = new SignalTimer(metrics, this.#options.toleranceMs);
+    const stage = this.#options.newStage?.();
+    Tallies.take(wasm);
+    this.#watches.add(watch);
+    output.onRows((rows) => {
+      timer.add(rows);
+      stage?.add(rows);
+    }, "monitor");
+    output.onReject((letter) => this.#rejectLog?.add(letter));
+    return {
+      publishing() {
+        const [time, show] = [timer.start(), stage?.seal()];
+        return (isPublished) => {
+          if (!isPublished) return metrics.count("transaction_failures_total");
+          time();
+          show?.();
+        };
+      },
+      checkpointSaved(tookMs, sizeBytes) {
+        watch.checkpoint = { savedMs: performance.now(), sizeBytes };
+        metrics.observe("checkpoint_seconds", tookMs);
+      },
+      checkpointFailed: () => metrics.count("checkpoint_failures_total"),
+      end: () => {
+        this.#tallies.add(Tallies.take(wasm));
+        this.#watches.delete(watch);
+      },
+    };
+  }
+
+  status(): Status {
+    const { mode, toleranceMs, idleTimeoutMs, sinks } = this.#options;
+    const tallies = this.#tallies;
+    for (const { probe } of this.#watches) tallies.add(Tallies.take(probe.core.wasm));
+    const evidence = this.#evidence();
+    const count = (...outcomes: string[]) => tallies.count(outcomes);
+    return {
+      ...{ time: formatInstant(Date.now()), mode, ready: evidence.whyNotReady === undefined },
+      ...{ market_open: evidence.isMarketOpen, tolerance_ms: toleranceMs, idle_timeout_ms: idleTimeoutMs ?? null },
+      ...{ verdict: judge(evidence), shards: evidence.shards, partitions: evidence.partitions },
+      counts: {
+        ...{ accepted: count("accepted"), duplicate: count("duplicate"), ignored: count("ignored") },
+        ...{ late: count("late"), rejected: count(...REJECT_REASONS), corrections: tallies.cell(Tally.Corrections) },
+        ...{ bars: tallies.cell(Tally.Bars), signals: tallies.cell(Tally.Signals) },
+      },
+      sinks: (sinks?.() ?? []).map(({ name, isActive, lagRecords, cause }) => {
+        return { name, active: isActive, lag: lagRecords, fault: cause };
+      }),
+      tolerance_advice: tallies.advise(toleranceMs),
+    };
+  }
+
+  close(): void {
+    clearInterval(this.#sampling);
+    this.metrics.close();
+  }
+
+  #evidence() {
+    const { toleranceMs, whyNotReady, isMarketOpen } = this.#options;
+    const brokers = this.#options.brokers?.();
+    const samples = [...this.#watches].map((watch) => ({ ...watch.sample(brokers), fill: watch.probe.fill?.() }));
+    return {
+      shards: samples.map(({ shard }) => shard),
+      partitions: samples.flatMap(({ partitions }) => partitions),
+      backpressured: samples.filter(({ fill }) => (fill?.output ?? 0) >= 1).map(({ shard }) => shard.shard),
+      ...{ toleranceMs, whyNotReady: whyNotReady(), isMarketOpen: isMarketOpen(Date.now()) },
+      hasBrokers: brokers?.up !== 0,
+    };
+  }
+
+  #sample(): void {
+    const evidence = this.#evidence();
+    if (evidence.backpressured.length > 0) this.metrics.count("backpressure_seconds_total", SAMPLE_MS / 1000);
+    // A partition holds output for up to the idle timeout in the ordinary course of things.
+    const ordinaryMs = 2 * Math.min(this.#options.idleTimeoutMs ?? 0, 5000);
+    const shard = evidence.shards.find(({ stalled_ms }) => stalled_ms > Math.max(ordinaryMs, 5000));
+    if (shard && this.#loggedState !== "stalled") {
+      const { text: cause, holder } = judge(evidence);
+      const { watermark, lag_ms } = shard;
+      this.#options.logger?.warn(
+        { shard: shard.shard, ...holder, watermark, lag_ms, cause },
+        "the watermark is stalled",
+      );
+    } else if (!shard && this.#loggedState === "stalled")
+      this.#options.logger?.info({}, "the watermark is no longer stalled");
+    this.#loggedState = shard ? "stalled" : "";
+  }
+}

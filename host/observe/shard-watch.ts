@@ -1,0 +1,85 @@
+import { Control } from "../../assembly/layout.js";
+import { formatInstant } from "../engine/time-text.js";
+import type { BrokerReading, EngineProbe, PartitionReading } from "./readings.js";
+import type { PartitionStatus, ShardStatus } from "./status.js";
+import { describePartition } from "./verdict.js";
+
+const toMs = (timeNs: bigint): number => Number(timeNs / 1_000_000n);
+const instant = (timeMs: number): string | null => (timeMs > 0 ? formatInstant(timeMs) : null);
+const lagMs = (timeMs: number): number | null => (timeMs > 0 ? Date.now() - timeMs : null);
+
+/** When a value last changed, as far as sampling can tell. */
+class Change {
+  #value: unknown;
+  #changedMs = performance.now();
+
+  ageMs(value: unknown): number {
+    if (value !== this.#value) [this.#value, this.#changedMs] = [value, performance.now()];
+    return Math.round(performance.now() - this.#changedMs);
+  }
+}
+
+function unreadOf({ topic, partition, offsets }: PartitionReading, brokers: BrokerReading | undefined): number | null {
+  const endOffset = brokers?.endOffset(topic, partition);
+  if (offsets === undefined || endOffset === undefined) return null;
+  // Transaction markers leave offsets at the end that no message has.
+  return Math.max(0, endOffset - Math.max(offsets.next, offsets.drainedTo ?? 0));
+}
+
+/** Follows one running engine, by sampling: the stream itself pays nothing for it. */
+export class ShardWatch {
+  readonly probe: EngineProbe;
+  checkpoint: { savedMs: number; sizeBytes: number } | undefined;
+  readonly #shard: number;
+  readonly #idleTimeoutMs: number | null;
+  readonly #startedMs = performance.now();
+  readonly #watermark = new Change();
+  readonly #accepted = new Change();
+  readonly #newest: Change[] = [];
+  #notWaitingMs = performance.now();
+
+  constructor(shard: number, probe: EngineProbe, idleTimeoutMs: number | null) {
+    this.probe = probe;
+    this.#shard = shard;
+    this.#idleTimeoutMs = idleTimeoutMs;
+  }
+
+  sample(brokers: BrokerReading | undefined): { shard: ShardStatus; partitions: PartitionStatus[] } {
+    const { wasm, settings } = this.probe.core;
+    const readings = this.probe.partitions();
+    const timed = readings.filter(({ holdsBars }) => !holdsBars);
+    const newestMs = timed.reduce((most, { newestNs }) => Math.max(most, toMs(newestNs)), 0);
+    const [holder] = timed.filter(({ isIdle }) => !isIdle).sort((a, b) => Number(a.newestNs - b.newestNs));
+
+    const partitions = readings.map((reading, index): PartitionStatus => {
+      const { topic, partition, holdsBars, newestNs, isIdle, fault } = reading;
+      const watermarkMs = holdsBars || newestNs === 0n ? 0 : toMs(newestNs) - settings.maxOutOfOrderMs;
+      this.#newest[index] ??= new Change();
+      const facts = {
+        ...{ shard: this.#shard, topic, partition, watermark: instant(watermarkMs), lag_ms: lagMs(watermarkMs) },
+        silent_ms: this.#newest[index].ageMs(holdsBars ? reading.offsets?.next : newestNs),
+        unread: unreadOf(reading, brokers),
+        state: fault ? "disconnected" : holdsBars ? "bars" : isIdle ? "idle" : "active",
+        holds_watermark: reading === holder,
+      } as const;
+      const context = { behindMs: newestMs - toMs(newestNs), idleTimeoutMs: this.#idleTimeoutMs, fault };
+      return { ...facts, note: describePartition(facts, context) };
+    });
+
+    const hasHeldWindows = toMs(wasm.exports.nextCloseNs()) <= newestMs - settings.maxOutOfOrderMs;
+    const hasUnread = partitions.some(({ state, unread }) => state !== "bars" && (unread ?? 0) > 0);
+    if (!hasHeldWindows && !hasUnread) this.#notWaitingMs = performance.now();
+    const watermarkMs = toMs(wasm.watermarkNs);
+    const shard = {
+      ...{ shard: this.#shard, watermark: instant(watermarkMs), lag_ms: lagMs(watermarkMs) },
+      newest_event: instant(newestMs),
+      stalled_ms: Math.min(this.#watermark.ageMs(wasm.watermarkNs), Math.round(performance.now() - this.#notWaitingMs)),
+      silent_ms: this.#accepted.ageMs(wasm.cell(Control.Accepted)),
+      symbols: wasm.cell(Control.Symbols),
+      checkpoint_age_ms: this.probe.fill
+        ? Math.round(performance.now() - (this.checkpoint?.savedMs ?? this.#startedMs))
+        : null,
+    };
+    return { shard, partitions };
+  }
+}

@@ -1,0 +1,71 @@
+// The reply of /v1/status. Times are RFC 3339, and null while unknown.
+import type { ToleranceAdvice } from "../engine/tallies.js";
+
+export interface PartitionStatus {
+  shard: number;
+  /** A topic, or the name of a feed. */
+  topic: string;
+  partition: number;
+  /** Its newest event less the tolerance. Partitions of input bars have none. */
+  watermark: string | null;
+  /** How far that is behind the clock. */
+  lag_ms: number | null;
+  /** Since its newest event time last rose. */
+  silent_ms: number;
+  /** Messages that are written and not yet fed. */
+  unread: number | null;
+  /** `idle` and `bars` hold no output back. */
+  state: "active" | "idle" | "bars" | "disconnected";
+  /** Whether it is the one that its shard's watermark waits for. */
+  holds_watermark: boolean;
+  /** In plain words. */
+  note: string;
+}
+
+export interface ShardStatus {
+  shard: number;
+  watermark: string | null;
+  lag_ms: number | null;
+  newest_event: string | null;
+  /** For how long input has waited while the watermark stood still. */
+  stalled_ms: number;
+  /** Since an event was last accepted. */
+  silent_ms: number;
+  symbols: number;
+  checkpoint_age_ms: number | null;
+}
+
+export interface Verdict {
+  state: "flowing" | "slow" | "stalled" | "quiet" | "closed" | "disconnected" | "starting" | "standby";
+  /** One or two sentences that answer "why has nothing come out?". */
+  text: string;
+  /** The partition to blame, if one is. */
+  holder: { topic: string; partition: number } | null;
+}
+
+export interface SinkReport {
+  name: string;
+  active: boolean;
+  lag: number;
+  /** Null while it works. */
+  fault: string | null;
+}
+
+export interface Status {
+  time: string;
+  mode: "service" | "live" | "demo";
+  ready: boolean;
+  market_open: boolean;
+  tolerance_ms: number;
+  idle_timeout_ms: number | null;
+  verdict: Verdict;
+  shards: ShardStatus[];
+  partitions: PartitionStatus[];
+  /** Since this process started. */
+  counts: Record<
+    "accepted" | "duplicate" | "ignored" | "late" | "rejected" | "corrections" | "bars" | "signals",
+    number
+  >;
+  sinks: SinkReport[];
+  tolerance_advice: ToleranceAdvice | null;
+}

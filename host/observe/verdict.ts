@@ -1,0 +1,98 @@
+// Says in plain words why output flows or does not.
+import type { PartitionStatus, ShardStatus, Verdict } from "./status.js";
+
+/** Longer than the gaps of an ordinary feed. */
+const NOTICEABLE_MS = 2000;
+const SLOW_MS = 5000;
+
+export function spanText(spanMs: number): string {
+  const units = [
+    [172_800_000, 86_400_000, "days"],
+    [7_200_000, 3_600_000, "h"],
+    [120_000, 60_000, "min"],
+    [1000, 1000, "s"],
+  ] as const;
+  const [, unitMs, unit] = units.find(([leastMs]) => spanMs >= leastMs) ?? [0, 1, "ms"];
+  return `${Number((spanMs / unitMs).toFixed(spanMs < 10 * unitMs ? 1 : 0))} ${unit}`;
+}
+
+/** Completes "The partition ...". */
+export function describePartition(
+  { state, watermark, unread, silent_ms: silentMs }: Omit<PartitionStatus, "note">,
+  { behindMs, idleTimeoutMs, fault }: { behindMs: number; idleTimeoutMs: number | null; fault?: string | undefined },
+): string {
+  if (fault !== undefined) return `cannot be read: ${fault}`;
+  if (state === "bars") return "carries input bars, which hold nothing back";
+  if (state === "idle") return "is idle, and holds nothing back";
+  const isSilent = silentMs >= NOTICEABLE_MS;
+  if (unread && (isSilent || behindMs >= NOTICEABLE_MS)) return `has ${unread.toLocaleString("en-US")} unread messages`;
+  if (watermark !== null && !isSilent) {
+    return behindMs < NOTICEABLE_MS ? "keeps up" : `brings events that are ${spanText(behindMs)} behind the newest`;
+  }
+  const silence = watermark === null ? "has had no event yet" : `has had no newer event for ${spanText(silentMs)}`;
+  if (idleTimeoutMs === null) return silence;
+  if (silentMs > idleTimeoutMs + NOTICEABLE_MS) return `${silence}, but no broker has confirmed that it is empty`;
+  return `${silence}; it stops counting after ${spanText(idleTimeoutMs)} (TA_WATERMARK_IDLE_TIMEOUT_MS)`;
+}
+
+export interface Evidence {
+  shards: readonly ShardStatus[];
+  partitions: readonly PartitionStatus[];
+  toleranceMs: number;
+  whyNotReady: string | undefined;
+  isMarketOpen: boolean;
+  hasBrokers: boolean;
+  /** The shards whose output waits for a transaction, so that they read no input. */
+  backpressured: readonly number[];
+}
+
+function blame(state: Verdict["state"], lead: string, culprit: PartitionStatus | undefined): Verdict {
+  if (culprit === undefined) return { state, text: `${lead}.`, holder: null };
+  const { topic, partition, note, unread } = culprit;
+  // A feed has no offsets, and only one partition.
+  const name =
+    unread === null && partition === 0 && culprit.state === "disconnected" ? topic : `${topic} partition ${partition}`;
+  return { state, text: `${lead}: ${name} ${note}.`, holder: { topic, partition } };
+}
+
+export function judge({ shards, partitions, toleranceMs, whyNotReady, ...rest }: Evidence): Verdict {
+  const plain = (state: Verdict["state"], text: string): Verdict => ({ state, text, holder: null });
+  const holderOf = ({ shard }: ShardStatus) => partitions.find((each) => each.shard === shard && each.holds_watermark);
+  if (!rest.hasBrokers) return plain("disconnected", "No Kafka broker answers, so nothing is read or published.");
+  const broken = partitions.find(({ state }) => state === "disconnected");
+  if (broken) return blame("disconnected", "Output waits", broken);
+  if (shards.length === 0) {
+    if (whyNotReady !== undefined) return plain("starting", `Nothing is computed yet: ${whyNotReady}.`);
+    return plain("standby", "This process is a standby: another one has the work.");
+  }
+  if (rest.backpressured.length > 0) {
+    return plain("slow", `Input is paused, because shard ${rest.backpressured[0]} waits for Kafka to take its output.`);
+  }
+
+  const stalled = shards.find(({ stalled_ms }) => stalled_ms >= NOTICEABLE_MS);
+  if (stalled)
+    return blame("stalled", `Output has been held back for ${spanText(stalled.stalled_ms)}`, holderOf(stalled));
+  const busy = shards.filter(({ silent_ms }) => silent_ms < SLOW_MS);
+  const slow = busy.find(({ lag_ms }) => (lag_ms ?? 0) > toleranceMs + SLOW_MS);
+  if (slow) {
+    const lead = `Output flows, but ${spanText(slow.lag_ms ?? 0)} behind the clock`;
+    const unread = partitions.reduce((sum, each) => sum + (each.shard === slow.shard ? (each.unread ?? 0) : 0), 0);
+    const holder = holderOf(slow);
+    if (
+      holder &&
+      (holder.lag_ms ?? 0) - (Date.now() - Date.parse(slow.newest_event ?? "")) > toleranceMs + NOTICEABLE_MS
+    ) {
+      return blame("slow", lead, holder);
+    }
+    return plain(
+      "slow",
+      `${lead}: ${unread > 0 ? `${unread.toLocaleString("en-US")} messages are unread` : "the events arrive that old"}.`,
+    );
+  }
+  if (busy.some(({ newest_event }) => newest_event !== null) || busy.some(({ symbols }) => symbols > 0)) {
+    return plain("flowing", `Output flows. A bar waits ${spanText(toleranceMs)} for stragglers.`);
+  }
+  const silence = `No event has come for ${spanText(Math.min(...shards.map(({ silent_ms }) => silent_ms)))}`;
+  if (!rest.isMarketOpen) return plain("closed", `${silence}. The market is closed, and nothing waits.`);
+  return plain("quiet", `${silence}, although the market is open. Nothing waits here: look at the producer.`);
+}
