@@ -1,7 +1,8 @@
-// Writes docs/settings.md from the settings table, and the table in docs/indicators.md from the catalogue:
+// Writes docs/settings.md from the settings table, and the tables of indicators and metrics in their pages:
 // npx tsx scripts/generate-docs.ts
 import { readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { METRICS, type Metric, PREFIX } from "../host/observe/metric-table.js";
 import { ENGINE_TABLE } from "../host/settings/engine-table.js";
 import { variableNames } from "../host/settings/environment.js";
 import { CATALOGUE } from "../host/settings/generated/catalogue.js";
@@ -14,10 +15,13 @@ import {
   RUN_TABLE,
 } from "../host/settings/service-table.js";
 import { flagName, type Table } from "../host/settings/setting.js";
+import { SINK_TABLE } from "../host/settings/sink-table.js";
 import { STATE_TABLE } from "../host/settings/state-table.js";
 
 export const SETTINGS_PAGE_PATH = fileURLToPath(new URL("../docs/settings.md", import.meta.url));
 export const INDICATORS_PAGE_PATH = fileURLToPath(new URL("../docs/indicators.md", import.meta.url));
+
+export const MONITORING_PAGE_PATH = fileURLToPath(new URL("../docs/monitoring.md", import.meta.url));
 
 const code = (text: string | number | boolean) => `\`${text}\``;
 
@@ -84,9 +88,15 @@ For \`run\` and \`savepoint\`.
 
 ${markdownTable(STATE_TABLE)}
 
-## Heartbeat, health checks and logs
+## Sinks
 
-For \`run\`.
+For \`run\`, \`replay\` and \`backfill\`; see [Sinks](sinks.md). The lake uses the S3 settings above.
+
+${markdownTable(SINK_TABLE)}
+
+## Heartbeat, HTTP and logs
+
+For \`run\`; the HTTP settings also for \`demo\` and \`live\`.
 
 ${markdownTable(OBSERVE_TABLE)}
 
@@ -99,17 +109,28 @@ ${FLINK_ONLY_VARIABLES.map((name) => `- ${code(name)}`).join("\n")}
 }
 
 /** The page as it stands, with its marked table written afresh. */
+function withTable(path: string, table: readonly string[]): string {
+  return readFileSync(path, "utf8").replace(/(?<=<!-- Generated .* -->\n\n)(\|.*\n)+/, () => `${table.join("\n")}\n`);
+}
+
+export function monitoringPage(): string {
+  const rows = Object.entries<Metric>(METRICS).map(([name, { type, labels = [], help }]) => {
+    return `| ${code(PREFIX + name)} | ${type} | ${labels.map(code).join(", ")} | ${help} |`;
+  });
+  return withTable(MONITORING_PAGE_PATH, ["| Metric | Type | Labels | Meaning |", "|---|---|---|---|", ...rows]);
+}
+
 export function indicatorsPage(): string {
   const rows = CATALOGUE.map((kind) => {
     const periods = kind.parameters.flatMap(({ least }) => least ?? []).join(", ");
     return `| ${code(formOf(kind))} | ${kind.help} | ${kind.outputs.map(code).join(", ")} | ${periods} |`;
   });
   const table = ["| Indicator | What it is | Outputs, if several | Least periods |", "|---|---|---|---|", ...rows];
-  const page = readFileSync(INDICATORS_PAGE_PATH, "utf8");
-  return page.replace(/(?<=<!-- Generated .* -->\n\n)(\|.*\n)+/, () => `${table.join("\n")}\n`);
+  return withTable(INDICATORS_PAGE_PATH, table);
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   writeFileSync(SETTINGS_PAGE_PATH, settingsPage());
+  writeFileSync(MONITORING_PAGE_PATH, monitoringPage());
   writeFileSync(INDICATORS_PAGE_PATH, indicatorsPage());
 }

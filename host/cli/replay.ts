@@ -1,5 +1,6 @@
 import { statSync } from "node:fs";
 import type { Core } from "../engine/core.js";
+import { Tallies } from "../engine/tallies.js";
 import { type Pass, withRestarts } from "../formats/passes.js";
 import { findSources, type Source } from "../formats/source.js";
 import { InputError } from "../settings/errors.js";
@@ -10,7 +11,7 @@ import { Progress } from "./progress.js";
 import { describeReadings } from "./recognised.js";
 import { checkDestinations, ReplayOutputs } from "./replay-outputs.js";
 import type { ReplaySinks } from "./replay-sinks.js";
-import { describeReject, RejectSamples, tellSummary } from "./summary.js";
+import { describeReject, RejectSamples, tellAdvice, tellSummary } from "./summary.js";
 import { tell } from "./terminal.js";
 
 const NOTES: Record<Pass["way"], string> = {
@@ -63,6 +64,7 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
     }
     for (const line of inputs) tell(line);
     tellSummary(core.counts, samples, performance.now() - startedMs, NOTES[pass.way]);
+    if (isLive) tellAdvice(Tallies.take(core.wasm).advise(settings.maxOutOfOrderMs), settings.maxOutOfOrderMs);
     sinks?.tell();
     if (core.counts.accepted === 0) {
       throw new InputError(

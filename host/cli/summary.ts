@@ -1,5 +1,6 @@
 // What became of the input, for a person to read.
 import type { Counts, DeadLetter } from "../engine/records.js";
+import type { ToleranceAdvice } from "../engine/tallies.js";
 import { counted, grouped, tell } from "./terminal.js";
 
 const SAMPLES_PER_REASON = 3;
@@ -29,6 +30,19 @@ export class RejectSamples {
       if (count > samples.length) tell(`  and ${grouped(count - samples.length)} more`);
     }
   }
+}
+
+export function tellAdvice(advice: ToleranceAdvice | null, toleranceMs: number): void {
+  if (advice === null) return;
+  const { trades, late_shares: shares, keeps_999_ms: mostMs, keeps_all_ms: allMs } = advice;
+  const percent = (share: number) => `${Number((100 * share).toPrecision(2))}%`;
+  const late = shares
+    .filter(({ share }) => share > 0)
+    .map((each) => `${percent(each.share)} at ${each.tolerance_ms} ms`);
+  tell(
+    `Tolerance (--max-out-of-order-ms, now ${toleranceMs}): ${mostMs} keeps 99.9% of ${counted(trades, "trade")}, ${allMs} keeps all`,
+  );
+  if (late.length > 0) tell(`  late, at most: ${late.join(", ")}`);
 }
 
 export function pace(events: number, elapsedMs: number): string {

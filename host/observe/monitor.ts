@@ -5,7 +5,7 @@ import { formatInstant } from "../engine/time-text.js";
 import type { Logger } from "./logger.js";
 import { Metrics } from "./metrics.js";
 import type { EngineProbe, ResultStage, Surroundings } from "./readings.js";
-import { RejectLog } from "./reject-log.js";
+import { logReject } from "./sampling.js";
 import { ShardWatch } from "./shard-watch.js";
 import { SignalTimer } from "./signal-timer.js";
 import type { Status } from "./status.js";
@@ -18,8 +18,10 @@ export interface MonitorOptions extends Surroundings {
   toleranceMs: number;
   idleTimeoutMs?: number;
   checkpointIntervalMs?: number;
-  /** Gets a sample of the rejected events, and each change of the verdict that needs an operator. */
+  /** Gets every rejected event, so it must be `sampled`; and each stall. */
   logger?: Logger;
+  /** What each input topic carries. */
+  channels?: ReadonlyMap<string | undefined, string>;
   newStage?(): ResultStage;
 }
 
@@ -39,12 +41,10 @@ export class Monitor {
   readonly #watches = new Set<ShardWatch>();
   readonly #tallies = new Tallies();
   readonly #sampling: NodeJS.Timeout;
-  readonly #rejectLog: RejectLog | undefined;
-  #loggedState = "";
+  #hasLoggedStall = false;
 
   constructor(options: MonitorOptions) {
     this.#options = options;
-    this.#rejectLog = options.logger && new RejectLog(options.logger);
     this.metrics = new Metrics(options.toleranceMs, () => ({
       status: this.status(),
       tallies: this.#tallies,
@@ -67,7 +67,8 @@ export class Monitor {
       timer.add(rows);
       stage?.add(rows);
     }, "monitor");
-    output.onReject((letter) => this.#rejectLog?.add(letter));
+    const { logger, channels } = this.#options;
+    if (logger) output.onReject((letter) => logReject(logger, letter, channels?.get(letter.topic)));
     return {
       publishing() {
         const [time, show] = [timer.start(), stage?.seal()];
@@ -135,15 +136,14 @@ export class Monitor {
     // A partition holds output for up to the idle timeout in the ordinary course of things.
     const ordinaryMs = 2 * Math.min(this.#options.idleTimeoutMs ?? 0, 5000);
     const shard = evidence.shards.find(({ stalled_ms }) => stalled_ms > Math.max(ordinaryMs, 5000));
-    if (shard && this.#loggedState !== "stalled") {
+    if (shard && !this.#hasLoggedStall) {
       const { text: cause, holder } = judge(evidence);
       const { watermark, lag_ms } = shard;
       this.#options.logger?.warn(
         { shard: shard.shard, ...holder, watermark, lag_ms, cause },
         "the watermark is stalled",
       );
-    } else if (!shard && this.#loggedState === "stalled")
-      this.#options.logger?.info({}, "the watermark is no longer stalled");
-    this.#loggedState = shard ? "stalled" : "";
+    } else if (!shard && this.#hasLoggedStall) this.#options.logger?.info({}, "the watermark is no longer stalled");
+    this.#hasLoggedStall = shard !== undefined;
   }
 }

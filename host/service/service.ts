@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { serveHealth } from "../observe/http.js";
 import { Monitor } from "../observe/monitor.js";
+import { sampled } from "../observe/sampling.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { configuredSinks } from "../sinks/index.js";
 import { openStateStore } from "../store/index.js";
@@ -25,7 +26,8 @@ import { Supervisor } from "./supervisor.js";
 import { systemClock } from "./system-clock.js";
 
 /** Runs until the signal aborts, then commits, saves checkpoints and resolves. Rejects on a lasting fault. */
-export async function serve(settings: ServiceSettings, logger: Logger, signal: AbortSignal): Promise<void> {
+export async function serve(settings: ServiceSettings, fullLog: Logger, signal: AbortSignal): Promise<void> {
+  const logger = sampled(fullLog);
   const kafka = await loadKafka();
   checkFeatures(kafka, settings);
   let whyNotReady = (): string | undefined => "starting";
@@ -38,6 +40,11 @@ export async function serve(settings: ServiceSettings, logger: Logger, signal: A
     idleTimeoutMs: settings.watermarkIdleTimeoutMs,
     checkpointIntervalMs: settings.checkpointIntervalMs,
     logger,
+    channels: new Map([
+      [settings.bars1mTopic, "bars"],
+      [settings.quotesTopic, "quotes"],
+      [settings.tradesTopic, "trades"],
+    ]),
     whyNotReady: readiness,
     isMarketOpen: (timeMs) => isRegularSession(timeMs, settings.marketHolidays),
     brokers: () => brokers?.reading,
