@@ -66,7 +66,10 @@ test("a silent partition is named as the one that holds output back, and logged 
 test("slow, stalled, quiet, closed and disconnected are told apart", () => {
   expect(watched().flow(10, 0, 30_000)).toMatchObject({ state: "slow", holder: { partition: 1 } });
   expect(watched().flow(10, 30_000, 30_000)).toMatchObject({ state: "slow", holder: null });
-  expect(watched({ endOffsets: [500, 0] }).flow(10)).toMatchObject({ state: "stalled", text: /500 unread/ });
+  expect(watched({ endOffsets: [500, 0] }).flow(10)).toMatchObject({
+    state: "stalled",
+    text: expect.stringContaining("500 unread"),
+  });
   expect(watched({ brokersUp: 0 }).flow(1).state).toBe("disconnected");
   for (const isMarketOpen of [true, false]) {
     const { flow } = watched({ isMarketOpen });
