@@ -1,10 +1,12 @@
-// The probes of an orchestrator.
+// The HTTP server: the probes of an orchestrator, and the guards before all other routes.
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { TidemarkError } from "../settings/errors.js";
 import type { ServiceSettings } from "../settings/service.js";
+import { bearsToken, isLoopback, namesLoopback } from "./access.js";
 import type { Logger } from "./logger.js";
+import { reply } from "./reply.js";
 
 const MAX_CONNECTIONS = 256;
 const MAX_HEADER_BYTES = 8192;
@@ -18,7 +20,7 @@ const LISTEN_FAULTS: Record<string, string> = {
   ENOTFOUND: "the name does not resolve; check TA_HTTP_HOST",
 };
 
-type Address = Pick<ServiceSettings, "httpHost" | "httpPort">;
+export type HttpSettings = Pick<ServiceSettings, "httpHost" | "httpPort"> & { httpToken?: string | undefined };
 
 /** Says why the service is not ready, or nothing when it is. */
 type Readiness = () => string | undefined;
@@ -28,38 +30,50 @@ export interface HealthServer {
   close(): Promise<void>;
 }
 
-function reply(response: ServerResponse, status: number, line: string): void {
-  response.writeHead(status, {
-    "content-type": "text/plain; charset=utf-8",
-    "x-content-type-options": "nosniff",
-    "cache-control": "no-store",
-  });
-  response.end(`${line}\n`);
-}
-
-function route(request: IncomingMessage, response: ServerResponse, readiness: Readiness): void {
-  const [path] = (request.url ?? "").split("?", 1);
-  if (request.method !== "GET" && request.method !== "HEAD") {
-    reply(response.setHeader("allow", "GET, HEAD"), 405, "only GET and HEAD are allowed");
-  } else if (path === "/healthz") {
-    reply(response, 200, "ok");
-  } else if (path === "/readyz") {
-    const reason = readiness();
-    if (reason === undefined) reply(response, 200, "ready");
-    else reply(response, 503, `not ready: ${reason}`);
-  } else {
-    reply(response, 404, "not found");
-  }
+export interface Routes {
+  /** The path is still percent-encoded. */
+  answer(path: string, query: URLSearchParams, response: ServerResponse): void | Promise<void>;
+  /** Answers a request that lacks the token. */
+  refuse(path: string, response: ServerResponse): void;
 }
 
 export async function serveHealth(
-  { httpHost, httpPort }: Address,
+  { httpHost, httpPort, httpToken }: HttpSettings,
   logger: Logger,
   readiness: Readiness,
+  routes?: Routes,
 ): Promise<HealthServer> {
+  let isLocal = true;
+
+  async function route({ url = "", method, headers }: IncomingMessage, response: ServerResponse): Promise<void> {
+    const [path = ""] = url.split("?", 1);
+    if (method !== "GET" && method !== "HEAD") {
+      reply(response.setHeader("allow", "GET, HEAD"), 405, "only GET and HEAD are allowed");
+    } else if (path === "/healthz") {
+      reply(response, 200, "ok");
+    } else if (path === "/readyz") {
+      const reason = readiness();
+      if (reason === undefined) reply(response, 200, "ready");
+      else reply(response, 503, `not ready: ${reason}`);
+    } else if (routes === undefined) {
+      reply(response, 404, "not found");
+    } else if (isLocal && !namesLoopback(headers.host) && headers.host !== `${httpHost}:${port}`) {
+      reply(response, 403, "this server answers only as localhost: set TA_HTTP_HOST to serve other names");
+    } else if (httpToken !== undefined && !bearsToken(headers.authorization, httpToken)) {
+      routes.refuse(path, response.setHeader("www-authenticate", "Bearer"));
+    } else {
+      await routes.answer(path, new URLSearchParams(url.slice(path.length)), response);
+    }
+  }
+
   const server = createServer(
     { maxHeaderSize: MAX_HEADER_BYTES, requestTimeout: TIMEOUT_MS, connectionsCheckingInterval: 1000 },
-    (request, response) => route(request, response, readiness),
+    (request, response) =>
+      route(request, response).catch((error: Error) => {
+        logger.warn({ cause: error.message }, "cannot answer an HTTP request");
+        if (response.headersSent) response.destroy();
+        else reply(response, 500, "failed: the log says why");
+      }),
   );
   server.maxConnections = MAX_CONNECTIONS;
   server.timeout = TIMEOUT_MS;
@@ -69,7 +83,8 @@ export async function serveHealth(
   });
   // A failed accept, as when descriptors run out, must not end the stream.
   server.on("error", (error) => logger.warn({ cause: error.message }, "cannot accept an HTTP connection"));
-  const { port } = server.address() as AddressInfo;
+  const { address, port } = server.address() as AddressInfo;
+  isLocal = isLoopback(address);
   logger.info({ host: httpHost, port }, "listening");
   return {
     port,

@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { serveHealth } from "../observe/http.js";
 import { Monitor } from "../observe/monitor.js";
+import { monitorRoutes } from "../observe/routes.js";
 import { sampled } from "../observe/sampling.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { configuredSinks } from "../sinks/index.js";
@@ -50,7 +51,7 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
     brokers: () => brokers?.reading,
     sinks: () => sinks.map(({ status }) => status),
   });
-  const http = await serveHealth(settings, logger, readiness);
+  const http = await serveHealth(settings, logger, readiness, monitorRoutes(monitor));
   const waitFor = <Result>(what: string, work: () => Promise<Result>): Promise<Result> => {
     signal.throwIfAborted();
     whyNotReady = () => `waiting for ${what}`;
