@@ -27,6 +27,8 @@ type Readiness = () => string | undefined;
 
 export interface HealthServer {
   port: number;
+  /** Where a browser on this machine finds it. */
+  url: string;
   close(): Promise<void>;
 }
 
@@ -86,8 +88,10 @@ export async function serveHealth(
   const { address, port } = server.address() as AddressInfo;
   isLocal = isLoopback(address);
   logger.info({ host: httpHost, port }, "listening");
+  const host = address === "0.0.0.0" || address === "::" ? "localhost" : address;
   return {
     port,
+    url: `http://${host.includes(":") ? `[${host}]` : host}:${port}/`,
     close: () =>
       new Promise((resolve) => {
         server.close(() => resolve());
