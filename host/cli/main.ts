@@ -6,6 +6,7 @@ import { ClosedPipeError } from "../formats/descriptor.js";
 import { SettingError, TidemarkError } from "../settings/errors.js";
 import { addBackfillCommand } from "./commands/backfill.js";
 import { addDlqCommand } from "./commands/dlq.js";
+import { addDoctorCommand } from "./commands/doctor.js";
 import { addFeedCommand } from "./commands/feed.js";
 import { addGenerateCommand } from "./commands/generate.js";
 import { addReplayCommand } from "./commands/replay.js";
@@ -58,6 +59,7 @@ const program = new Command("tidemark")
 
 addReplayCommand(program);
 addRunCommand(program);
+addDoctorCommand(program);
 addFeedCommand(program);
 addGenerateCommand(program);
 addBackfillCommand(program);

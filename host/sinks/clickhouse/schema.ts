@@ -57,10 +57,9 @@ export function describeTables(connection: Connection) {
   );
 }
 
-/** Asks before it creates, so that a user who may only insert can write to tables that exist. */
-async function createMissing(connection: Connection, settings: SinkSettings): Promise<void> {
+/** Refuses the engines of those that exist, where they do not fit. */
+async function missingTables(connection: Connection, settings: SinkSettings): Promise<TableName[]> {
   const found = await describeTables(connection);
-  const missing = TABLES.filter((table) => !found.some(({ name }) => name === table));
   for (const { name, engine } of found) {
     const place = `table ${connection.database}.${name} has the engine ${engine}`;
     if (!engine.endsWith("ReplacingMergeTree")) {
@@ -70,6 +69,12 @@ async function createMissing(connection: Connection, settings: SinkSettings): Pr
       throw connection.lastingFault(`${place}, and TA_CLICKHOUSE_REQUIRE_REPLICATED_TABLES is true`);
     }
   }
+  return TABLES.filter((table) => !found.some(({ name }) => name === table));
+}
+
+/** Asks before it creates, so that a user who may only insert can write to tables that exist. */
+async function createMissing(connection: Connection, settings: SinkSettings): Promise<void> {
+  const missing = await missingTables(connection, settings);
   if (missing.length === 0) return;
   const listDatabase = "SELECT name FROM system.databases WHERE name = {database:String}";
   // On a cluster, the other servers may lack a database that this one has.
@@ -106,6 +111,13 @@ async function readLayout(connection: Connection, table: TableName): Promise<Enc
     }
     return [{ name, type: column.type, put }];
   });
+}
+
+/** Only reads: refuses a table that cannot be written, and names those that `prepareTables` would create. */
+export async function inspectTables(connection: Connection, settings: SinkSettings): Promise<TableName[]> {
+  const missing = await missingTables(connection, settings);
+  for (const table of TABLES) if (!missing.includes(table)) await readLayout(connection, table);
+  return missing;
 }
 
 /** Creates what is missing, and alters nothing. */

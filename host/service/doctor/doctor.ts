@@ -1,0 +1,13 @@
+// Asks everything that the service depends on. It may run beside a service, so it joins, fences and creates nothing.
+import type { ServiceSettings } from "../../settings/service.js";
+import type { Finding } from "./finding.js";
+import { examineHttpPort } from "./http-port.js";
+import { examineKafka } from "./kafka.js";
+import { examineRegistry } from "./registry.js";
+import { examineSinks } from "./sinks.js";
+import { examineState } from "./stores.js";
+
+/** Starts all checks at once. The order of the answers is fixed. */
+export function startChecks(settings: ServiceSettings): Promise<Finding[]>[] {
+  return [examineKafka, examineState, examineRegistry, examineSinks, examineHttpPort].map((part) => part(settings));
+}

@@ -1,0 +1,60 @@
+import { randomUUID } from "node:crypto";
+import type { ServiceSettings } from "../../settings/service.js";
+import { variableName } from "../../settings/setting.js";
+import { openStore } from "../../store/index.js";
+import type { ExclusiveStore } from "../../store/store.js";
+import { checkShardCount } from "../startup.js";
+import { examine, type Finding, ok, TIMEOUT_MS } from "./finding.js";
+
+/** The least S3 policy allows nothing outside it. */
+const STATE_FOLDER = "tidemark/";
+
+interface Place {
+  subject: string;
+  key: "checkpointDir" | "savepointDir" | "lakeDir";
+  location: string;
+  folder: string;
+}
+
+/** The name is one that no reader of the store takes for its own. */
+async function probe(store: ExclusiveStore, folder: string): Promise<void> {
+  const name = `${folder}.doctor-${randomUUID()}`;
+  const bytes = Buffer.from(name);
+  // A folder of its own, since the whole store may hold millions of names.
+  await store.list(`${name}/`);
+  await store.putIfAbsent(name, bytes);
+  try {
+    if (!bytes.equals((await store.get(name)) ?? Buffer.alloc(0)))
+      throw new Error("what was written did not come back");
+  } finally {
+    await store.remove(name);
+  }
+}
+
+export function examineStore(
+  { subject, key, location, folder }: Place,
+  settings: ServiceSettings,
+  checkContent?: (store: ExclusiveStore) => Promise<void>,
+): Promise<Finding> {
+  const settingName = variableName(key);
+  const mend = `check ${settingName}${/^s3a?:/.test(location) ? ", TA_S3_ENDPOINT and the S3 credentials" : ""}`;
+  return examine(subject, mend, async () => {
+    const store = await openStore(location, settings, { timeoutMs: TIMEOUT_MS, settingName });
+    await probe(store, folder);
+    await checkContent?.(store);
+    return ok(`${location} can be listed, written, read and deleted from`);
+  });
+}
+
+export function examineState(settings: ServiceSettings): Promise<Finding[]> {
+  const place = (subject: string, key: "checkpointDir" | "savepointDir"): Place => ({
+    subject,
+    key,
+    location: settings[key],
+    folder: STATE_FOLDER,
+  });
+  return Promise.all([
+    examineStore(place("checkpoints", "checkpointDir"), settings, (store) => checkShardCount(settings, store)),
+    examineStore(place("savepoints", "savepointDir"), settings),
+  ]);
+}

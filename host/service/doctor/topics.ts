@@ -1,0 +1,81 @@
+import { SettingError, TidemarkError } from "../../settings/errors.js";
+import type { ServiceSettings } from "../../settings/service.js";
+import { variableName } from "../../settings/setting.js";
+import { lastingFault } from "../kafka/faults.js";
+import type { Kafka } from "../kafka/library.js";
+import type { Offsets } from "../kafka/offsets.js";
+import { checkPlacement } from "../kafka/placement.js";
+import { inputPartitions } from "../kafka/topics.js";
+import { shardCountChanged } from "../shard/recover.js";
+import { examine, type Finding, note, type Outcome, ok, skipped } from "./finding.js";
+
+const TOPICS = [
+  ["trades", "tradesTopic", "input"],
+  ["quotes", "quotesTopic", "input"],
+  ["input bars", "bars1mTopic", "input"],
+  ["bars", "microbarsTopic", "output"],
+  ["signals", "signalsTopic", "output"],
+  ["live", "liveTopic", "output"],
+  ["status", "statusTopic", "output"],
+  ["dead-letter", "dlqTopic", "own"],
+  ["journal", "journalTopic", "own"],
+] as const;
+
+const BROKER_MEND = "check the brokers' health";
+
+async function checkTopic(offsets: Offsets, topic: string, variable: string, isOwn: boolean): Promise<Outcome> {
+  const count = await offsets.partitionCount(topic);
+  if (count === 0) {
+    // node-rdkafka hides a topic's error in metadata, so the two cannot be told apart.
+    const absent = `the topic ${topic} (${variable}) does not exist, or an ACL denies this user access to it`;
+    if (isOwn) return note(`${absent}: run creates it, given the right to`);
+    throw new TidemarkError(`${absent}: create it, or grant access`);
+  }
+  // Only a partition's leader answers this.
+  await offsets.ends(Array.from({ length: count }, (_, partition) => ({ topic, partition })));
+  return ok(`${topic}, ${count} partition${count === 1 ? "" : "s"}`);
+}
+
+async function checkGroup(offsets: Offsets, settings: ServiceSettings): Promise<Outcome> {
+  const partitions = await inputPartitions(offsets, settings);
+  const committed = await offsets.committed(partitions).catch((error: unknown) => {
+    throw lastingFault(error, settings) ?? error;
+  });
+  const count = committed.filter((offset) => offset >= 0).length;
+  return ok(`${settings.groupId}, with offsets for ${count} of ${partitions.length} input partitions`);
+}
+
+async function checkShards(kafka: Kafka, offsets: Offsets, settings: ServiceSettings): Promise<Outcome> {
+  const { shards, journalTopic, freshStart } = settings;
+  const partitions = await inputPartitions(offsets, settings);
+  for (const [topic, count] of new Map(partitions.map(({ topic, partition }) => [topic, partition + 1]))) {
+    if (count % shards === 0) continue;
+    throw new SettingError(`TA_SHARDS is ${shards}, which does not divide the ${count} partitions of ${topic}`);
+  }
+  const journalPartitions = await offsets.partitionCount(journalTopic);
+  if (journalPartitions > 0 && journalPartitions < shards && freshStart === undefined) {
+    throw shardCountChanged(journalPartitions, shards);
+  }
+  await checkPlacement(kafka, settings, partitions);
+  return ok(shards === 1 ? "1, which reads every partition" : `${shards}, and the newest input is placed by its keys`);
+}
+
+/** One after the other, because each call holds one of the four threads that files and name lookups need too. */
+export async function examineTopics(kafka: Kafka, offsets: Offsets, settings: ServiceSettings): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  let hasInput = true;
+  for (const [name, key, role] of TOPICS) {
+    const topic = settings[key];
+    if (topic === undefined) continue;
+    const check = () => checkTopic(offsets, topic, variableName(key), role === "own");
+    const finding = await examine(`${name} topic`, BROKER_MEND, check);
+    if (role === "input" && finding.verdict === "failed") hasInput = false;
+    findings.push(finding);
+  }
+  if (!hasInput) return [...findings, skipped("group and shards", "they need the input topics")];
+  return [
+    ...findings,
+    await examine("group", "check TA_GROUP_ID", () => checkGroup(offsets, settings)),
+    await examine("shards", BROKER_MEND, () => checkShards(kafka, offsets, settings)),
+  ];
+}
