@@ -48,7 +48,8 @@ const ofShard = (help: string, read: (shard: ShardStatus, watch?: ShardWatch) =>
 const ofPartition = (help: string, read: (partition: PartitionStatus) => Value) =>
   gauge(
     help,
-    ({ status }) => status.partitions.map((each) => [[each.topic, each.partition], read(each)]),
+    ({ status }) => status.partitions.map((each) => [[each.shard, each.topic, each.partition], read(each)]),
+    "shard",
     "topic",
     "partition",
   );
