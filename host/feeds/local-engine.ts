@@ -1,8 +1,10 @@
 import { Core } from "../engine/core.js";
 import { type LogMessage, toFrames } from "../engine/frames.js";
+import { SignalBoard } from "../observe/board/signal-board.js";
 import { type HealthServer, type HttpSettings, serveHealth } from "../observe/http.js";
 import type { Logger } from "../observe/logger.js";
 import { type EngineWatch, Monitor } from "../observe/monitor.js";
+import type { ResultStage } from "../observe/readings.js";
 import { monitorRoutes } from "../observe/routes.js";
 import type { EngineSettings } from "../settings/index.js";
 import { ClockedCore } from "./clocked-core.js";
@@ -33,8 +35,9 @@ export class LocalEngine {
   readonly monitor: Monitor;
   /** Of the live page. */
   url: string | undefined;
-  readonly #clocked: ClockedCore[];
+  readonly #clocked: ClockedCore[] = [];
   readonly #watch: EngineWatch;
+  #stage: ResultStage | undefined;
   #server: HealthServer | undefined;
   #turns: NodeJS.Timeout | undefined;
   #turnMs = performance.now();
@@ -45,7 +48,7 @@ export class LocalEngine {
     const engine = new LocalEngine(options);
     const { http, logger = SILENT } = options;
     if (http) {
-      const routes = monitorRoutes(engine.monitor);
+      const routes = monitorRoutes(engine.monitor, engine.#attachBoard(options));
       engine.#server = await serveHealth(http, logger, () => engine.#fault, routes).catch(async (error) => {
         await engine.close();
         throw error;
@@ -56,12 +59,11 @@ export class LocalEngine {
     return engine;
   }
 
-  private constructor({ settings, mode, feed, partitions = 1, logger, isMarketOpen }: LocalEngineOptions) {
+  private constructor(options: LocalEngineOptions) {
+    const { settings, mode, logger, isMarketOpen } = options;
     const idleTimeoutMs = settings.watermarkIdleTimeoutMs;
-    const clock = (core: Core) => new ClockedCore(core, feed, partitions, idleTimeoutMs, this.#turnMs);
     this.core = new Core(settings);
-    const main = clock(this.core);
-    this.#clocked = [main];
+    const main = this.#addClocked(this.core, options);
     this.monitor = new Monitor({
       ...{ mode, toleranceMs: settings.maxOutOfOrderMs, idleTimeoutMs, logger },
       whyNotReady: () => this.#fault,
@@ -105,6 +107,23 @@ export class LocalEngine {
     await this.#server?.close();
   }
 
+  #addClocked(core: Core, { settings, feed, partitions = 1 }: LocalEngineOptions): ClockedCore {
+    const clocked = new ClockedCore(core, feed, partitions, settings.watermarkIdleTimeoutMs, this.#turnMs);
+    this.#clocked.push(clocked);
+    return clocked;
+  }
+
+  /** The page needs the forming bar. If the user's output is not to have it, a twin of the core takes the same steps. */
+  #attachBoard(options: LocalEngineOptions): SignalBoard {
+    const core = options.settings.emit === "tick" ? this.core : new Core({ ...options.settings, emit: "tick" });
+    if (core !== this.core) this.#addClocked(core, options);
+    const board = new SignalBoard();
+    const stage = board.newStage();
+    core.output.onRows((rows) => stage.add(rows), "board");
+    this.#stage = stage;
+    return board;
+  }
+
   #turn(): void {
     const hasStalled = performance.now() - this.#turnMs > STALL_MS;
     this.#turnMs = performance.now();
@@ -117,5 +136,6 @@ export class LocalEngine {
     const { signals } = this.core.counts;
     for (const clocked of this.#clocked) step(clocked, atMs);
     if (this.core.counts.signals > signals) this.#watch.publishing()(true);
+    this.#stage?.seal()();
   }
 }

@@ -1,17 +1,88 @@
 import type { ServerResponse } from "node:http";
+import { Column } from "../../assembly/layout.js";
+import { duration } from "../settings/value-types.js";
+import type { HistoryReply, SymbolEntry } from "./board/replies.js";
+import type { Series, SignalBoard } from "./board/signal-board.js";
+import { FIELDS } from "./browser/columns.js";
+import { EventStream } from "./event-stream.js";
+import { page } from "./generated/live-page.js";
 import type { Routes } from "./http.js";
 import type { Monitor } from "./monitor.js";
 import { reply, replyJson, setHeaders } from "./reply.js";
 
+const TIMEFRAME = duration("100ms", "1d");
+const PAGE_POLICY = `${/content="(default-src[^"]+)"/.exec(page.head)?.[1]}; frame-ancestors 'none'`;
+
+function replyPage(response: ServerResponse, status: number): void {
+  response.setHeader("content-security-policy", PAGE_POLICY);
+  setHeaders(response, status, "text/html; charset=utf-8").end(page.head + page.tail);
+}
+
+function symbolTable(board: SignalBoard): SymbolEntry[] {
+  return Array.from(board.symbols, ([symbol, series]) => {
+    const value = (column: Column) => series[0]?.newest?.value(column) ?? null;
+    return {
+      symbol,
+      timeframes: series.map(({ timeframe }) => timeframe),
+      close: value(Column.Close),
+      volume: value(Column.Volume),
+      rsi14: value(Column.Rsi14),
+      macd_hist: value(Column.MacdHist),
+    };
+  });
+}
+
+function decoded(text: string): string | undefined {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Answers the series, or else a status with its reason. */
+function findSeries(board: SignalBoard, encodedSymbol: string, timeframe: string | null): Series | [number, string] {
+  const symbol = decoded(encodedSymbol);
+  if (symbol === undefined) return [400, "the symbol is not percent-encoded UTF-8"];
+  const sizeMs = timeframe === null ? null : TIMEFRAME.parse(timeframe.replace(/-input$/, ""));
+  if (sizeMs === undefined) return [400, `timeframe must be ${TIMEFRAME.expects}`];
+  const all = board.symbols.get(symbol);
+  if (all === undefined) return [404, "this process has no result for the symbol"];
+  const wantsInput = timeframe?.endsWith("-input");
+  const series = all.find((each) => each.sizeMs === (sizeMs ?? each.sizeMs) && (each.isInputBar || !wantsInput));
+  return series ?? [404, `the symbol has results only for ${all.map((each) => each.timeframe).join(", ")}`];
+}
+
+function replySignal(response: ServerResponse, { newest }: Series): void {
+  if (newest) replyJson(response, newest.signal());
+  else reply(response, 404, "the symbol has no final signal yet");
+}
+
 /** What a running process shows beside its probes. */
-export function monitorRoutes(monitor: Monitor): Routes {
+export function monitorRoutes(monitor: Monitor, board: SignalBoard): Routes {
+  const stream = new EventStream(board, () => monitor.status());
   return {
-    refuse: (_path, response) => reply(response, 401, "send TA_HTTP_TOKEN as a bearer token"),
-    async answer(path: string, _query: URLSearchParams, response: ServerResponse) {
+    refuse(path, response) {
+      // A browser cannot send the token for the page itself, which holds no data and asks for it.
+      if (path === "/") replyPage(response, 401);
+      else reply(response, 401, "send TA_HTTP_TOKEN as a bearer token");
+    },
+    async answer(path, query, response) {
+      if (path === "/") return replyPage(response, 200);
       if (path === "/v1/status") return replyJson(response, monitor.status());
-      if (path !== "/metrics") return reply(response, 404, "not found");
-      const text = await monitor.metrics.text();
-      setHeaders(response, 200, monitor.metrics.contentType).end(text);
+      if (path === "/v1/symbols") return replyJson(response, symbolTable(board));
+      if (path === "/v1/stream") return stream.open(query, response);
+      if (path === "/metrics") {
+        const text = await monitor.metrics.text();
+        return void setHeaders(response, 200, monitor.metrics.contentType).end(text);
+      }
+      const [, route, symbol] = /^\/v1\/(signals|history)\/(.+)$/.exec(path) ?? [];
+      if (symbol === undefined) return reply(response, 404, "not found");
+      const series = findSeries(board, symbol, query.get("timeframe"));
+      if (Array.isArray(series)) return reply(response, ...series);
+      if (route === "signals") return replySignal(response, series);
+      const final_start_ms = series.newest?.startMs ?? null;
+      replyJson(response, { fields: FIELDS, points: board.pointsOf(series), final_start_ms } satisfies HistoryReply);
     },
   };
 }

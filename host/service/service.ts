@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { SignalBoard } from "../observe/board/signal-board.js";
 import { serveHealth } from "../observe/http.js";
 import { Monitor } from "../observe/monitor.js";
 import { monitorRoutes } from "../observe/routes.js";
@@ -21,6 +22,7 @@ import type { Logger } from "./shard/ports.js";
 import { Shard } from "./shard/shard.js";
 import { SinkProcess } from "./sinks/sink-process.js";
 import { checkShardCount, prepareOutputs } from "./startup.js";
+import { ForwarderWatch } from "./status/forwarder.js";
 import { isRegularSession } from "./status/nyse-calendar.js";
 import { StatusTracker } from "./status/tracker.js";
 import { Supervisor } from "./supervisor.js";
@@ -34,7 +36,9 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
   let whyNotReady = (): string | undefined => "starting";
   let sinks: SinkProcess[] = [];
   let brokers: BrokerWatch | undefined;
+  let forwarder: ForwarderWatch | undefined;
   const readiness = () => (signal.aborted ? "stopping" : whyNotReady());
+  const board = new SignalBoard();
   const monitor = new Monitor({
     mode: "service",
     toleranceMs: settings.maxOutOfOrderMs,
@@ -46,12 +50,14 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
       [settings.quotesTopic, "quotes"],
       [settings.tradesTopic, "trades"],
     ]),
+    newStage: () => board.newStage(),
     whyNotReady: readiness,
     isMarketOpen: (timeMs) => isRegularSession(timeMs, settings.marketHolidays),
     brokers: () => brokers?.reading,
+    forwarder: () => forwarder?.reading,
     sinks: () => sinks.map(({ status }) => status),
   });
-  const http = await serveHealth(settings, logger, readiness, monitorRoutes(monitor));
+  const http = await serveHealth(settings, logger, readiness, monitorRoutes(monitor, board));
   const waitFor = <Result>(what: string, work: () => Promise<Result>): Promise<Result> => {
     signal.throwIfAborted();
     whyNotReady = () => `waiting for ${what}`;
@@ -70,6 +76,7 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
       if (settings.shards > 1) await checkPlacement(kafka, settings, await inputPartitions(group.offsets, settings));
     });
     brokers = new BrokerWatch(group, settings);
+    if (settings.feedStatusTopic) forwarder = new ForwarderWatch(kafka, settings, settings.feedStatusTopic, logger);
     const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
     const { routes, statusSchemaId } = await waitFor("the schema registry", () => prepareOutputs(settings, schemas));
     const { liveTopic } = settings;
@@ -104,7 +111,10 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
       createShard,
       logger,
       (error) => failure.abort(error),
-      () => monitor.metrics.count("rebalances_total"),
+      () => {
+        monitor.metrics.count("rebalances_total");
+        board.clear();
+      },
     );
     signal.throwIfAborted();
     sinks = configuredSinks(settings).map((name) => new SinkProcess(name, settings, logger));
@@ -122,6 +132,7 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
     await Promise.all([
       Promise.resolve(brokers?.close()).then(() => connected?.close()),
       live?.close(),
+      forwarder?.close(),
       ...sinks.map((sink) => sink.stop()),
     ]);
     await http.close();

@@ -1,0 +1,50 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { LocalEngine } from "../feeds/local-engine.js";
+import { envelopeLine } from "../formats/envelope.js";
+import { syntheticEvents } from "../formats/synthetic.js";
+import type { HttpSettings } from "../observe/http.js";
+import { resolveEngineSettings } from "../settings/index.js";
+import { tell } from "./terminal.js";
+
+const MARKET = { symbols: 12, eventsPerSecond: 200, disorderMs: 400, duplicates: 0.002 };
+const PARTITIONS = 4;
+const HISTORY_MS = 300_000;
+const STEP_MS = 100;
+/** One partition has no events at the end of each period: first it holds output back, then it counts as idle. */
+const LULL = { partition: 2, periodMs: 30_000, lengthMs: 12_000 };
+const IDLE_TIMEOUT_MS = 8000;
+
+/** The lines of each partition, a step of the clock at a time. */
+function* steps(startMs: number): Generator<{ dueMs: number; lines: string[] }> {
+  const newStep = (dueMs: number) => ({ dueMs, lines: Array.from({ length: PARTITIONS }, () => "") });
+  let step = newStep(startMs - HISTORY_MS);
+  let seq = 0;
+  for (const event of syntheticEvents({ ...MARKET, startMs: step.dueMs, durationSeconds: Number.POSITIVE_INFINITY })) {
+    const timeMs = Number(event.time / 1_000_000n);
+    while (timeMs > step.dueMs) {
+      yield step;
+      step = newStep(step.dueMs + STEP_MS);
+    }
+    const partition = Number.parseInt(event.symbol, 36) % PARTITIONS;
+    const isLull = (timeMs - startMs) % LULL.periodMs >= LULL.periodMs - LULL.lengthMs;
+    if (!isLull || partition !== LULL.partition) step.lines[partition] += `${envelopeLine(event, ++seq)}\n`;
+  }
+}
+
+export async function demo(http: HttpSettings): Promise<void> {
+  let isStopped = false;
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => (isStopped = true));
+  const settings = resolveEngineSettings({ timeframes: "1s,5s,15s", maxOutOfOrderMs: 1000, emit: "tick" });
+  const engine = await LocalEngine.start({
+    settings: { ...settings, watermarkIdleTimeoutMs: IDLE_TIMEOUT_MS },
+    ...{ mode: "demo", feed: "market", partitions: PARTITIONS, http },
+  });
+  const startMs = Date.now();
+  for (const { dueMs, lines } of steps(startMs)) {
+    if (dueMs === startMs) tell(`A made-up market is live at ${engine.url} (Ctrl-C ends it)`);
+    if (dueMs >= startMs) await sleep(Math.max(0, dueMs - Date.now()));
+    if (isStopped) break;
+    for (const [partition, text] of lines.entries()) if (text) engine.write(Buffer.from(text), partition);
+  }
+  await engine.close();
+}

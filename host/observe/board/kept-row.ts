@@ -1,0 +1,81 @@
+import { Column, type ResultFlag } from "../../../assembly/layout.js";
+import { RecordBuilder } from "../../engine/record-builder.js";
+import type { Bar, Signal } from "../../engine/records.js";
+import type { ResultRows } from "../../engine/result-rows.js";
+import { FIELDS, type Field } from "../browser/columns.js";
+
+const POINT_COLUMNS = FIELDS.map(
+  (field) => Column[(field.charAt(0).toUpperCase() + field.slice(1)) as Capitalize<Field>],
+);
+const records = new RecordBuilder();
+
+/** What all results of one engine share. */
+export type RowShape = Pick<ResultRows, "indicatorKeys" | "labels">;
+
+type RowReader = RowShape & Pick<ResultRows, "value" | "has" | "symbol" | "seq" | "source">;
+
+export function widthOf({ indicatorKeys }: RowShape): number {
+  return Column.Indicators + indicatorKeys.length;
+}
+
+/** One result outside the core, as numbers. Its records are built only when they are asked for. */
+export class KeptRow {
+  readonly #shape: RowShape;
+  readonly #cells: Float64Array;
+  symbol = "";
+  source = "";
+  /** Where the row starts in its cells. */
+  at = 0;
+
+  constructor(shape: RowShape, cells: Float64Array = new Float64Array(widthOf(shape))) {
+    this.#shape = shape;
+    this.#cells = cells;
+  }
+
+  get startMs(): number {
+    return this.value(Column.StartMs) + this.value(Column.StartExtraNs) / 1e6;
+  }
+
+  value(column: Column): number {
+    return this.#cells[this.at + column] ?? Number.NaN;
+  }
+
+  has(flag: ResultFlag): boolean {
+    return (this.value(Column.Flags) & flag) !== 0;
+  }
+
+  /** Reuses an earlier copy's memory. All engines of a process have the same settings. */
+  copy(into = new KeptRow(this.#shape)): KeptRow {
+    const cells = into.#cells;
+    for (let column = 0; column < cells.length; column++) cells[column] = this.value(column);
+    into.symbol = this.symbol;
+    into.source = this.source;
+    return into;
+  }
+
+  /** Writes a value for each of `FIELDS`. */
+  writePoint(cells: Float64Array | number[], at: number): void {
+    cells[at] = this.startMs;
+    for (let field = 1; field < POINT_COLUMNS.length; field++)
+      cells[at + field] = this.value(POINT_COLUMNS[field] ?? 0);
+  }
+
+  bar(): Bar {
+    return records.bar(this.#reader() as ResultRows, 0);
+  }
+
+  signal(): Signal {
+    return records.signal(this.#reader() as ResultRows, 0);
+  }
+
+  #reader(): RowReader {
+    return {
+      ...this.#shape,
+      value: (column) => this.value(column),
+      has: (flag) => this.has(flag),
+      symbol: () => this.symbol,
+      seq: () => Math.floor(this.value(Column.StartMs) / this.value(Column.SizeMs)),
+      source: () => this.source,
+    };
+  }
+}

@@ -1,0 +1,30 @@
+// What the live page is sent beside the status. In JSON, an unknown number is null.
+
+/** A value for each of the chart's fields. */
+export type PointValues = (number | null)[];
+
+/** An entry of /v1/symbols, from the newest final result of the symbol's smallest timeframe. */
+export interface SymbolEntry {
+  symbol: string;
+  timeframes: string[];
+  close: number | null;
+  volume: number | null;
+  rsi14: number | null;
+  macd_hist: number | null;
+}
+
+/** The reply of /v1/history. */
+export interface HistoryReply {
+  fields: readonly string[];
+  points: PointValues[];
+  /** Points that start later are provisional. */
+  final_start_ms: number | null;
+}
+
+/** The stream's `point` event. */
+export interface PointEvent {
+  symbol: string;
+  timeframe: string;
+  is_final: boolean;
+  point: PointValues;
+}

@@ -1,0 +1,166 @@
+import { Column, ResultFlag } from "../../../assembly/layout.js";
+import type { ResultRows } from "../../engine/result-rows.js";
+import { durationText } from "../browser/format.js";
+import type { ResultStage } from "../readings.js";
+import { History } from "./history.js";
+import { KeptRow, widthOf } from "./kept-row.js";
+
+const HOUR_MS = 3_600_000;
+/** A series takes under 1 KB, and a history 49 KB. A long weekend forgets no signal. */
+const LIMITS = { series: 100_000, histories: 1000, historyAgeMs: 24 * HOUR_MS, seriesAgeMs: 7 * 24 * HOUR_MS };
+/** Final rows need no limit here: the engine reads no input while too many of them wait for a commit. */
+const MAX_STAGED_PREVIEWS = 50_000;
+
+/** The results of one symbol and size. */
+export interface Series {
+  readonly sizeMs: number;
+  readonly isInputBar: boolean;
+  /** As in `1s` or `1m-input`. */
+  readonly timeframe: string;
+  /** The final result with the latest start. */
+  newest: KeptRow | undefined;
+  history: History | undefined;
+  touchedMs: number;
+}
+
+interface Batch {
+  /** Moves over the batch's cells. */
+  row: KeptRow;
+  width: number;
+  symbols: string[];
+  sources: string[];
+}
+
+function copyRows(rows: ResultRows, wantsPreviews: boolean): Batch {
+  const shape = { indicatorKeys: rows.indicatorKeys, labels: rows.labels };
+  const width = widthOf(shape);
+  const cells = new Float64Array(rows.length * width);
+  const batch: Batch = { row: new KeptRow(shape, cells), width, symbols: [], sources: [] };
+  for (let row = 0, at = 0; row < rows.length; row++) {
+    if (!wantsPreviews && !rows.has(ResultFlag.Final, row)) continue;
+    for (let column = 0; column < width; column++) cells[at++] = rows.value(column, row);
+    batch.symbols.push(rows.symbol(row));
+    batch.sources.push(rows.source(row));
+  }
+  return batch;
+}
+
+/** The newest committed results of each symbol, for readers over HTTP. */
+export class SignalBoard {
+  /** A symbol's series come smallest first. */
+  readonly symbols = new Map<string, Series[]>();
+  /** Gets each result as it is committed. The row is good only during the call. */
+  onResult: ((row: KeptRow, series: Series) => void) | undefined;
+  readonly #limits: typeof LIMITS;
+  /** Those with a history, the one that was asked for longest ago first. */
+  readonly #charted = new Set<Series>();
+  #seriesCount = 0;
+  #clearings = 0;
+  #sweptMs = Date.now();
+
+  constructor(limits: Partial<typeof LIMITS> = {}) {
+    this.#limits = { ...LIMITS, ...limits };
+  }
+
+  newStage(): ResultStage {
+    let batches: Batch[] = [];
+    let stagedRows = 0;
+    return {
+      add(rows) {
+        const batch = copyRows(rows, stagedRows < MAX_STAGED_PREVIEWS);
+        stagedRows += batch.symbols.length;
+        if (batch.symbols.length > 0) batches.push(batch);
+      },
+      seal: () => {
+        const sealed = batches;
+        [batches, stagedRows] = [[], 0];
+        const clearings = this.#clearings;
+        return () => {
+          this.#show(sealed);
+          // The last commit of a shard that has moved away.
+          if (clearings !== this.#clearings) this.#forget();
+        };
+      },
+    };
+  }
+
+  /** A series without a history starts one now, in place of another's. */
+  pointsOf(series: Series): number[][] {
+    this.#charted.delete(series);
+    const [unwanted] = this.#charted;
+    if (unwanted && this.#charted.size >= this.#limits.histories) this.#dropHistory(unwanted);
+    return this.#startHistory(series).points;
+  }
+
+  /** For when another process may have taken symbols over, whose results here would go stale. */
+  clear(): void {
+    this.#clearings++;
+    this.#forget();
+  }
+
+  #forget(): void {
+    this.symbols.clear();
+    this.#charted.clear();
+    this.#seriesCount = 0;
+  }
+
+  #show(batches: readonly Batch[]): void {
+    const nowMs = Date.now();
+    if (nowMs - this.#sweptMs >= HOUR_MS) this.#sweep(nowMs);
+    for (const { row, width, symbols, sources } of batches) {
+      for (let index = 0; index < symbols.length; index++) {
+        row.at = index * width;
+        row.symbol = symbols[index] ?? "";
+        row.source = sources[index] ?? "";
+        const series = this.#seriesOf(row);
+        series.touchedMs = nowMs;
+        if (!series.history && this.#charted.size < this.#limits.histories) this.#startHistory(series);
+        series.history?.put(row);
+        if (row.has(ResultFlag.Final) && row.startMs >= (series.newest?.startMs ?? 0)) {
+          series.newest = row.copy(series.newest);
+        }
+        this.onResult?.(row, series);
+      }
+    }
+  }
+
+  /** Beyond the limit, the answer is not kept. */
+  #seriesOf(row: KeptRow): Series {
+    const sizeMs = row.value(Column.SizeMs);
+    const isInputBar = row.has(ResultFlag.FromInputBar);
+    const siblings = this.symbols.get(row.symbol) ?? [];
+    for (const known of siblings) if (known.sizeMs === sizeMs && known.isInputBar === isInputBar) return known;
+    const timeframe = `${durationText(sizeMs)}${isInputBar ? "-input" : ""}`;
+    const series: Series = { sizeMs, isInputBar, timeframe, newest: undefined, history: undefined, touchedMs: 0 };
+    if (this.#seriesCount === this.#limits.series) return series;
+    this.#seriesCount++;
+    const inOrder = (a: Series, b: Series) => a.sizeMs - b.sizeMs || Number(a.isInputBar) - Number(b.isInputBar);
+    this.symbols.set(row.symbol, [...siblings, series].sort(inOrder));
+    return series;
+  }
+
+  #startHistory(series: Series): History {
+    this.#charted.add(series);
+    if (series.history) return series.history;
+    series.history = new History();
+    if (series.newest) series.history.put(series.newest);
+    return series.history;
+  }
+
+  #dropHistory(series: Series): void {
+    series.history = undefined;
+    this.#charted.delete(series);
+  }
+
+  #sweep(nowMs: number): void {
+    this.#sweptMs = nowMs;
+    for (const series of this.#charted) {
+      if (nowMs - series.touchedMs > this.#limits.historyAgeMs) this.#dropHistory(series);
+    }
+    for (const [symbol, siblings] of this.symbols) {
+      if (siblings.some(({ touchedMs }) => nowMs - touchedMs <= this.#limits.seriesAgeMs)) continue;
+      this.symbols.delete(symbol);
+      this.#seriesCount -= siblings.length;
+    }
+  }
+}

@@ -1,0 +1,61 @@
+import type { HistoryReply, PointEvent, PointValues } from "../../board/replies.js";
+import { Chart } from "../chart.js";
+import { bindChartKeys } from "../chart-keys.js";
+import { byField } from "../columns.js";
+import { button, byId } from "../dom.js";
+import { utcText } from "../format.js";
+
+/** A page that stays open drops the older half beyond this. */
+const MAX_BARS = 10_000;
+
+/** The chart of one series, which says where its final bars end. */
+export class LiveChart {
+  readonly #chart = new Chart(byId("chart"));
+  #points = new Map<number, PointValues>();
+  #finalStartMs = 0;
+  #latestStartMs = 0;
+
+  constructor() {
+    bindChartKeys(this.#chart);
+    byId("view").append(
+      button("All", () => this.#chart.showAll()),
+      button("Latest", () => this.#chart.showLatest()),
+    );
+  }
+
+  /** Without a reply, it is empty until one comes. */
+  reset(reply?: HistoryReply): void {
+    this.#finalStartMs = reply?.final_start_ms ?? 0;
+    this.#draw(reply?.points ?? []);
+    byId("chart").ariaBusy = String(reply === undefined);
+  }
+
+  update({ point, is_final: isFinal }: PointEvent): void {
+    const startMs = point[0] ?? 0;
+    // The history may be newer than the events that waited for it.
+    if (!isFinal && startMs <= this.#finalStartMs) return;
+    if (isFinal) this.#finalStartMs = Math.max(this.#finalStartMs, startMs);
+    this.#latestStartMs = Math.max(this.#latestStartMs, startMs);
+    const isRepeat = String(this.#points.get(startMs)) === String(point);
+    this.#points.set(startMs, point);
+    if (this.#points.size > MAX_BARS) {
+      this.#draw([...this.#points.values()].sort((a, b) => (a[0] ?? 0) - (b[0] ?? 0)).slice(-MAX_BARS / 2));
+    } else if (!isRepeat) {
+      this.#chart.update(byField((_, index) => point[index] ?? Number.NaN));
+    }
+    this.#describe();
+  }
+
+  #draw(points: PointValues[]): void {
+    this.#points = new Map(points.map((point) => [point[0] ?? 0, point]));
+    this.#latestStartMs = points.at(-1)?.[0] ?? 0;
+    this.#chart.setSeries(byField((_, index) => points.map((point) => point[index] ?? Number.NaN)));
+    this.#describe();
+  }
+
+  #describe(): void {
+    const final =
+      this.#finalStartMs > 0 ? `Final through ${utcText(this.#finalStartMs).slice(11)}` : "No final bar yet";
+    byId("span").textContent = `${final}${this.#latestStartMs > this.#finalStartMs ? "; later bars are forming" : ""}`;
+  }
+}
