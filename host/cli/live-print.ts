@@ -1,0 +1,40 @@
+import { LocalEngine } from "../feeds/local-engine.js";
+import type { FeedPlan } from "../feeds/plan.js";
+import { isRegularSession } from "../service/status/nyse-calendar.js";
+import type { LiveFlags, LiveSettings } from "./commands/live.js";
+import type { Destination } from "./live.js";
+import { checkDestinations, ReplayOutputs } from "./replay-outputs.js";
+import { RejectSamples, tellAdvice, tellSummary } from "./summary.js";
+import { tell } from "./terminal.js";
+
+/** Runs a feed through an engine in this process, and prints what comes out. */
+export async function openPrinting(plan: FeedPlan, flags: LiveFlags, settings: LiveSettings): Promise<Destination> {
+  checkDestinations(flags, []);
+  const engine = await LocalEngine.start({
+    settings,
+    mode: "live",
+    feed: plan.name,
+    http: flags.page && settings,
+    isMarketOpen: (timeMs) => !plan.hasTradingHours || isRegularSession(timeMs, settings.marketHolidays ?? []),
+  });
+  if (engine.url !== undefined) tell(`The live page is at ${engine.url}`);
+  const outputs = new ReplayOutputs(flags, false);
+  const samples = new RejectSamples();
+  await outputs.connect(engine.core);
+  engine.core.output.onReject((letter) => {
+    samples.add({ ...letter, file: plan.name });
+    outputs.reject(letter);
+  });
+  return {
+    write: (lines) => void engine.write(lines),
+    setFault: (cause) => engine.setFault(cause),
+    // Open windows stay open: their trades are not all in.
+    close: () => engine.close(),
+    summarise(repeats, elapsedMs) {
+      const { counts } = engine.core;
+      const withRepeats = { ...counts, read: counts.read + repeats, duplicate: counts.duplicate + repeats };
+      tellSummary(withRepeats, samples, elapsedMs, " (unfinished bars are left out)");
+      tellAdvice(engine.monitor.status().tolerance_advice, settings.maxOutOfOrderMs);
+    },
+  };
+}

@@ -1,0 +1,76 @@
+import { type Follower, follow } from "../feeds/follow.js";
+import { type FeedChoice, planFeed } from "../feeds/plan.js";
+import { TradeLedger } from "../feeds/trade-ledger.js";
+import type { KafkaInputSettings } from "../settings/service.js";
+import { MINUTE_MS } from "../settings/value-types.js";
+import type { LiveFlags, LiveSettings } from "./commands/live.js";
+import { Forwarding } from "./live-forward.js";
+import { openPrinting } from "./live-print.js";
+import { counted, tell, warn } from "./terminal.js";
+
+const SYMBOLS_NAMED = 10;
+
+/** Where a feed's events go. */
+export interface Destination {
+  /** Takes whole JSON lines. A promise asks for a pause until it resolves. */
+  write(lines: Uint8Array): Promise<void> | undefined;
+  setFault?(cause: string | undefined): void;
+  close(): Promise<void>;
+  /** `repeats` were dropped before they got here. */
+  summarise(repeats: number, elapsedMs: number): void;
+}
+
+type Target = { kafka: KafkaInputSettings } | { engine: LiveSettings };
+
+export async function live(choice: FeedChoice, flags: LiveFlags, target: Target): Promise<void> {
+  const plan = planFeed(choice, process.env);
+  const stop = new AbortController();
+  let failure: { error: unknown } | undefined;
+  const fail = (error: unknown): void => {
+    failure ??= { error };
+    stop.abort();
+  };
+  const destination: Destination =
+    "kafka" in target
+      ? await Forwarding.open(target.kafka, plan.name, fail)
+      : await openPrinting(plan, flags, target.engine);
+  // Once, so that a second Ctrl-C does not wait for Kafka.
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
+
+  const startedMs = performance.now();
+  const ledger = new TradeLedger(plan.symbols, tell);
+  const faults: (string | undefined)[] = [];
+  const following = plan.endpoints.map((endpoint, index) => {
+    const follower: Follower = {
+      tell,
+      silenceTimeoutMs: flags.silenceTimeoutMs,
+      subscribed: () => endpoint.carries === "trades" && ledger.resume(),
+      setFault(cause) {
+        faults[index] = cause;
+        destination.setFault?.(faults.find((fault) => fault !== undefined));
+      },
+      events(events) {
+        const lines = events.filter((event) => ledger.admit(event)).map(({ line }) => `${line}\n`);
+        return lines.length > 0 ? destination.write(Buffer.from(lines.join(""))) : undefined;
+      },
+    };
+    return follow(endpoint, follower, stop.signal).catch(fail);
+  });
+  // Both exchanges acknowledge a subscription to a symbol that does not exist.
+  const doubt = setTimeout(() => warnOfQuietSymbols(ledger), MINUTE_MS);
+  await Promise.all(following);
+  clearTimeout(doubt);
+  await destination.close().catch(fail);
+  if (failure) throw failure.error;
+
+  destination.summarise(ledger.repeats, performance.now() - startedMs);
+  if (ledger.missing > 0) tell(`Missed ${counted(ledger.missing, "trade")}, by the exchange's ids`);
+  if (ledger.amendments > 0) tell(`Not applied: ${counted(ledger.amendments, "trade amendment")}`);
+  warnOfQuietSymbols(ledger);
+}
+
+function warnOfQuietSymbols({ symbolsWithoutTrades: symbols }: TradeLedger): void {
+  if (symbols.length === 0) return;
+  const more = symbols.length > SYMBOLS_NAMED ? ` and ${symbols.length - SYMBOLS_NAMED} more` : "";
+  warn(`no trade has come for ${symbols.slice(0, SYMBOLS_NAMED).join(", ")}${more}: check spelling, --feed and hours`);
+}

@@ -1,0 +1,61 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { formatInstant } from "../engine/time-text.js";
+import { TidemarkError } from "../settings/errors.js";
+import { type ConnectionListener, connect } from "./connection.js";
+import type { Endpoint } from "./protocol.js";
+
+const FIRST_WAIT_MS = 500;
+const LONGEST_WAIT_MS = 30_000;
+/** A connection that lasts this long ends a run of failures. */
+const STEADY_MS = 60_000;
+
+export interface Follower extends Pick<ConnectionListener, "events" | "subscribed"> {
+  /** Undefined while the feed is known to flow. */
+  setFault(cause: string | undefined): void;
+  tell(line: string): void;
+  silenceTimeoutMs: number;
+}
+
+/** Keeps an endpoint connected until the signal aborts. Rejects on a lasting refusal. */
+export async function follow(endpoint: Endpoint, follower: Follower, signal: AbortSignal): Promise<void> {
+  const { name, url, carries } = endpoint;
+  // The rest of a URL may hold credentials.
+  const address = `${url.origin}${url.pathname}`;
+  const tell = (line: string) => follower.tell(`${name}: ${line}`);
+  let gapStartMs: number | undefined;
+  let failures = 0;
+  follower.setFault(`connecting to ${name}`);
+
+  while (!signal.aborted) {
+    let subscribedMs: number | undefined;
+    const listener: ConnectionListener = {
+      events: follower.events,
+      subscribed() {
+        subscribedMs = performance.now();
+        const now = formatInstant(Date.now());
+        if (gapStartMs === undefined) tell(`subscribed at ${address}; ${carries} before ${now} are in no bar`);
+        else tell(`reconnected; bars from ${formatInstant(gapStartMs)} to ${now} may lack ${carries}`);
+        follower.subscribed();
+        follower.setFault(undefined);
+      },
+      silent(isSilent) {
+        tell(isSilent ? "the connection is silent: pings go unanswered" : "the connection answers again");
+        follower.setFault(isSilent ? `${name} does not answer pings` : undefined);
+      },
+    };
+    const ending = await connect(endpoint, listener, follower.silenceTimeoutMs, signal);
+    if (signal.aborted) return;
+    if (subscribedMs !== undefined) gapStartMs = ending.heardAtMs;
+    // An address that has worked is a right one, whatever a proxy in front of it says now.
+    const isWrongAddress = gapStartMs === undefined && (ending.status ?? 500) < 500 && ending.status !== 408;
+    if (ending.isLasting || isWrongAddress) throw new TidemarkError(`${name} at ${address} refuses: ${ending.cause}`);
+
+    if (subscribedMs !== undefined && performance.now() - subscribedMs > STEADY_MS) failures = 0;
+    const backoffMs = (Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** failures++) * (1 + Math.random())) / 2;
+    const waitMs = Math.max(0, ending.retryAfterMs ?? 0) + backoffMs;
+    const what = subscribedMs === undefined ? `cannot connect to ${address}` : "disconnected";
+    tell(`${what} (${ending.cause}); trying again in ${(waitMs / 1000).toFixed(1)} s`);
+    follower.setFault(`no connection to ${name} (${ending.cause})`);
+    await sleep(waitMs, undefined, { signal }).catch(() => {});
+  }
+}

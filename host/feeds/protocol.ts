@@ -1,0 +1,57 @@
+// What a connection needs to know of an exchange.
+
+export interface TradeMark {
+  symbol: string;
+  /** The same for a trade that is sent again, and for no other. */
+  key: string;
+  /** Where the exchange numbers a symbol's trades one by one. */
+  serial?: { id: number; timeMs: number };
+}
+
+/** One market message, as a line of JSON for the engine. */
+export interface FeedEvent {
+  line: string;
+  trade?: TradeMark;
+  /** In words, if it cancels or corrects an earlier trade. */
+  amendment?: string;
+}
+
+/** What one WebSocket message means. */
+export interface Heard {
+  events: FeedEvent[];
+  reply?: string;
+  isSubscribed?: true;
+  refusal?: { cause: string; isLasting: boolean };
+}
+
+export interface Endpoint {
+  /** For messages, such as "Binance". */
+  name: string;
+  url: URL;
+  carries: "trades" | "quotes";
+  /** Sent as soon as the connection is open. */
+  greeting?: string;
+  /** Taken out of whatever the server says, before that is shown. */
+  secrets?: readonly string[];
+  read(message: string): Heard;
+}
+
+export type Fields = Record<string, unknown>;
+
+export function isFields(value: unknown): value is Fields {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** Undefined for what is not JSON. */
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** One message is one event, also when it is spread over lines. */
+export function asLine(message: string): string {
+  return message.replace(/[\r\n]/g, " ");
+}
