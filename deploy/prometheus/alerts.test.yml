@@ -278,6 +278,7 @@ tests:
     input_series:
       - { series: 'tidemark_transaction_failures_total{job="tidemark", namespace="prod", instance="a"}', values: 0+0x9 1+0x5 }
       - { series: 'tidemark_recoveries_total{job="tidemark", namespace="prod", instance="a"}', values: 0+0x9 1+0x5 }
+      - { series: 'tidemark_shards_running{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -289,11 +290,20 @@ tests:
     input_series:
       - { series: 'tidemark_transaction_failures_total{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
       - { series: 'tidemark_recoveries_total{job="tidemark", namespace="prod", instance="a"}', values: 0+1x15 }
+      - { series: 'tidemark_shards_running{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
         exp_samples:
           - { labels: '{alertname="TidemarkRecovering", namespace="prod"}', value: 1 }
+
+  - name: eight shards recover once
+    interval: 1m
+    input_series:
+      - { series: 'tidemark_recoveries_total{job="tidemark", namespace="prod", instance="a"}', values: 0 8+0x14 }
+      - { series: 'tidemark_shards_running{job="tidemark", namespace="prod", instance="a"}', values: 8+0x15 }
+    promql_expr_test:
+      - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
   - name: a dead-letter spike, which a larger deployment does not dilute
     interval: 1m
@@ -469,6 +479,24 @@ tests:
             exp_annotations:
               summary: "No process runs shard 0"
               runbook_url: docs/runbook.md#tidemarkshardnotrunning
+
+  - name: a target is down under a job of another name
+    interval: 1m
+    input_series:
+      - { series: 'up{job="pods", namespace="prod", instance="a"}', values: 1 0+0x14 }
+      - { series: 'tidemark_ready{job="pods", namespace="prod", instance="a"}', values: 1 stale }
+    promql_expr_test:
+      - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
+        eval_time: 12m
+        exp_samples:
+          - { labels: '{alertname="TidemarkTargetDown", namespace="prod"}', value: 1 }
+
+  - name: another program is down
+    interval: 1m
+    input_series:
+      - { series: 'up{job="pods", namespace="prod", instance="a"}', values: 0+0x15 }
+    promql_expr_test:
+      - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
   - name: no shard ever starts
     interval: 1m

@@ -105,11 +105,12 @@ groups:
           summary: "A transaction failed on {{ $labels.instance }}"
           runbook_url: docs/runbook.md#tidemarktransactionsfailing
 
+      # One outage makes every shard recover, so the limit is per shard.
       - alert: TidemarkRecovering
-        expr: sum by (job, namespace) (increase(tidemark_recoveries_total[15m])) > 3
+        expr: increase(tidemark_recoveries_total[15m]) > 3 * clamp_min(tidemark_shards_running, 1)
         labels: { severity: critical }
         annotations:
-          summary: "Shards keep dropping their state and rebuilding it"
+          summary: "Shards on {{ $labels.instance }} keep dropping their state and rebuilding it"
           runbook_url: docs/runbook.md#tidemarkrecovering
 
   - name: tidemark-input
