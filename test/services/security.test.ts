@@ -141,6 +141,16 @@ describeUnless(inject("kafkaMissing") || missingForCertificates(), "a secured br
     expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/^tidemark: Kafka refused the .*\n$/) });
   });
 
+  test("doctor needs no further rights, and names a wrong password", async () => {
+    const env = { ...(await deploy()).env, ...over("SASL_SSL") };
+    const { code, stderr } = await tidemark(["doctor"], { env });
+    expect(code, stderr).toBe(0);
+    const refused = await tidemark(["doctor"], { env: { ...env, TA_KAFKA_PASSWORD: "wrong-sesame" } });
+    expect(refused.stderr).toMatch(/^FAILED +Kafka +Kafka refused the .* and TA_KAFKA_PASSWORD$/m);
+    expect(stderr + refused.stderr + refused.stdout).not.toContain("sesame");
+    expect(refused.code).toBe(1);
+  });
+
   test("the service waits for a broker that is down", async () => {
     const { env, trade, read } = await deploy();
     await trade(1);

@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { connect } from "node:net";
-import type { BrokerMetadata, KafkaConsumer, Metadata } from "node-rdkafka";
+import type { BrokerMetadata, KafkaConsumer } from "node-rdkafka";
 import { TidemarkError } from "../../settings/errors.js";
 import type { ServiceSettings } from "../../settings/service.js";
-import { call, connectOrExplain, disconnect } from "../kafka/calls.js";
+import { connectOrExplain, disconnect } from "../kafka/calls.js";
 import { checkFeatures } from "../kafka/config.js";
 import { type Kafka, loadKafka } from "../kafka/library.js";
 import { loadNative } from "../kafka/native.js";
@@ -48,13 +48,17 @@ async function whyUnreachable({ host, port }: BrokerMetadata): Promise<string | 
 /** The first broker only tells where the others are, and may name addresses that exist on another network alone. */
 async function checkBrokers(consumer: KafkaConsumer, settings: ServiceSettings): Promise<Outcome> {
   const { kafkaBootstrap, kafkaSecurity, tradesTopic: topic } = settings;
+  // From the first answer, because a second request would already go to an advertised address.
+  let brokers: BrokerMetadata[] = [];
+  consumer.once("ready", (_, metadata) => {
+    brokers = metadata.brokers;
+  });
   await connectOrExplain(consumer, topic, settings).catch((error: Error) => {
     if (error instanceof TidemarkError) throw error;
     throw new TidemarkError(
       `cannot reach Kafka at ${kafkaBootstrap} (${error.message}): check TA_KAFKA_BOOTSTRAP, and that TA_KAFKA_SECURITY=${kafkaSecurity} is the listener's protocol`,
     );
   });
-  const { brokers } = await call<Metadata>((done) => consumer.getMetadata({ topic, timeout: TIMEOUT_MS }, done));
   const unreachable = (await Promise.all(brokers.map(whyUnreachable))).filter((why) => why !== undefined);
   if (unreachable.length > 0) {
     throw new TidemarkError(
