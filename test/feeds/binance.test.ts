@@ -8,12 +8,12 @@ const BARS = ["binance", "btcusdt", "--print", "bars"];
 
 describeRecorded("live on the Binance capture", () => {
   /** Cuts the connection halfway, and goes on from 3,000 messages earlier, well behind the watermark. */
-  async function playCapture() {
+  async function playCapture(streams: RegExp) {
     const lines = readBytes(BTCUSDT_CAPTURE).toString().trim().split("\n");
-    const messages = lines.map((line) => line.slice(line.indexOf("{")));
+    const messages = lines.filter((line) => streams.test(line)).map((line) => line.slice(line.indexOf("{")));
     const half = messages.length >> 1;
-    const played = { repeats: messages.slice(half - 3000, half).filter((line) => line.includes("@trade")).length };
-    const state = { ...played, isDone: false, url: "" };
+    const repeats = messages.slice(half - 3000, half).filter((line) => line.includes("@trade")).length;
+    const state = { repeats, isDone: false, url: "" };
     state.url = await startExchange(async (socket, connection) => {
       await acknowledge(socket);
       await sendAll(socket, connection === 0 ? messages.slice(0, half) : messages.slice(half - 3000));
@@ -27,7 +27,7 @@ describeRecorded("live on the Binance capture", () => {
     const expected = readExpected("btcusdt-1s");
     const [bars, signals] = await Promise.all(
       ["bars", "signals"].map(async (print) => {
-        const capture = await playCapture();
+        const capture = await playCapture(print === "bars" ? /@trade/ : /@trade|@bookTicker/);
         const run = startLive(capture.url, ["binance", "BTCUSDT", "--feed", "usdm", "--print", print]);
         await until(() => capture.isDone);
         await until(() => run.seen.stdout.split("\n").length > expected.length);
@@ -50,7 +50,7 @@ describeRecorded("live on the Binance capture", () => {
       const minute = new Date(Math.ceil(Date.parse(`${end}`) / 60_000) * 60_000).toISOString().replace(".000", "");
       volumes.set(minute, (volumes.get(minute) ?? 0) + Number(v));
     }
-    const capture = await playCapture();
+    const capture = await playCapture(/@trade/);
     const run = startLive(
       capture.url,
       "binance BTCUSDT --timeframes 1m --max-out-of-order-ms 10000 --print bars".split(" "),
@@ -105,6 +105,14 @@ describe("live binance", { timeout: 30_000 }, () => {
     await until(() => run.records().length > 0);
     expect(printedBefore).toBe("");
     expect(run.records()).toMatchObject([{ v: 2 }]);
+  });
+
+  test("TA_EMIT adds provisional bars, and Ctrl-C does not make them final", async () => {
+    const url = await startExchange(async (socket) => acknowledge(socket).then(() => socket.send(binanceTrade(1, 0))));
+    const run = startLive(url, [...BARS, "--timeframes", "1m"], { TA_EMIT: "tick" });
+    await until(() => run.records().length > 0);
+    expect((await run.interrupt()).code).toBe(0);
+    expect(run.records()).toMatchObject([{ v: 1, is_final: false }]);
   });
 
   test("futures take trades from /market and quotes from /public", async () => {
