@@ -11,7 +11,7 @@ const PARTITIONS = 4;
 const HISTORY_MS = 300_000;
 const STEP_MS = 100;
 /** One partition has no events at the end of each period: first it holds output back, then it counts as idle. */
-const LULL = { partition: 2, periodMs: 30_000, lengthMs: 12_000 };
+const LULL = { partition: 1, periodMs: 30_000, lengthMs: 12_000 };
 const IDLE_TIMEOUT_MS = 8000;
 
 /** The lines of each partition, a step of the clock at a time. */

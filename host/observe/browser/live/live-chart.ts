@@ -55,7 +55,7 @@ export class LiveChart {
 
   #describe(): void {
     const final =
-      this.#finalStartMs > 0 ? `Final through ${utcText(this.#finalStartMs).slice(11)}` : "No final bar yet";
-    byId("span").textContent = `${final}${this.#latestStartMs > this.#finalStartMs ? "; later bars are forming" : ""}`;
+      this.#finalStartMs > 0 ? `Last final bar ${utcText(this.#finalStartMs).slice(11)}` : "No final bar yet";
+    byId("span").textContent = `${final}${this.#latestStartMs > this.#finalStartMs ? "; later ones are forming" : ""}`;
   }
 }
