@@ -129,7 +129,7 @@ export const METRICS = {
   symbols: ofShard("Symbols that have state", (shard) => shard.symbols),
   symbols_limit: ofShard("TA_MAX_SYMBOLS", (_, watch) => watch?.probe.core.settings.maxSymbols),
   wasm_memory_bytes: ofShard("The engine's memory, of at most 4 GiB", (_, watch) => watch?.probe.core.wasm.bytes.length),
-  process_resident_memory_bytes: gauge("Of this process, without those of the sinks", () => process.memoryUsage.rss()),
+  process_resident_memory_bytes: gauge("Of this process and those of its sinks", ({ options }) => (options.sinks?.() ?? []).reduce((sum, sink) => sum + sink.residentBytes, process.memoryUsage.rss())),
   process_memory_limit_bytes: gauge("The container's limit, or the machine's memory", () => Math.min(process.constrainedMemory() || totalmem(), totalmem())),
   process_cpu_seconds_total: counter("User and system time", () => Object.values(process.cpuUsage()).reduce((sum, us) => sum + us) / 1e6),
   process_start_time_seconds: gauge("When this process started", () => Math.round(performance.timeOrigin / 1000)),

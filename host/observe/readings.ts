@@ -40,6 +40,8 @@ export interface SinkReading {
   flushSeconds: number;
   failures: number;
   failuresInRow: number;
+  /** Of its own process. */
+  residentBytes: number;
   /** Of the last failure, while it lasts. */
   cause: string | null;
 }

@@ -7,6 +7,7 @@ const TIMEOUT_MS = 10_000;
 const MAX_REPLY_BYTES = 4 << 20;
 const MAX_QUOTED_CHARS = 300;
 const MAX_SCHEMA_ID = 2 ** 31 - 1;
+const NO_SUCH_SUBJECT_OR_VERSION: readonly unknown[] = [40401, 40402];
 const SCHEMA_NOT_FOUND = 40403;
 const OPERATION_NOT_PERMITTED = 42205;
 
@@ -82,12 +83,7 @@ export class SchemaRegistry {
     const reply = await this.#call(`${path}/versions`, request);
     const id = idIn(reply);
     if (id !== undefined) return id;
-    if (reply.status === 409) {
-      throw this.#lasting(
-        `finds our schema incompatible with the subject ${subject} (${quote(reply)})`,
-        "relax the subject's compatibility level, or publish to another topic",
-      );
-    }
+    if (reply.status === 409) throw this.#incompatible(`${subject} (${quote(reply)})`);
     if (reply.status === 403 || reply.body.error_code === OPERATION_NOT_PERMITTED) {
       throw this.#lasting(
         `does not show our schema under the subject ${subject}, and refuses to register it (${quote(reply)})`,
@@ -95,6 +91,18 @@ export class SchemaRegistry {
       );
     }
     throw this.#lasting(`gives no id for the subject ${subject} (${quote(reply)})`, "check TA_SCHEMA_REGISTRY_URL");
+  }
+
+  /** What `idFor` would meet, without registering anything. */
+  async rehearse(subject: string, schema: object): Promise<"registered" | "acceptable"> {
+    const path = `/subjects/${encodeURIComponent(subject)}`;
+    const request = { schema: JSON.stringify(schema) };
+    if (idIn(await this.#call(path, request)) !== undefined) return "registered";
+    const reply = await this.#call(`/compatibility${path}/versions/latest`, request);
+    if (reply.body.is_compatible === false) throw this.#incompatible(subject);
+    if (reply.body.is_compatible === true || NO_SUCH_SUBJECT_OR_VERSION.includes(reply.body.error_code))
+      return "acceptable";
+    throw this.#lasting(`does not show the subject ${subject} (${quote(reply)})`, "allow reading it");
   }
 
   /** Undefined when the registry says that it has no Avro schema of this id. */
@@ -143,6 +151,11 @@ export class SchemaRegistry {
     }
     const cause = error.name === "TimeoutError" ? `no answer in ${this.#timeoutMs} ms` : message || code;
     return new Error(`cannot reach the schema registry at ${this.#base}: ${cause}`);
+  }
+
+  #incompatible(subject: string): TidemarkError {
+    const mend = "relax the subject's compatibility level, or publish to another topic";
+    return this.#lasting(`finds our schema incompatible with the subject ${subject}`, mend);
   }
 
   #lasting(fault: string, mend: string): TidemarkError {

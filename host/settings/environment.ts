@@ -35,7 +35,7 @@ export function environmentSource(environment: Environment): Source {
   };
 }
 
-function readSecret(name: string, path: string): string {
+export function readSecret(name: string, path: string): string {
   let cause = `it is no file of at most ${MAX_SECRET_BYTES} bytes`;
   try {
     const stats = statSync(path);

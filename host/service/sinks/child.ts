@@ -20,7 +20,10 @@ process.on("disconnect", die);
 process.on("message", (message: ToSink) => {
   if (message.kind === "stop") return stop.abort();
   const health = new SinkHealth(message.name, logger);
-  setInterval(() => send({ kind: "status", status: health.status }), STATUS_INTERVAL_MS);
+  setInterval(
+    () => send({ kind: "status", status: { ...health.status, residentBytes: process.memoryUsage.rss() } }),
+    STATUS_INTERVAL_MS,
+  );
   runSink(message.settings, health, logger, stop.signal).then(
     () => send({ kind: "ended", cause: null }),
     (error: Error) => send({ kind: "ended", cause: error.message }),

@@ -8,7 +8,7 @@ export type SinkStatus = SinkReading & { name: SinkName };
 
 export function newSinkStatus(name: SinkName): SinkStatus {
   const counts = { lagRecords: 0, rows: 0, flushes: 0, flushSeconds: 0, failures: 0, failuresInRow: 0 };
-  return { name, isActive: false, ...counts, cause: null };
+  return { name, isActive: false, ...counts, residentBytes: 0, cause: null };
 }
 
 /** Counts how a sink fares, and logs each change of it. */
