@@ -6,14 +6,32 @@ tests:
   - name: a stall names its partition, and is not called slow
     interval: 1m
     input_series:
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}', values: 0+0x15 }
-      - { series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="prod", instance="a", partition="1", shard="0", topic="trades"}', values: 1+0x15 }
-      - { series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="test", instance="a", partition="0", shard="0", topic="trades"}', values: 1+0x15 }
+      - {
+          series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="prod", instance="a", partition="1", shard="0", topic="trades"}',
+          values: 1+0x15,
+        }
+      - {
+          series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="test", instance="a", partition="0", shard="0", topic="trades"}',
+          values: 1+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -23,7 +41,16 @@ tests:
       - alertname: TidemarkWatermarkStalled
         eval_time: 12m
         exp_alerts:
-          - exp_labels: { job: tidemark, namespace: prod, severity: critical, instance: a, shard: "0", topic: trades, partition: "1" }
+          - exp_labels:
+              {
+                job: tidemark,
+                namespace: prod,
+                severity: critical,
+                instance: a,
+                shard: "0",
+                topic: trades,
+                partition: "1",
+              }
             exp_annotations:
               summary: "Shard 0 has published nothing for 12m 0s: it waits for trades partition 1"
               runbook_url: docs/runbook.md#tidemarkwatermarkstalled
@@ -31,12 +58,24 @@ tests:
   - name: a stall with no partition to blame is not called missing input
     interval: 1m
     input_series:
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}',
+          values: 0+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -54,12 +93,24 @@ tests:
   - name: a slow pipeline is not called stalled
     interval: 1m
     input_series:
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 90+0x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 90+0x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}', values: 1+0x15 }
+      - {
+          series: 'tidemark_partition_holds_watermark{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}',
+          values: 1+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -69,9 +120,18 @@ tests:
   - name: the same lag within a long tolerance
     interval: 1m
     input_series:
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 90+0x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 90+0x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 80+0x15 }
     promql_expr_test:
@@ -80,9 +140,18 @@ tests:
   - name: a closed market
     interval: 1m
     input_series:
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 9000+60x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 9000+60x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 0+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
     promql_expr_test:
@@ -91,14 +160,32 @@ tests:
   - name: an open market without input, beside a deployment that has some
     interval: 1m
     input_series:
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="test", instance="a", shard="0"}', values: 2+0x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="test", instance="a", shard="0"}', values: 0+0x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="test", instance="a", shard="0"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="test", instance="a", shard="0"}',
+          values: 2+0x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="test", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="test", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="test", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="test", instance="a"}', values: 2+0x15 }
     promql_expr_test:
@@ -110,14 +197,32 @@ tests:
   - name: one quiet shard
     interval: 1m
     input_series:
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="b", shard="0"}', values: 2+0x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="b", shard="0"}', values: 0+0x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="b", shard="0"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="b", shard="0"}',
+          values: 2+0x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="b", shard="0"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="b", shard="0"}',
+          values: 0+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="b"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="b"}', values: 2+0x15 }
     promql_expr_test:
@@ -137,12 +242,27 @@ tests:
   - name: high latency on a dense feed
     interval: 1m
     input_series:
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="2.5"}', values: 0+30x15 }
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="7"}', values: 0+60x15 }
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf"}', values: 0+60x15 }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="2.5"}',
+          values: 0+30x15,
+        }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="7"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf"}',
+          values: 0+60x15,
+        }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+60000x15 }
-      - { series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+60000x15,
+        }
+      - {
+          series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}',
+          values: 0+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -152,55 +272,133 @@ tests:
   - name: latency just within 500 ms of a long tolerance
     interval: 1m
     input_series:
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="10.25"}', values: 0+0x15 }
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="10.5"}', values: 0+60x15 }
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf"}', values: 0+60x15 }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="10.25"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="10.5"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf"}',
+          values: 0+60x15,
+        }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 10+0x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+60000x15 }
-      - { series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+60000x15,
+        }
+      - {
+          series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}',
+          values: 0+0x15,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
   - name: a thin market whose bars close by the idle timeout
     interval: 1m
     input_series:
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="2.5"}', values: 0+30x15 }
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="7"}', values: 0+60x15 }
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf"}', values: 0+60x15 }
-      - { series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="0.1", stage="commit"}', values: 0+60x15 }
-      - { series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="1", stage="commit"}', values: 0+60x15 }
-      - { series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf", stage="commit"}', values: 0+60x15 }
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 45+0x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 20+0x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 5+0x15 }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="2.5"}',
+          values: 0+30x15,
+        }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="7"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="0.1", stage="commit"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="1", stage="commit"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf", stage="commit"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 45+0x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 20+0x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 5+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+3x15 }
-      - { series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+3x15,
+        }
+      - {
+          series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}',
+          values: 0+0x15,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
   - name: a thin partition beside a dense one
     interval: 1m
     input_series:
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="2.5"}', values: 0+30x15 }
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="7"}', values: 0+60x15 }
-      - { series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf"}', values: 0+60x15 }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="2.5"}',
+          values: 0+30x15,
+        }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="7"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_event_to_signal_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf"}',
+          values: 0+60x15,
+        }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+60000x15 }
-      - { series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}', values: 0+0x15 }
-      - { series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="1", shard="0", topic="trades"}', values: 0 1 0 1 0 1 0 1 0 1 0 1 0 1 0 1 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+60000x15,
+        }
+      - {
+          series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="0", shard="0", topic="trades"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_partition_idle{job="tidemark", namespace="prod", instance="a", partition="1", shard="0", topic="trades"}',
+          values: 0 1 0 1 0 1 0 1 0 1 0 1 0 1 0 1,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
   - name: slow commits in a thin market
     interval: 1m
     input_series:
-      - { series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="0.1", stage="commit"}', values: 0+0x15 }
-      - { series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="1", stage="commit"}', values: 0+60x15 }
-      - { series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf", stage="commit"}', values: 0+60x15 }
+      - {
+          series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="0.1", stage="commit"}',
+          values: 0+0x15,
+        }
+      - {
+          series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="1", stage="commit"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_signal_stage_seconds_bucket{job="tidemark", namespace="prod", instance="a", le="+Inf", stage="commit"}',
+          values: 0+60x15,
+        }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+3x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+3x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -210,8 +408,14 @@ tests:
   - name: consumer lag
     interval: 1m
     input_series:
-      - { series: 'tidemark_consumer_lag_messages{job="tidemark", namespace="prod", instance="a", partition="3", shard="0", topic="trades"}', values: 50000+0x15 }
-      - { series: 'tidemark_consumer_lag_messages{job="tidemark", namespace="prod", instance="a", partition="4", shard="0", topic="trades"}', values: 10+0x15 }
+      - {
+          series: 'tidemark_consumer_lag_messages{job="tidemark", namespace="prod", instance="a", partition="3", shard="0", topic="trades"}',
+          values: 50000+0x15,
+        }
+      - {
+          series: 'tidemark_consumer_lag_messages{job="tidemark", namespace="prod", instance="a", partition="4", shard="0", topic="trades"}',
+          values: 10+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -229,15 +433,24 @@ tests:
   - name: a burst that is soon read
     interval: 1m
     input_series:
-      - { series: 'tidemark_consumer_lag_messages{job="tidemark", namespace="prod", instance="a", partition="3", shard="0", topic="trades"}', values: 0 90000 40000 0+0x12 }
+      - {
+          series: 'tidemark_consumer_lag_messages{job="tidemark", namespace="prod", instance="a", partition="3", shard="0", topic="trades"}',
+          values: 0 90000 40000 0+0x12,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
   - name: old and slow checkpoints
     interval: 1m
     input_series:
-      - { series: 'tidemark_checkpoint_age_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 25+0x15 }
-      - { series: 'tidemark_checkpoint_interval_seconds{job="tidemark", namespace="prod", instance="a"}', values: 10+0x15 }
+      - {
+          series: 'tidemark_checkpoint_age_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 25+0x15,
+        }
+      - {
+          series: 'tidemark_checkpoint_interval_seconds{job="tidemark", namespace="prod", instance="a"}',
+          values: 10+0x15,
+        }
       - { series: 'tidemark_checkpoint_seconds_sum{job="tidemark", namespace="prod", instance="a"}', values: 0+8x15 }
       - { series: 'tidemark_checkpoint_seconds_count{job="tidemark", namespace="prod", instance="a"}', values: 0+1x15 }
       - { series: 'tidemark_checkpoint_failures_total{job="tidemark", namespace="prod", instance="a"}', values: 0+0x15 }
@@ -251,8 +464,14 @@ tests:
   - name: the same under a longer interval, long after a failure
     interval: 1m
     input_series:
-      - { series: 'tidemark_checkpoint_age_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 25+0x15 }
-      - { series: 'tidemark_checkpoint_interval_seconds{job="tidemark", namespace="prod", instance="a"}', values: 60+0x15 }
+      - {
+          series: 'tidemark_checkpoint_age_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 25+0x15,
+        }
+      - {
+          series: 'tidemark_checkpoint_interval_seconds{job="tidemark", namespace="prod", instance="a"}',
+          values: 60+0x15,
+        }
       - { series: 'tidemark_checkpoint_seconds_sum{job="tidemark", namespace="prod", instance="a"}', values: 0+8x15 }
       - { series: 'tidemark_checkpoint_seconds_count{job="tidemark", namespace="prod", instance="a"}', values: 0+1x15 }
       - { series: 'tidemark_checkpoint_failures_total{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
@@ -262,11 +481,20 @@ tests:
   - name: a failed checkpoint
     interval: 1m
     input_series:
-      - { series: 'tidemark_checkpoint_age_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 5+0x15 }
-      - { series: 'tidemark_checkpoint_interval_seconds{job="tidemark", namespace="prod", instance="a"}', values: 10+0x15 }
+      - {
+          series: 'tidemark_checkpoint_age_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 5+0x15,
+        }
+      - {
+          series: 'tidemark_checkpoint_interval_seconds{job="tidemark", namespace="prod", instance="a"}',
+          values: 10+0x15,
+        }
       - { series: 'tidemark_checkpoint_seconds_sum{job="tidemark", namespace="prod", instance="a"}', values: 0+1x15 }
       - { series: 'tidemark_checkpoint_seconds_count{job="tidemark", namespace="prod", instance="a"}', values: 0+1x15 }
-      - { series: 'tidemark_checkpoint_failures_total{job="tidemark", namespace="prod", instance="a"}', values: 0+0x9 1+0x5 }
+      - {
+          series: 'tidemark_checkpoint_failures_total{job="tidemark", namespace="prod", instance="a"}',
+          values: 0+0x9 1+0x5,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -276,7 +504,10 @@ tests:
   - name: one failed transaction
     interval: 1m
     input_series:
-      - { series: 'tidemark_transaction_failures_total{job="tidemark", namespace="prod", instance="a"}', values: 0+0x9 1+0x5 }
+      - {
+          series: 'tidemark_transaction_failures_total{job="tidemark", namespace="prod", instance="a"}',
+          values: 0+0x9 1+0x5,
+        }
       - { series: 'tidemark_recoveries_total{job="tidemark", namespace="prod", instance="a"}', values: 0+0x9 1+0x5 }
       - { series: 'tidemark_shards_running{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
     promql_expr_test:
@@ -288,7 +519,10 @@ tests:
   - name: recovery after recovery
     interval: 1m
     input_series:
-      - { series: 'tidemark_transaction_failures_total{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
+      - {
+          series: 'tidemark_transaction_failures_total{job="tidemark", namespace="prod", instance="a"}',
+          values: 2+0x15,
+        }
       - { series: 'tidemark_recoveries_total{job="tidemark", namespace="prod", instance="a"}', values: 0+1x15 }
       - { series: 'tidemark_shards_running{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
     promql_expr_test:
@@ -308,9 +542,18 @@ tests:
   - name: a dead-letter spike, which a larger deployment does not dilute
     interval: 1m
     input_series:
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+1000x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="invalid"}', values: 0+100x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="test", instance="a", kind="trade", outcome="accepted"}', values: 0+1000000x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+1000x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="invalid"}',
+          values: 0+100x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="test", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+1000000x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -320,8 +563,14 @@ tests:
   - name: one message that cannot be decoded
     interval: 1m
     input_series:
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+1000x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="other", outcome="malformed"}', values: 0+0x9 1+0x5 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+1000x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="other", outcome="malformed"}',
+          values: 0+0x9 1+0x5,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -331,8 +580,14 @@ tests:
   - name: late trades
     interval: 1m
     input_series:
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+900x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="late"}', values: 0+100x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+900x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="late"}',
+          values: 0+100x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -343,8 +598,14 @@ tests:
   - name: duplicates
     interval: 1m
     input_series:
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+900x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="duplicate"}', values: 0+100x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+900x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="duplicate"}',
+          values: 0+100x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -354,20 +615,44 @@ tests:
   - name: a busy feed with a few faults
     interval: 1m
     input_series:
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+100000x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="late"}', values: 0+100x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="duplicate"}', values: 0+100x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="ignored"}', values: 0+5000x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="malformed"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+100000x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="late"}',
+          values: 0+100x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="duplicate"}',
+          values: 0+100x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="ignored"}',
+          values: 0+5000x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="malformed"}',
+          values: 0+0x15,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
   - name: a thin feed with a few faults
     interval: 1m
     input_series:
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}', values: 0+5x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="late"}', values: 0+1x15 }
-      - { series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="duplicate"}', values: 0+1x15 }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="accepted"}',
+          values: 0+5x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="late"}',
+          values: 0+1x15,
+        }
+      - {
+          series: 'tidemark_events_total{job="tidemark", namespace="prod", instance="a", kind="trade", outcome="duplicate"}',
+          values: 0+1x15,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
@@ -385,9 +670,18 @@ tests:
     interval: 1m
     input_series:
       - { series: 'tidemark_brokers_up{job="tidemark", namespace="prod", instance="a"}', values: 3 0+0x14 }
-      - { series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+60x15 }
-      - { series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_watermark_lag_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_input_silence_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+60x15,
+        }
+      - {
+          series: 'tidemark_watermark_stall_seconds{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 0+0x15,
+        }
       - { series: 'tidemark_market_open{job="tidemark", namespace="prod", instance="a"}', values: 1+0x15 }
       - { series: 'tidemark_tolerance_seconds{job="tidemark", namespace="prod", instance="a"}', values: 2+0x15 }
     promql_expr_test:
@@ -437,7 +731,10 @@ tests:
     input_series:
       - { series: 'tidemark_sink_failing{job="tidemark", namespace="prod", instance="a", sink="lake"}', values: 1+0x15 }
       - { series: 'tidemark_sink_failing{job="tidemark", namespace="prod", instance="b", sink="lake"}', values: 0+0x15 }
-      - { series: 'tidemark_sink_failing{job="tidemark", namespace="prod", instance="a", sink="redis"}', values: 0+0x15 }
+      - {
+          series: 'tidemark_sink_failing{job="tidemark", namespace="prod", instance="a", sink="redis"}',
+          values: 0+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -455,7 +752,10 @@ tests:
   - name: a sink that fails once
     interval: 1m
     input_series:
-      - { series: 'tidemark_sink_failing{job="tidemark", namespace="prod", instance="a", sink="lake"}', values: 0 1 0+0x13 }
+      - {
+          series: 'tidemark_sink_failing{job="tidemark", namespace="prod", instance="a", sink="lake"}',
+          values: 0 1 0+0x13,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
@@ -528,9 +828,18 @@ tests:
   - name: restarts under one name
     interval: 1m
     input_series:
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="a"}', values: 1 1 2 2 3 3 4+0x9 }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="b"}', values: 1+0x15 }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="c"}', values: 1+0x15 }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="a"}',
+          values: 1 1 2 2 3 3 4+0x9,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="b"}',
+          values: 1+0x15,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="c"}',
+          values: 1+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -540,10 +849,22 @@ tests:
   - name: restarts under new names
     interval: 1m
     input_series:
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="a"}', values: 1 1 stale }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="b"}', values: _ _ 2 2 stale }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="c"}', values: _x4 3 3 stale }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="d"}', values: _x6 4+0x9 }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="a"}',
+          values: 1 1 stale,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="b"}',
+          values: _ _ 2 2 stale,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="c"}',
+          values: _x4 3 3 stale,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="d"}',
+          values: _x6 4+0x9,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -553,23 +874,53 @@ tests:
   - name: a rollout of three processes
     interval: 1m
     input_series:
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="a"}', values: 1 1 stale }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="b"}', values: 1 1 stale }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="c"}', values: 1 1 stale }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="d"}', values: _ _ 2+0x13 }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="e"}', values: _ _ 2+0x13 }
-      - { series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="f"}', values: _ _ 2+0x13 }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="a"}',
+          values: 1 1 stale,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="b"}',
+          values: 1 1 stale,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="c"}',
+          values: 1 1 stale,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="d"}',
+          values: _ _ 2+0x13,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="e"}',
+          values: _ _ 2+0x13,
+        }
+      - {
+          series: 'tidemark_process_start_time_seconds{job="tidemark", namespace="prod", instance="f"}',
+          values: _ _ 2+0x13,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }
 
   - name: memory runs out
     interval: 1m
     input_series:
-      - { series: 'tidemark_process_resident_memory_bytes{job="tidemark", namespace="prod", instance="a"}', values: 900+0x15 }
-      - { series: 'tidemark_process_memory_limit_bytes{job="tidemark", namespace="prod", instance="a"}', values: 1000+0x15 }
-      - { series: 'tidemark_wasm_memory_bytes{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 3500000000+0x15 }
+      - {
+          series: 'tidemark_process_resident_memory_bytes{job="tidemark", namespace="prod", instance="a"}',
+          values: 900+0x15,
+        }
+      - {
+          series: 'tidemark_process_memory_limit_bytes{job="tidemark", namespace="prod", instance="a"}',
+          values: 1000+0x15,
+        }
+      - {
+          series: 'tidemark_wasm_memory_bytes{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 3500000000+0x15,
+        }
       - { series: 'tidemark_symbols{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 5+0x15 }
-      - { series: 'tidemark_symbols_limit{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 100+0x15 }
+      - {
+          series: 'tidemark_symbols_limit{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 100+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -580,11 +931,23 @@ tests:
   - name: symbols run out
     interval: 1m
     input_series:
-      - { series: 'tidemark_process_resident_memory_bytes{job="tidemark", namespace="prod", instance="a"}', values: 500+0x15 }
-      - { series: 'tidemark_process_memory_limit_bytes{job="tidemark", namespace="prod", instance="a"}', values: 1000+0x15 }
-      - { series: 'tidemark_wasm_memory_bytes{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 1000000+0x15 }
+      - {
+          series: 'tidemark_process_resident_memory_bytes{job="tidemark", namespace="prod", instance="a"}',
+          values: 500+0x15,
+        }
+      - {
+          series: 'tidemark_process_memory_limit_bytes{job="tidemark", namespace="prod", instance="a"}',
+          values: 1000+0x15,
+        }
+      - {
+          series: 'tidemark_wasm_memory_bytes{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 1000000+0x15,
+        }
       - { series: 'tidemark_symbols{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 95+0x15 }
-      - { series: 'tidemark_symbols_limit{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 100+0x15 }
+      - {
+          series: 'tidemark_symbols_limit{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 100+0x15,
+        }
     promql_expr_test:
       - expr: count by (alertname, namespace) (ALERTS{alertstate="firing"})
         eval_time: 12m
@@ -594,10 +957,22 @@ tests:
   - name: room to spare
     interval: 1m
     input_series:
-      - { series: 'tidemark_process_resident_memory_bytes{job="tidemark", namespace="prod", instance="a"}', values: 800+0x15 }
-      - { series: 'tidemark_process_memory_limit_bytes{job="tidemark", namespace="prod", instance="a"}', values: 1000+0x15 }
-      - { series: 'tidemark_wasm_memory_bytes{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 3000000000+0x15 }
+      - {
+          series: 'tidemark_process_resident_memory_bytes{job="tidemark", namespace="prod", instance="a"}',
+          values: 800+0x15,
+        }
+      - {
+          series: 'tidemark_process_memory_limit_bytes{job="tidemark", namespace="prod", instance="a"}',
+          values: 1000+0x15,
+        }
+      - {
+          series: 'tidemark_wasm_memory_bytes{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 3000000000+0x15,
+        }
       - { series: 'tidemark_symbols{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 80+0x15 }
-      - { series: 'tidemark_symbols_limit{job="tidemark", namespace="prod", instance="a", shard="0"}', values: 100+0x15 }
+      - {
+          series: 'tidemark_symbols_limit{job="tidemark", namespace="prod", instance="a", shard="0"}',
+          values: 100+0x15,
+        }
     promql_expr_test:
       - { expr: 'count_over_time(ALERTS{alertstate="firing"}[1h])', eval_time: 12m, exp_samples: [] }

@@ -3,11 +3,13 @@ import type { Bar, RecordWindow, Signal } from "./records.js";
 import type { ResultRows } from "./result-rows.js";
 import { formatDuration, formatInstant } from "./time-text.js";
 
+export type RowReader = Pick<ResultRows, "indicatorKeys" | "labels" | "value" | "has" | "symbol" | "seq" | "source">;
+
 function orNull(value: number): number | null {
   return Number.isNaN(value) ? null : value;
 }
 
-function indicatorsOf(rows: ResultRows, row: number): Record<string, number> {
+function indicatorsOf(rows: RowReader, row: number): Record<string, number> {
   const indicators: Record<string, number> = {};
   for (const [output, key] of rows.indicatorKeys.entries()) {
     const value = rows.value(Column.Indicators + output, row);
@@ -28,7 +30,7 @@ export class RecordBuilder {
   #size = "";
   #ingest = "";
 
-  bar(rows: ResultRows, row: number): Bar {
+  bar(rows: RowReader, row: number): Bar {
     const window = this.#window(rows, row);
     return {
       ingest_ts: this.#ingest,
@@ -52,7 +54,7 @@ export class RecordBuilder {
     };
   }
 
-  signal(rows: ResultRows, row: number): Signal {
+  signal(rows: RowReader, row: number): Signal {
     const window = this.#window(rows, row);
     const mid = rows.value(Column.BollMid, row);
     const session = rows.value(Column.VwapSession, row);
@@ -96,7 +98,7 @@ export class RecordBuilder {
     };
   }
 
-  #window(rows: ResultRows, row: number): RecordWindow {
+  #window(rows: RowReader, row: number): RecordWindow {
     const startMs = rows.value(Column.StartMs, row);
     const extraNs = rows.value(Column.StartExtraNs, row);
     const sizeMs = rows.value(Column.SizeMs, row);

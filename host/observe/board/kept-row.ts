@@ -1,5 +1,5 @@
 import { Column, type ResultFlag } from "../../../assembly/layout.js";
-import { RecordBuilder } from "../../engine/record-builder.js";
+import { RecordBuilder, type RowReader } from "../../engine/record-builder.js";
 import type { Bar, Signal } from "../../engine/records.js";
 import type { ResultRows } from "../../engine/result-rows.js";
 import { FIELDS, type Field } from "../browser/columns.js";
@@ -11,8 +11,6 @@ const records = new RecordBuilder();
 
 /** What all results of one engine share. */
 export type RowShape = Pick<ResultRows, "indicatorKeys" | "labels">;
-
-type RowReader = RowShape & Pick<ResultRows, "value" | "has" | "symbol" | "seq" | "source">;
 
 export function widthOf({ indicatorKeys }: RowShape): number {
   return Column.Indicators + indicatorKeys.length;
@@ -61,11 +59,11 @@ export class KeptRow {
   }
 
   bar(): Bar {
-    return records.bar(this.#reader() as ResultRows, 0);
+    return records.bar(this.#reader(), 0);
   }
 
   signal(): Signal {
-    return records.signal(this.#reader() as ResultRows, 0);
+    return records.signal(this.#reader(), 0);
   }
 
   #reader(): RowReader {
