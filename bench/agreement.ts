@@ -5,12 +5,16 @@ import type { Tape } from "./tape.js";
 /** Relative to the value, or absolute below 1: the two sides add in different orders. */
 const TOLERANCE = 1e-9;
 
+export function isClose(left: number, right: number, tolerance = TOLERANCE): boolean {
+  return Object.is(left, right) || Math.abs(left - right) <= tolerance * Math.max(1, Math.abs(left));
+}
+
 const decoder = new TextDecoder();
 
 /** The path of the first field that differs in name, place or value. */
 function firstDifference(left: unknown, right: unknown): string | undefined {
   if (typeof left === "number" && typeof right === "number") {
-    return Math.abs(left - right) <= TOLERANCE * Math.max(1, Math.abs(left)) ? undefined : "";
+    return isClose(left, right) ? undefined : "";
   }
   if (typeof left !== "object" || typeof right !== "object" || !left || !right) return left === right ? undefined : "";
   const leftFields = Object.entries(left);

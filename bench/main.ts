@@ -1,79 +1,70 @@
-// npm run bench [-- --seconds N --passes N]: prints a table, and writes the same figures to build/bench.json.
+// npm run bench [-- --rows a,b --seconds N --passes N]: prints a table, and writes its figures to build/bench.json.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { correcting, JSON_LINES, OBJECTS } from "./contenders.js";
-import { measureMemory } from "./memory.js";
-import { standardTape, withLateTrades } from "./tape.js";
-import { measureCopy, measureSlowdown, measureThroughput, type Throughput } from "./throughput.js";
+import { type Finding, type Row, reaches, TABLE_HEADING, tableLines } from "./finding.js";
+import { bytes } from "./rows/bytes.js";
+import { checkpoint } from "./rows/checkpoint.js";
+import { columns } from "./rows/columns.js";
+import { corrections } from "./rows/corrections.js";
+import { indicators } from "./rows/indicators.js";
+import { latency } from "./rows/latency.js";
+import { memory } from "./rows/memory.js";
+import { objects } from "./rows/objects.js";
+import { replay } from "./rows/replay.js";
+import { symbols } from "./rows/symbols.js";
 
-const TARGET_RATIO = 6;
-const TARGET_SLOWDOWN = 3;
-const TARGET_RSS_BYTES = 300e6;
 const BUILD = new URL("../build/", import.meta.url);
+/** A million events of the standard tape. */
+const DEFAULT_SECONDS = 200;
+// Pauses are measured first, before other rows have left garbage to collect.
+const DEFAULT_ROWS = {
+  latency,
+  checkpoint,
+  bytes,
+  columns,
+  indicators,
+  csv: replay("csv"),
+  jsonl: replay("jsonl"),
+  symbols,
+};
+const ROWS = new Map<string, Row>(Object.entries({ ...DEFAULT_ROWS, objects, corrections, memory }));
 
-// A million events keep the run near a minute. The whole tape is --seconds 600.
 const { values } = parseArgs({
-  options: { seconds: { type: "string", default: "200" }, passes: { type: "string", default: "3" } },
+  options: {
+    rows: { type: "string", default: Object.keys(DEFAULT_ROWS).join() },
+    seconds: { type: "string", default: String(DEFAULT_SECONDS) },
+    passes: { type: "string", default: "3" },
+  },
 });
 
-function countOf(flag: keyof typeof values): number {
-  if (/^[1-9]\d*$/.test(values[flag])) return Number(values[flag]);
-  console.error(`--${flag} must be a whole number above 0`);
+function refuse(message: string): never {
+  console.error(message);
   process.exit(2);
 }
 
-const whole = (value: number) => Math.round(value).toLocaleString("en-US");
-const megabytes = (sizeBytes: number) => `${whole(sizeBytes / 1e6)} MB`;
-const verdict = (isMet: boolean) => (isMet ? "met" : "MISSED");
-
-function printRow(work: string, ours: string, theirs = "", ratio = "", target = ""): void {
-  console.log(`${work.padEnd(34)}${ours.padStart(14)}${theirs.padStart(14)}${ratio.padStart(8)}   ${target}`.trimEnd());
+function countOf(flag: "seconds" | "passes"): number {
+  return /^[1-9]\d*$/.test(values[flag]) ? Number(values[flag]) : refuse(`--${flag} must be a whole number above 0`);
 }
 
-function printThroughput(row: Throughput, target?: string): void {
-  const [ours, theirs] = [whole(row.tidemarkEventsPerSecond), whole(row.plainNodeEventsPerSecond)];
-  printRow(`bytes to ${row.output}, events/s`, ours, theirs, `${row.ratio.toFixed(1)}x`, target);
-}
-
+const rows = (values.rows === "all" ? [...ROWS.keys()] : values.rows.split(",")).map(
+  (name) => ROWS.get(name) ?? refuse(`--rows has no "${name}": give all, or some of ${[...ROWS.keys()].join()}`),
+);
 const seconds = countOf("seconds");
-const passes = countOf("passes");
+const options = { seconds, scale: seconds / DEFAULT_SECONDS, passes: countOf("passes") };
 const machine = { node: process.version, cpu: cpus()[0]?.model, cores: cpus().length };
-const tape = standardTape(seconds);
 console.log(`Node ${machine.node}, ${machine.cores} cores of ${machine.cpu}`);
-console.log(`${seconds} s of the standard tape: ${whole(tape.events)} events, ${megabytes(tape.sizeBytes)}`);
-console.log(`Rates are the median of ${passes} passes, after a check that both sides give the same signals.\n`);
-printRow("", "tidemark", "plain Node", "ratio", "target");
+console.log(`Ratios are of the medians of ${options.passes} passes in turn, after a check that the outputs agree.\n`);
+console.log(TABLE_HEADING);
 
-const lines = measureThroughput(JSON_LINES, tape, passes);
-printThroughput(lines, `${TARGET_RATIO}x or more: ${verdict(lines.ratio >= TARGET_RATIO)}`);
-const objects = measureThroughput(OBJECTS, tape, passes);
-printThroughput(objects, `${TARGET_RATIO}x or more: ${verdict(objects.ratio >= TARGET_RATIO)}`);
-const lateTape = standardTape(seconds, withLateTrades(seconds, 30));
-const corrections = [30, 300].map((allowedSeconds) => {
-  const slowdown = measureSlowdown([JSON_LINES.tidemark, tape], [correcting(allowedSeconds * 1000), lateTape], passes);
-  const target = `${TARGET_SLOWDOWN}x the time or less: ${verdict(slowdown <= TARGET_SLOWDOWN)}`;
-  printRow(`1% up to 30 s late, ${allowedSeconds} s allowed`, "", "", `${slowdown.toFixed(1)}x`, target);
-  return { allowedSeconds, slowdown };
-});
-const memory = measureMemory();
-const memoryTarget = `under ${megabytes(TARGET_RSS_BYTES)}: ${verdict(memory.peakRssBytes < TARGET_RSS_BYTES)}`;
-printRow(`peak RSS, ${whole(memory.symbols)} active symbols`, megabytes(memory.peakRssBytes), "", "", memoryTarget);
+const findings: (Finding & { isMet: boolean })[] = [];
+for (const row of rows) {
+  for (const finding of await row(options)) {
+    console.log(tableLines(finding));
+    findings.push({ ...finding, isMet: finding.mustReach === undefined || reaches(finding, finding.mustReach) });
+  }
+}
 
-const copyEventsPerSecond = measureCopy(tape, passes);
-const copyRatio = (copyEventsPerSecond / lines.tidemarkEventsPerSecond).toFixed(1);
-console.log(`\nA plain copy of the bytes: ${whole(copyEventsPerSecond)} events/s, ${copyRatio}x the first row.`);
-
-const report = {
-  machine,
-  tape: { seconds, events: tape.events, sizeBytes: tape.sizeBytes },
-  passes,
-  throughput: [lines, objects],
-  corrections,
-  copyEventsPerSecond,
-  memory,
-  targets: { ratio: TARGET_RATIO, rssBytes: TARGET_RSS_BYTES },
-};
 mkdirSync(BUILD, { recursive: true });
-writeFileSync(new URL("bench.json", BUILD), `${JSON.stringify(report, null, 2)}\n`);
-console.log("Wrote build/bench.json");
+writeFileSync(new URL("bench.json", BUILD), `${JSON.stringify({ machine, ...options, findings }, null, 2)}\n`);
+console.log(`\nWrote build/bench.json after ${Math.round(process.uptime())} s`);

@@ -1,5 +1,5 @@
 import { envelopeLine } from "../host/formats/envelope.js";
-import { type SyntheticEvent, syntheticEvents } from "../host/formats/synthetic.js";
+import { STANDARD_TAPE, type SyntheticEvent, syntheticEvents } from "../host/formats/synthetic.js";
 
 /** What a file stream delivers at a time. */
 export const CHUNK_BYTES = 64 * 1024;
@@ -55,4 +55,30 @@ export function* withLateTrades(durationSeconds: number, mostSeconds: number): G
     held.set(due, [...(held.get(due) ?? []), event]);
   }
   yield* [...held.values()].flat();
+}
+
+/** Without end: in each second, every symbol has a trade and two quotes, in an order that jumps about in memory. */
+export function* allActive(symbols: number): Generator<SyntheticEvent> {
+  const names = Array.from({ length: symbols }, (_, index) => `S${index}`);
+  const perSecond = 3 * symbols;
+  for (let second = 0; ; second++) {
+    const startNs = BigInt(STANDARD_TAPE.startMs + second * 1000) * 1_000_000n;
+    for (let slot = 0; slot < perSecond; slot++) {
+      const index = (slot * 7919) % symbols;
+      const symbol = names[index] as string;
+      const time = startNs + BigInt(Math.floor((slot * 1e9) / perSecond));
+      const cents = 2000 + ((index * 479) % 48_000) + ((second * 7 + index) % 23);
+      yield slot % 3 === 0
+        ? { kind: "trade", symbol, time, price: cents / 100, size: 100, id: second + 1, venue: "V" }
+        : { kind: "quote", symbol, time, bidPrice: cents / 100, bidSize: 3, askPrice: (cents + 2) / 100, askSize: 5 };
+    }
+  }
+}
+
+/** The next events of a longer run. */
+export function nextTape(source: Iterator<SyntheticEvent>, events: number): Tape {
+  function* next(): Generator<SyntheticEvent> {
+    for (let index = 0; index < events; index++) yield source.next().value;
+  }
+  return standardTape(0, next());
 }
