@@ -37,13 +37,17 @@ function takeText(input: Input, field: Field | null, span: usize, subject: Subje
   store<usize>(span, field.sizeBytes, 4);
 }
 
+// @inline
 function takeValues(input: Input, plan: Plan): void {
   const event = input.event;
   for (let index = 0, values = valueCount(plan.kind); index < values; index++) {
     const field = plan.value(index);
     let value = NaN;
     if (field !== null && field.type === ValueType.Number) {
-      value = decimalToDouble(field.scanned, field.start, field.end);
+      const scanned = field.scanned;
+      const start = field.start;
+      const end = field.end;
+      value = inline.always(decimalToDouble(scanned, start, end));
     } else if (field === null || field.start === field.end) {
       if (index < FIRST_OPTIONAL_VALUE) event.fail(Fault.Missing, subjectOfValue(plan.kind, index));
     } else {
@@ -64,6 +68,7 @@ function joinDateAndTime(input: Input, date: Field, time: Field): i64 {
   return parseTime(JOINED_TIME, at + time.sizeBytes);
 }
 
+// @inline
 function takeTime(input: Input, plan: Plan): void {
   const event = input.event;
   const time = plan.time;

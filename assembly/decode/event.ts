@@ -116,6 +116,7 @@ function checkValues(event: Event): void {
 }
 
 /** Every rule that an event can break by itself. Sets its fault. */
+// @inline
 export function checkEvent(event: Event, clockNs: i64): void {
   if (event.symbolBytes - 1 >= <usize>MAX_SYMBOL_BYTES) {
     event.fail(event.symbolBytes === 0 ? Fault.Missing : Fault.TooLong, Subject.Symbol);

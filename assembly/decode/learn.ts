@@ -53,7 +53,7 @@ function isVariable(token: Token, plan: Plan): bool {
 }
 
 /** Finds or adds the step among the alternatives that `link` leads to. Null when it cannot be kept. */
-function stepFor(link: usize, literal: usize, literalBytes: usize, token: Token | null): Step | null {
+function stepFor(link: usize, literal: usize, literalBytes: usize, token: Token | null, needsValue: bool): Step | null {
   if (literalBytes > LONGEST_LITERAL_BYTES) return null;
   const type = token === null ? ValueType.Null : token.type;
   const depth = token === null ? 0 : token.depth;
@@ -63,7 +63,11 @@ function stepFor(link: usize, literal: usize, literalBytes: usize, token: Token 
   let step = load<Step | null>(link);
   while (step !== null) {
     const isSame = step.literalBytes === literalBytes && step.type === type && step.depth === depth;
-    if (isSame && memory.compare(step.literal, literal, literalBytes) === 0) return step;
+    if (isSame && memory.compare(step.literal, literal, literalBytes) === 0) {
+      // Layouts share the step, and one that needs the value decides.
+      if (needsValue) step.needsValue = true;
+      return step;
+    }
     if (step.literalBytes >= literalBytes) before = changetype<usize>(step) + offsetof<Step>("other");
     alternatives++;
     step = step.other;
@@ -79,6 +83,7 @@ function stepFor(link: usize, literal: usize, literalBytes: usize, token: Token 
   added.lastMask = (2 << (<i32>((literalBytes - 1) & 15))) - 1;
   added.type = type;
   added.depth = depth;
+  added.needsValue = needsValue;
   if (token !== null) added.field = token.field;
   added.plan = changetype<Plan>(plan);
   added.next = null;
@@ -99,12 +104,12 @@ export function learnLayout(start: usize, end: usize, plan: Plan, topicKind: Kin
     const token = tokenAt(index);
     if (!isVariable(token, plan)) continue;
     if (token.type === ValueType.EscapedText) return;
-    const step = stepFor(link, literal, token.start - literal, token);
+    const step = stepFor(link, literal, token.start - literal, token, plan.isValue(token.field));
     if (step === null) return;
     link = changetype<usize>(step) + offsetof<Step>("next");
     literal = token.end;
   }
-  const last = stepFor(link, literal, end - literal, null);
+  const last = stepFor(link, literal, end - literal, null, false);
   if (last !== null) memory.copy(changetype<usize>(last.plan), changetype<usize>(plan), PLAN_BYTES);
 }
 

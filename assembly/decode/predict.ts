@@ -2,7 +2,7 @@
 // never changes, compared sixteen at a time, then one value that does. Layouts that start alike share their first steps.
 // A record that follows a path to its end is valid JSON and has that path's plan; any other is read the general way.
 import { Kind } from "../layout";
-import { scanDecimal } from "../text/decimal";
+import { scanDecimal, skipInteger } from "../text/decimal";
 import { Field, ValueType } from "./fields";
 import { findTextStop, OPEN_BRACKET, QUOTE, scanValue, syntax } from "./json-syntax";
 import { Plan } from "./shapes";
@@ -15,6 +15,8 @@ export class Step {
   /** Of the value after the literal. Null marks the last step, which has a plan instead. */
   type: ValueType;
   depth: i32;
+  /** False for a number of which only the text counts, or nothing. */
+  needsValue: bool;
   field: Field;
   next: Step | null;
   /** Tried when this step does not fit. */
@@ -50,12 +52,14 @@ export function readPredicted(start: usize, topicKind: Kind): usize {
     const valueStart = at + step.literalBytes;
     const type = step.type;
     const field = step.field;
+    const scanned = field.scanned;
     if (fitsLiteral(step, at)) {
       if (type === ValueType.Text) {
         end = findTextStop(valueStart);
         if (load<u8>(end) !== QUOTE) end = 0;
       } else if (type === ValueType.Number) {
-        end = scanDecimal(valueStart, field.scanned);
+        if (!step.needsValue) end = skipInteger(valueStart);
+        if (end === 0) end = inline.always(scanDecimal(valueStart, scanned));
       } else if (type === ValueType.Null) {
         predictedPlan = step.plan;
         return valueStart;

@@ -27,6 +27,11 @@ export class Plan {
     store<Field | null>(changetype<usize>(this) + offsetof<Plan>() + ((<usize>index) << 2), field);
   }
 
+  isValue(field: Field): bool {
+    for (let index = 0; index < EVENT_VALUES; index++) if (this.value(index) === field) return true;
+    return false;
+  }
+
   uses(field: Field): bool {
     for (let offset = offsetof<Plan>("symbol"); offset < PLAN_BYTES; offset += 4) {
       if (load<Field | null>(changetype<usize>(this) + offset) === field) return true;

@@ -10,11 +10,11 @@ import { Instrument } from "../state/instrument";
 import { belongsToThisShard } from "../state/placement";
 import { addInstrument, findInstrument, labelsOf } from "../state/symbols";
 import { countOutcome } from "../state/tallies";
-import { setTradeKey } from "../window/dedup";
 import { forget, forgetExpired, hasExpired } from "../window/expiry";
 import { applyInputBar } from "../window/input-bars";
 import { touch } from "../window/preview";
 import { addQuote } from "../window/quotes";
+import { setTradeKey } from "../window/trade-key";
 import { applyTrade, isOlderThanTtl } from "../window/trades";
 import { observeEventTime } from "../window/watermark";
 

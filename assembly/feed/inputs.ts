@@ -43,6 +43,7 @@ function isUsable(input: Input): bool {
   return false;
 }
 
+// @inline
 function decodeUsable(input: Input): bool {
   while (decode(input)) {
     if (isUsable(input)) return true;
@@ -59,6 +60,7 @@ function decodeFromFile(input: Input): bool {
   return true;
 }
 
+// @inline
 function apply(input: Input): void {
   applyEvent(input.event);
   if (input.event.fault !== Fault.None) reject(input.event, input.id);

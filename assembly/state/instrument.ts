@@ -45,6 +45,9 @@ export class Series {
 export class Instrument {
   namePrefix: v128;
   private quoteStorage: v128;
+  private risingIdStorage: v128;
+  /** No remembered id is greater. */
+  greatestId: u64;
   lastEventNs: i64;
   newestQuoteSlotEndNs: i64;
   nameBytes: usize;
@@ -66,10 +69,14 @@ export class Instrument {
   hasChanges: bool;
   /** The earliest time at which this batch may have changed a preview, or 0. */
   touchedFromNs: i64;
-  private padding: i64;
 
   get quotes(): Deque {
     return dequeAt(this, offsetof<Instrument>("quoteStorage"));
+  }
+
+  /** SeenIds that were each greater than all before, which is how most feeds number their trades. */
+  get risingIds(): Deque {
+    return dequeAt(this, offsetof<Instrument>("risingIdStorage"));
   }
 
   get jsonName(): usize {
@@ -88,6 +95,7 @@ export class Instrument {
     for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) this.series(timeframe).release();
     heap.free(changetype<usize>(this.labels));
     this.quotes.release();
+    this.risingIds.release();
     heap.free(this.idTable);
     heap.free(this.name);
     heap.free(changetype<usize>(this));

@@ -1,12 +1,11 @@
 // One series in a snapshot, and how it is carried over to other indicators or another allowed lateness.
-import { transferBytes } from "../host";
 import { chosenAt, chosenCount } from "../indicators/chosen";
 import { stepSignals } from "../indicators/signals";
 import { copyState, newState, releaseState, SCALAR_BYTES, SignalState } from "../indicators/state";
 import { Bar, PUBLISHED_BAR_BYTES } from "../window/bar";
 import { Deque } from "./deque";
 import { Series } from "./instrument";
-import { isLoading, transfer, transferDeque } from "./transfer";
+import { isLoading, transfer, transferBytes, transferDeque } from "./transfer";
 
 /** Per stored indicator: the size of its state, and its place among the chosen ones or -1. */
 const stored = changetype<Deque>(memory.data(offsetof<Deque>(), 8));

@@ -1,7 +1,6 @@
 // The core's section of a snapshot. The classes copied by their bytes (Bar, PublishedBar, Quote, SeenId, SignalState
 // with its queues, and the indicators' states) are part of the stored format: changing one takes a new format version
 // and a migration.
-import { transferBytes } from "../host";
 import { Control, MAX_SYMBOL_BYTES, MAX_TIMEFRAMES, PADDING_BYTES } from "../layout";
 import { collectIds, restoreIds } from "../window/dedup";
 import { passedNs, setPassed } from "../window/preview";
@@ -14,7 +13,7 @@ import { Deque } from "./deque";
 import { Instrument, Series } from "./instrument";
 import { resumeSeries, transferIndicatorList, transferSeries } from "./snapshot-series";
 import { addInstrument, instrumentInSlot, labelsOf, slotCount } from "./symbols";
-import { beginTransfer, isLoading, transfer, transferDeque } from "./transfer";
+import { beginTransfer, flushTransfer, isLoading, transfer, transferBytes, transferDeque } from "./transfer";
 
 const NAME = memory.data(MAX_SYMBOL_BYTES + PADDING_BYTES);
 /** Per stored timeframe: its place among today's, or -1. */
@@ -91,6 +90,7 @@ export function saveState(): void {
     transferBytes(instrument.name, instrument.nameBytes);
     transferInstrument(instrument);
   }
+  flushTransfer();
 }
 
 /** Only for a core that has had no input, and whose smallest timeframe is the stored one. */

@@ -1,19 +1,45 @@
 // Moves values to or from a snapshot. One walk serves both directions, so saving and loading cannot disagree.
-import { transferBytes } from "../host";
+import { transferBytes as transferWithHost } from "../host";
 import { Deque } from "./deque";
 
-export let isLoading = false;
+const GATHERED_BYTES: usize = 1 << 16;
+const GATHERED = memory.data(<i32>GATHERED_BYTES, 16);
 const WORD = memory.data(8, 8);
+
+export let isLoading = false;
+let gatheredBytes: usize = 0;
 
 export function beginTransfer(loading: bool): void {
   isLoading = loading;
 }
 
+/** Hands over what saving has gathered. */
+export function flushTransfer(): void {
+  transferWithHost(GATHERED, gatheredBytes);
+  gatheredBytes = 0;
+}
+
+/** The stream waits while state is saved, and a call to the host costs more than copying a small piece twice. */
+export function transferBytes(at: usize, sizeBytes: usize): void {
+  if (!isLoading && gatheredBytes + sizeBytes > GATHERED_BYTES) flushTransfer();
+  if (isLoading || sizeBytes > GATHERED_BYTES) {
+    transferWithHost(at, sizeBytes);
+    return;
+  }
+  memory.copy(GATHERED + gatheredBytes, at, sizeBytes);
+  gatheredBytes += sizeBytes;
+}
+
 /** Stores the value, or answers the stored one. */
 export function transfer<T>(value: T): T {
-  store<T>(WORD, value);
-  transferBytes(WORD, sizeof<T>());
-  return load<T>(WORD);
+  if (isLoading) {
+    transferWithHost(WORD, sizeof<T>());
+    return load<T>(WORD);
+  }
+  if (gatheredBytes + sizeof<T>() > GATHERED_BYTES) flushTransfer();
+  store<T>(GATHERED + gatheredBytes, value);
+  gatheredBytes += sizeof<T>();
+  return value;
 }
 
 export function transferDeque(deque: Deque): void {

@@ -129,6 +129,14 @@ export function scanDecimal(at: usize, out: usize): usize {
   return scanLongJson(at, out);
 }
 
+/** The position after a positive integer of under 16 digits that a comma follows, or 0. */
+// @inline
+export function skipInteger(at: usize): usize {
+  const length = ctz(otherLanes(i8x16.sub(v128.load(at), i8x16.splat(i8(ZERO)))) | (1 << 16));
+  const after = at + usize(length);
+  return length & 15 && load<u8>(after) === 0x2c && load<u8>(at) !== ZERO ? after : 0;
+}
+
 /** Scans a span that is one number, also `+1`, `.5`, `5.` or `007`, into `out`. False when it is anything else. */
 export function scanDecimalSpan(start: usize, end: usize, out: usize): bool {
   const length = i32(end - start);

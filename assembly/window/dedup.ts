@@ -1,48 +1,17 @@
-// The ids of each symbol's trades in windows that can still change, in an open-addressed table per symbol.
+// The ids of each symbol's trades in windows that can still change. Rising ids need no search, and go in a queue; the
+// others go in an open-addressed table.
 
 import { MAX_TRADE_IDS_PER_SYMBOL } from "../layout";
-import { allocateZeroed, hashBytes } from "../state/bytes";
+import { allocateZeroed } from "../state/bytes";
 import { config } from "../state/config";
 import { watermarkNs } from "../state/control";
 import { Deque } from "../state/deque";
 import { Instrument } from "../state/instrument";
 import { correctableFromNs } from "./revise";
+import { SEEN_ID_BYTES, SeenId, tradeKey } from "./trade-key";
 import { feedingWatermarkNs } from "./watermark";
 
-@unmanaged
-export class SeenId {
-  /** An integer id itself, or half of a text id's 128-bit hash. */
-  id: u64;
-  /** The venue, or the other half of that hash. */
-  venue: u64;
-  /** End of the trade's window; 0 in a free place. */
-  endNs: i64;
-}
-
-const SEEN_ID_BYTES = offsetof<SeenId>();
-const IS_HASH: u64 = 1 << 63;
-const MAX_U64_DIGITS: usize = 20;
 const survivors = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
-
-/** The identity of the trade being applied. */
-export const tradeKey = changetype<SeenId>(memory.data(<i32>SEEN_ID_BYTES, 8));
-
-/** 7 and "7" are one id; "007" is another. */
-export function setTradeKey(id: usize, idBytes: usize, venue: usize, venueBytes: usize): void {
-  const venueKey =
-    venueBytes <= 7
-      ? (load<u64>(venue) & (((<u64>1) << ((<u64>venueBytes) << 3)) - 1)) | ((<u64>venueBytes) << 56)
-      : hashBytes(venue, venueBytes, 1) | IS_HASH;
-  let isInteger = idBytes <= MAX_U64_DIGITS && (idBytes === 1 || load<u8>(id) !== 0x30);
-  let value: u64 = 0;
-  for (let index: usize = 0; isInteger && index < idBytes; index++) {
-    const digit = <u64>load<u8>(id + index) - 0x30;
-    isInteger = digit <= 9 && (index < MAX_U64_DIGITS - 1 || value <= (u64.MAX_VALUE - digit) / 10);
-    value = value * 10 + digit;
-  }
-  tradeKey.id = isInteger ? value : hashBytes(id, idBytes, 2);
-  tradeKey.venue = isInteger ? venueKey : hashBytes(id, idBytes, ~venueKey) | IS_HASH;
-}
 
 // @inline
 function placeAt(instrument: Instrument, index: u32): SeenId {
@@ -60,8 +29,54 @@ function frozenEndNs(instrument: Instrument): i64 {
   return max(0, min(instrument.series(0).finalEndNs, correctableFromNs()));
 }
 
+/** Whether `tradeKey` is surely new, and may go to `rememberRising` with no further check. */
+// @inline
+export function isRising(instrument: Instrument): bool {
+  return tradeKey.id > instrument.greatestId && heldIds(instrument) < <u32>MAX_TRADE_IDS_PER_SYMBOL;
+}
+
+// @inline
+function heldIds(instrument: Instrument): u32 {
+  return instrument.idCount + <u32>(instrument.risingIds.sizeBytes / SEEN_ID_BYTES);
+}
+
+// @inline
+export function rememberRising(instrument: Instrument): void {
+  const rising = instrument.risingIds;
+  if (rising.tail + SEEN_ID_BYTES > rising.limit) forgetFrozen(instrument);
+  const place = rising.push(SEEN_ID_BYTES);
+  changetype<SeenId>(place).id = tradeKey.id;
+  changetype<SeenId>(place).venue = tradeKey.venue;
+  changetype<SeenId>(place).endNs = tradeKey.endNs;
+  instrument.greatestId = tradeKey.id;
+}
+
+function forgetFrozen(instrument: Instrument): void {
+  const rising = instrument.risingIds;
+  const frozenNs = frozenEndNs(instrument);
+  while (!rising.isEmpty && changetype<SeenId>(rising.head).endNs <= frozenNs) rising.head += SEEN_ID_BYTES;
+  // Room for as many again, so that sliding stays rare.
+  const spareBytes = max<usize>(rising.sizeBytes, 4 * SEEN_ID_BYTES);
+  rising.push(spareBytes);
+  rising.tail -= spareBytes;
+}
+
+function isAmongRising(instrument: Instrument): bool {
+  const rising = instrument.risingIds;
+  let low = rising.head;
+  let high = rising.tail;
+  while (low < high) {
+    const middle = changetype<SeenId>(low + (((high - low) / SEEN_ID_BYTES) >> 1) * SEEN_ID_BYTES);
+    if (middle.id === tradeKey.id) return middle.venue === tradeKey.venue && stillCounts(instrument, middle);
+    if (middle.id < tradeKey.id) low = changetype<usize>(middle) + SEEN_ID_BYTES;
+    else high = changetype<usize>(middle);
+  }
+  return false;
+}
+
 /** The free place for `tradeKey`, or null when it is a duplicate. The table must have room. */
 export function placeForTradeKey(instrument: Instrument): SeenId | null {
+  if (isAmongRising(instrument)) return null;
   let index = homeOf(tradeKey);
   while (true) {
     const place = placeAt(instrument, index);
@@ -85,11 +100,13 @@ export function remember(instrument: Instrument, place: SeenId, key: SeenId): vo
   place.venue = key.venue;
   place.endNs = key.endNs;
   instrument.idCount++;
+  instrument.greatestId = max(instrument.greatestId, key.id);
 }
 
 /** False when the symbol is at its limit. */
 export function makeRoomForId(instrument: Instrument): bool {
-  if (instrument.idCount * 2 < instrument.idCapacity) return true;
+  if (instrument.idCount * 2 < instrument.idCapacity && heldIds(instrument) < <u32>MAX_TRADE_IDS_PER_SYMBOL)
+    return true;
   // At the limit, sweeping again is of no use until a window closes; this keeps a refusal quick.
   if (instrument === fullInstrument && frozenEndNs(instrument) === fullAtEndNs) return false;
   collectIds(instrument, survivors);
@@ -107,17 +124,23 @@ let fullAtEndNs: i64 = 0;
 
 export function collectIds(instrument: Instrument, into: Deque): void {
   into.clear();
-  let to = into.push(<usize>(instrument.idCount + 1) * SEEN_ID_BYTES);
+  const start = into.push(<usize>(heldIds(instrument) + 1) * SEEN_ID_BYTES);
   const frozenNs = frozenEndNs(instrument);
-  const end = instrument.idTable + <usize>instrument.idCapacity * SEEN_ID_BYTES;
+  const tableEnd = instrument.idTable + <usize>instrument.idCapacity * SEEN_ID_BYTES;
+  const afterTable = copyLive(start, instrument.idTable, tableEnd, frozenNs);
+  into.tail = copyLive(afterTable, instrument.risingIds.head, instrument.risingIds.tail, frozenNs);
+}
+
+function copyLive(start: usize, from: usize, end: usize, frozenNs: i64): usize {
+  let to = start;
   // Every place is copied and few are kept, as a branch on each would be mispredicted half of the time.
-  for (let at = instrument.idTable; at < end; at += SEEN_ID_BYTES) {
+  for (let at = from; at < end; at += SEEN_ID_BYTES) {
     const endNs = changetype<SeenId>(at).endNs;
     v128.store(to, v128.load(at));
     changetype<SeenId>(to).endNs = endNs;
     to += <usize>(endNs > frozenNs) * SEEN_ID_BYTES;
   }
-  into.tail = to;
+  return to;
 }
 
 export function restoreIds(instrument: Instrument, ids: Deque): void {
@@ -131,6 +154,8 @@ export function restoreIds(instrument: Instrument, ids: Deque): void {
     instrument.idCapacity = capacity;
   }
   instrument.idCount = 0;
+  instrument.greatestId = 0;
+  instrument.risingIds.clear();
   for (let at = ids.head; at < ids.tail; at += SEEN_ID_BYTES) {
     let index = homeOf(changetype<SeenId>(at));
     while (placeAt(instrument, index).endNs !== 0) index++;

@@ -5,11 +5,12 @@ import { Instrument } from "../state/instrument";
 import { countOutcome, noteDisorder } from "../state/tallies";
 import { BAR_BYTES, Bar } from "./bar";
 import { closeSymbolThrough, noteStraggler } from "./close";
-import { makeRoomForId, placeForTradeKey, remember, SeenId, tradeKey } from "./dedup";
+import { isRising, makeRoomForId, placeForTradeKey, remember, rememberRising } from "./dedup";
 import { touch } from "./preview";
 import { barToChange, correctableFromNs } from "./revise";
 import { postponeLargerWindows, rollUp } from "./roll-up";
 import { reschedule } from "./schedule";
+import { SeenId, tradeKey } from "./trade-key";
 import { observeEventTime } from "./watermark";
 
 const LEAST_STRAGGLER_WAIT_NS = 1000 * NS_PER_MS;
@@ -30,9 +31,10 @@ export function applyTrade(instrument: Instrument, timeNs: i64, price: f64, size
   const endNs = recentEndNs;
 
   let place: SeenId | null = null;
-  if (hasId) {
+  const hasRisingId = hasId && isRising(instrument);
+  tradeKey.endNs = endNs;
+  if (hasId && !hasRisingId) {
     if (!makeRoomForId(instrument)) return Fault.TooManyIds;
-    tradeKey.endNs = endNs;
     place = placeForTradeKey(instrument);
     if (place === null) {
       countOutcome(Kind.Trade, Control.Duplicate);
@@ -49,7 +51,8 @@ export function applyTrade(instrument: Instrument, timeNs: i64, price: f64, size
     bar = isLate ? null : findOrOpenWindow(instrument, endNs);
     if (bar === null && !isLate) return Fault.TooManyWindows;
   }
-  if (place !== null) remember(instrument, place, tradeKey);
+  if (hasRisingId) rememberRising(instrument);
+  else if (place !== null) remember(instrument, place, tradeKey);
   instrument.lastEventNs = max(instrument.lastEventNs, timeNs);
   countOutcome(Kind.Trade, Control.Accepted);
   if (config.emit !== Emit.Final) touch(instrument, timeNs);

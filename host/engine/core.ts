@@ -36,6 +36,7 @@ export class Core {
   #takeBytes: (bytes: Uint8Array) => void = () => {};
   #handles = { at: 0, capacity: 0 };
   #savedBytes = 4096;
+  #spare: Uint8Array = new Uint8Array(0);
   #session = { startMs: 0, endMs: 0 };
   #status: "ready" | "busy" | "broken" = "ready";
 
@@ -111,13 +112,20 @@ export class Core {
   }
 
   save(): SavedState {
-    const bytes = new StateBytes(new Uint8Array(Math.ceil(this.#savedBytes * 1.125)));
+    const hasRoom = this.#spare.length >= this.#savedBytes * 1.03;
+    const bytes = new StateBytes(hasRoom ? this.#spare : new Uint8Array(Math.ceil(this.#savedBytes * 1.25)));
+    this.#spare = new Uint8Array(0);
     this.#takeBytes = (piece) => bytes.append(piece);
     this.checkReady();
     this.wasm.exports.saveState();
     this.#takeBytes = () => {};
     this.#savedBytes = bytes.done.length;
     return { settings: settingsToSave(this.settings), core: bytes.done };
+  }
+
+  /** Takes back a state that nobody reads any more. Saving into fresh memory takes several times as long. */
+  recycle({ core }: SavedState): void {
+    this.#spare = new Uint8Array(core.buffer);
   }
 
   checkReady(): void {

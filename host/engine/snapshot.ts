@@ -12,17 +12,28 @@ const VERSION_AT = 8;
 const CHECKSUM_AT = 12;
 const HEADER_BYTES = 16;
 
-const CHECKSUM_STEP_BYTES = 1 << 20;
+const STEP_BYTES = 1 << 19;
+/** MessagePack's empty binary, and the start of one with a 32-bit length. */
+const EMPTY_BINARY_BYTES = 2;
+const BINARY_32 = 0xc6;
+const BINARY_32_BYTES = 5;
 
 /** Pauses about every millisecond, so that a caller can let other work in. */
-export function* sealSnapshotInSteps(body: object): Generator<void, Uint8Array> {
-  const packed: Uint8Array = new Packr({ useRecords: false }).pack(body);
-  const sealed = new Uint8Array(HEADER_BYTES + packed.length);
+export function* sealSnapshotInSteps({ core, ...rest }: { core: Uint8Array }): Generator<void, Uint8Array> {
+  // The state goes last and is appended by hand, because the library would copy it twice, in one go.
+  const packed = new Packr({ useRecords: false }).pack({ ...rest, core: new Uint8Array(0) });
+  const lengthAt = HEADER_BYTES + packed.length - EMPTY_BINARY_BYTES;
+  const coreAt = lengthAt + BINARY_32_BYTES;
+  const sealed = new Uint8Array(coreAt + core.length);
   sealed.set(packed, HEADER_BYTES);
-  let checksum = 0;
-  for (let at = HEADER_BYTES; at < sealed.length; at += CHECKSUM_STEP_BYTES) {
+  sealed[lengthAt] = BINARY_32;
+  new DataView(sealed.buffer).setUint32(lengthAt + 1, core.length);
+  let checksum = CRC32.buf(sealed.subarray(HEADER_BYTES, coreAt));
+  for (let at = 0; at < core.length; at += STEP_BYTES) {
     yield;
-    checksum = CRC32.buf(sealed.subarray(at, at + CHECKSUM_STEP_BYTES), checksum);
+    const piece = core.subarray(at, at + STEP_BYTES);
+    sealed.set(piece, coreAt + at);
+    checksum = CRC32.buf(piece, checksum);
   }
   const header = new DataView(sealed.buffer);
   sealed.set(MAGIC);
@@ -31,7 +42,7 @@ export function* sealSnapshotInSteps(body: object): Generator<void, Uint8Array> 
   return sealed;
 }
 
-export function sealSnapshot(body: object): Uint8Array {
+export function sealSnapshot<Body extends { core: Uint8Array }>(body: Body): Uint8Array {
   const steps = sealSnapshotInSteps(body);
   let step = steps.next();
   while (!step.done) step = steps.next();

@@ -22,7 +22,7 @@ export class Checkpointer {
   }
 
   /** Only once the checkpoint's transaction has committed. */
-  upload(checkpoint: Checkpoint): void {
+  upload(checkpoint: Checkpoint, onDone: () => void): void {
     const { clock, settings, logger, shard } = this.#context;
     const startedMs = clock.monotonicMs();
     this.uploading = this.#save(checkpoint, startedMs)
@@ -36,6 +36,7 @@ export class Checkpointer {
           clock.monotonicMs() + settings.checkpointPauseMs,
         );
         this.uploading = undefined;
+        onDone();
       });
   }
 

@@ -97,7 +97,7 @@ export class Committer {
       .then(
         () => {
           report?.(true);
-          if (checkpoint) this.#checkpointer.upload(checkpoint);
+          if (checkpoint) this.#checkpointer.upload(checkpoint, () => core.core.recycle(checkpoint));
         },
         (error: unknown) => {
           report?.(false);
