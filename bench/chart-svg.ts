@@ -9,7 +9,7 @@ export interface Bar {
 }
 
 const WIDTH = 820;
-const PLOT_LEFT = 350;
+const PLOT_LEFT = 380;
 const PLOT_RIGHT = WIDTH - 30;
 const TOP = 78;
 const ROW_HEIGHT = 44;

@@ -3,6 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { type KafkaReport, kafkaBars } from "./chart-kafka.js";
 import { type Bar, chartSvg } from "./chart-svg.js";
 import type { Finding } from "./finding.js";
 
@@ -34,5 +35,6 @@ if (!report || bars.length === 0) {
   console.error(`${join(from, "bench.json")} has no ratios to draw: run npm run bench first`);
   process.exit(2);
 }
+bars.push(...kafkaBars(readReport<KafkaReport>("bench-kafka.json")));
 writeFileSync(out, chartSvg(bars, `Node ${report.machine.node}, ${report.machine.cores} cores`));
 console.log(`Wrote ${out} with ${bars.length} bars`);
