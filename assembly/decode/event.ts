@@ -103,6 +103,13 @@ export function isAmount(value: f64): bool {
   return isPrice(value) || value === 0;
 }
 
+/** Each side is a price and a size. A quote that is not plain, such as one with a 0, may still be valid. */
+// @inline
+export function isPlainQuote(bid: v128, ask: v128): bool {
+  const isLargeEnough = f64x2.ge(f64x2.pmin(bid, ask), f64x2.splat(SMALLEST_VALUE));
+  return i64x2.all_true(v128.and(isLargeEnough, f64x2.le(f64x2.add(bid, ask), f64x2.splat(LARGEST_VALUE))));
+}
+
 function checkValues(event: Event): void {
   const prices = event.kind === Kind.Trade ? 1 : event.kind === Kind.Quote ? 0 : 4;
   for (let index = 0; index < valueCount(event.kind); index++) {
@@ -127,10 +134,7 @@ export function checkEvent(event: Event, clockNs: i64): void {
     if (event.venueBytes > <usize>MAX_VENUE_BYTES) event.fail(Fault.TooLong, Subject.Venue);
     if (event.conditionsBytes > <usize>MAX_CONDITIONS_BYTES) event.fail(Fault.TooLong, Subject.Conditions);
   } else if (event.kind === Kind.Quote) {
-    const low = f64x2.pmin(v128.load(event.values), v128.load(event.values, 16));
-    const total = f64x2.add(v128.load(event.values), v128.load(event.values, 16));
-    const isPlain = v128.and(f64x2.ge(low, f64x2.splat(SMALLEST_VALUE)), f64x2.le(total, f64x2.splat(LARGEST_VALUE)));
-    if (!i64x2.all_true(isPlain)) checkValues(event);
+    if (!isPlainQuote(v128.load(event.values), v128.load(event.values, 16))) checkValues(event);
   } else {
     checkValues(event);
     if (event.value(1) < event.value(2)) event.fail(Fault.BelowLow, Subject.High);

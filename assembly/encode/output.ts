@@ -91,9 +91,13 @@ export function emitResult(): void {
 }
 
 /** Answers whether the ring is full. */
+// @inline
 function encode(stream: Stream): bool {
   const encoding = load<i32>(ENCODINGS + ((<usize>stream) << 2));
-  if (encoding === Encoding.None) return false;
+  return encoding !== Encoding.None && encodeAs(stream, encoding);
+}
+
+function encodeAs(stream: Stream, encoding: Encoding): bool {
   const ring = TEXT_RINGS + <usize>stream * TEXT_RING_BYTES;
   const isBar = stream === Stream.Bars;
   let at = ring + <usize>cell(Control.TextBytes + stream);
@@ -122,8 +126,9 @@ function appendRow(): bool {
   for (let column = 0; column < RESULT_VALUES; column++) putCell(row, column, getValue(column));
   for (let output = 0; output < outputCount; output++)
     putCell(row, Column.Indicators + output, getValue(RESULT_VALUES + output));
-  putCell(row, Column.StartMs, <f64>(result.startNs / NS_PER_MS));
-  putCell(row, Column.StartExtraNs, <f64>(result.startNs % NS_PER_MS));
+  const startMs = result.startNs / NS_PER_MS;
+  putCell(row, Column.StartMs, <f64>startMs);
+  putCell(row, Column.StartExtraNs, <f64>(result.startNs - startMs * NS_PER_MS));
   putCell(row, Column.SizeMs, <f64>(result.timeframe.sizeNs / NS_PER_MS));
   putCell(row, Column.IngestMs, <f64>(result.ingestNs / NS_PER_MS));
   putCell(row, Column.SymbolSlot, result.instrument.slot);

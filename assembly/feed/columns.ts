@@ -1,5 +1,5 @@
 // Events as typed-array columns. Symbols come as numbers that the host has registered.
-import { checkEvent, EVENT_BYTES, Event, isAmount, isPrice } from "../decode/event";
+import { checkEvent, EVENT_BYTES, Event, isAmount, isPlainQuote, isPrice } from "../decode/event";
 import { Control, Fault, INPUT_ROWS, InputColumn, Kind, Subject } from "../layout";
 import { allocatePadded } from "../state/bytes";
 import { config, nowNs } from "../state/config";
@@ -87,6 +87,8 @@ export function feedColumns(rows: i32, hasIds: bool, inputId: i32): void {
     const timeNs = cellOf<i64>(InputColumn.TimeNs, row);
     const price = cellOf<f64>(InputColumn.Price, row);
     const size = cellOf<f64>(InputColumn.Size, row) + 0.0;
+    const bid = sideOf(InputColumn.BidPrice, row);
+    const ask = sideOf(InputColumn.AskPrice, row);
     const registered = registeredAt(row);
     const isCached = registered !== null && registered.forgotten === <u32>cell(Control.SymbolsForgotten);
     let instrument = isCached ? changetype<Registered>(registered).instrument : null;
@@ -95,14 +97,13 @@ export function feedColumns(rows: i32, hasIds: bool, inputId: i32): void {
       !hasExpired(instrument) &&
       timeNs >= MIN_TIME_NS &&
       timeNs <= latestNs &&
-      (kind === 0 ? isPrice(price) && isAmount(size) && !isOlderThanTtl(timeNs) : kind === 1 && isPlainQuote(row));
+      (kind === 0 ? isPrice(price) && isAmount(size) && !isOlderThanTtl(timeNs) : kind === 1 && isPlainQuote(bid, ask));
     if (!isPlain) instrument = admitRow(row);
     if (instrument === null) {
       reject(event, inputId);
     } else if (kind === 1) {
-      const bid = f64x2(cellOf<f64>(InputColumn.BidPrice, row), cellOf<f64>(InputColumn.BidSize, row) + 0.0);
-      const ask = f64x2(cellOf<f64>(InputColumn.AskPrice, row), cellOf<f64>(InputColumn.AskSize, row) + 0.0);
-      applyQuote(instrument, timeNs, bid, ask);
+      // Adding 0 turns -0 into 0.
+      applyQuote(instrument, timeNs, f64x2.add(bid, f64x2.splat(0)), f64x2.add(ask, f64x2.splat(0)));
     } else {
       tradeKey.id = cellOf<u64>(InputColumn.Id, row);
       tradeKey.venue = 0;
@@ -115,9 +116,7 @@ export function feedColumns(rows: i32, hasIds: bool, inputId: i32): void {
   }
 }
 
-function isPlainQuote(row: i32): bool {
-  for (let column = InputColumn.BidPrice; column <= InputColumn.AskSize; column++) {
-    if (!isAmount(cellOf<f64>(column, row))) return false;
-  }
-  return true;
+// @inline
+function sideOf(priceColumn: InputColumn, row: i32): v128 {
+  return f64x2(cellOf<f64>(priceColumn, row), cellOf<f64>(priceColumn + 1, row));
 }

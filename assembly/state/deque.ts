@@ -24,7 +24,7 @@ export class Deque {
     return item;
   }
 
-  insert(before: usize, itemBytes: usize): usize {
+  @inline insert(before: usize, itemBytes: usize): usize {
     const offset = before - this.head;
     const last = this.push(itemBytes);
     const item = this.head + offset;
@@ -63,15 +63,17 @@ export class Deque {
     memory.fill(changetype<usize>(this), 0, offsetof<Deque>());
   }
 
-  // A quarter to spare keeps sliding at O(1) per item and ten thousand symbols small.
+  // A quarter to spare keeps sliding at O(1) per item and ten thousand symbols small. A short queue gets more, or it
+  // would slide at nearly every push.
   private makeRoom(extraBytes: usize): void {
     const sizeBytes = this.sizeBytes;
     const neededBytes = sizeBytes + extraBytes;
     const capacityBytes = this.limit - this.buffer;
-    const fits = neededBytes + (sizeBytes >> 3) <= capacityBytes;
-    const newCapacityBytes = fits ? capacityBytes : neededBytes + (sizeBytes >> 2);
+    const spareBytes = max(sizeBytes >> 2, min<usize>(2 * sizeBytes, 640));
+    const fits = neededBytes + (spareBytes >> 1) <= capacityBytes;
+    const newCapacityBytes = fits ? capacityBytes : neededBytes + spareBytes;
     const buffer = fits ? this.buffer : heap.alloc(newCapacityBytes);
-    memory.copy(buffer, this.head, sizeBytes);
+    if (sizeBytes !== 0) memory.copy(buffer, this.head, sizeBytes);
     if (!fits) heap.free(this.buffer);
     this.buffer = buffer;
     this.head = buffer;

@@ -32,10 +32,15 @@ export function addQuote(instrument: Instrument, timeNs: i64, bid: v128, ask: v1
   quote.ask = ask;
 }
 
+// Nearly every quote falls in the slot of the one before, whatever its symbol; this spares a division.
+let recentSlotEndNs: i64 = 0;
+
 function slotFor(instrument: Instrument, timeNs: i64): Quote {
   const quotes = instrument.quotes;
   forgetOld(instrument);
-  const slotEndNs = windowEndNs(timeNs, config.quoteSlotNs);
+  if (<u64>(recentSlotEndNs - 1 - timeNs) >= <u64>config.quoteSlotNs)
+    recentSlotEndNs = windowEndNs(timeNs, config.quoteSlotNs);
+  const slotEndNs = recentSlotEndNs;
   const at = quotes.seek(slotEndNs - config.quoteSlotNs, QUOTE_BYTES);
   if (at === quotes.tail) instrument.newestQuoteSlotEndNs = slotEndNs;
   else if (changetype<Quote>(at).timeNs < slotEndNs) return changetype<Quote>(at);
@@ -45,6 +50,7 @@ function slotFor(instrument: Instrument, timeNs: i64): Quote {
   return quote;
 }
 
+// @inline
 function forgetOld(instrument: Instrument): void {
   const quotes = instrument.quotes;
   while (quotes.sizeBytes > QUOTE_BYTES && changetype<Quote>(quotes.head + QUOTE_BYTES).timeNs < quoteHorizonNs) {

@@ -20,6 +20,7 @@ function takeCheckpoint(shard: InstanceType<typeof PartitionedCore>) {
     const step = sealing.next();
     stepsMs.push(performance.now() - stepStartMs);
     if (!step.done) continue;
+    shard.core.recycle(state);
     const pauseMs = Math.max(stateMs + (stepsMs[0] as number), ...stepsMs);
     return { pauseMs, stateMs, longestStepMs: Math.max(...stepsMs), sizeBytes: step.value.length };
   }

@@ -1,6 +1,8 @@
 import { Column, RESULT_ROWS, ResultFlag } from "../../assembly/layout.js";
 import type { ResultRows } from "./result-rows.js";
 
+const { Final: FINAL, FromInputBar: FROM_INPUT_BAR } = ResultFlag;
+
 const NUMBER_COLUMNS = {
   startMs: Column.StartMs,
   sizeMs: Column.SizeMs,
@@ -66,11 +68,13 @@ export class ResultColumnsView {
     }
     const columns = this.#columns;
     columns.length = rows.length;
+    const { symbol, isFinal, isInputBar } = columns;
+    const flags = rows.column(Column.Flags);
     for (let row = 0; row < rows.length; row++) {
-      columns.symbol[row] = rows.symbol(row);
-      columns.isFinal[row] = rows.has(ResultFlag.Final, row) ? 1 : 0;
-      columns.isInputBar[row] = rows.has(ResultFlag.FromInputBar, row) ? 1 : 0;
+      isFinal[row] = (flags[row] as number) & FINAL ? 1 : 0;
+      isInputBar[row] = (flags[row] as number) & FROM_INPUT_BAR ? 1 : 0;
     }
+    rows.copySymbols(symbol);
     return columns;
   }
 }

@@ -60,7 +60,18 @@ export class ResultRows {
   }
 
   symbol(row: number): string {
-    const slot = this.value(Column.SymbolSlot, row);
+    return this.#nameOf(this.value(Column.SymbolSlot, row));
+  }
+
+  copySymbols(into: string[]): void {
+    const slots = this.column(Column.SymbolSlot);
+    for (let row = 0; row < this.length; row++) {
+      const slot = (slots[row] as number) | 0;
+      into[row] = this.#symbols[slot] ?? this.#nameOf(slot);
+    }
+  }
+
+  #nameOf(slot: number): string {
     const { exports } = this.#wasm;
     this.#symbols[slot] ??= this.#wasm.text(exports.symbolName(slot), exports.symbolNameBytes(slot));
     return this.#symbols[slot];

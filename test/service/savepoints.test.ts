@@ -27,7 +27,7 @@ async function newStores() {
       const partitions = [{ topic: "trades", partition: shard, kind: "trades", offset: seq * 10 }];
       const lineage = { id: "ab", generation, shards };
       const checkpoint = { lineage, shard, seq, journalOffset: seq, partitions, savedAtMs: 1000, settings: {} };
-      const sealed = sealSnapshot(checkpoint);
+      const sealed = sealSnapshot({ ...checkpoint, core: new Uint8Array(8) });
       return new Checkpoints(from, "tidemark", shard).save(checkpoint, isDamaged ? sealed.slice(0, -1) : sealed);
     },
   };
