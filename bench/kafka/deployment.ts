@@ -26,26 +26,32 @@ export class Deployment {
   readonly inputs: TopicPartition[];
   readonly signals: TopicPartition[];
   readonly live: TopicPartition[];
-  readonly #rig: Rig;
+  readonly bars: TopicPartition[];
+  readonly rig: Rig;
+  /** What the input topics are named after. */
+  readonly inputName: string;
   readonly #clients: (KafkaConsumer | Producer)[] = [];
   #sentEvents = 0;
 
-  constructor(rig: Rig, name: string) {
-    const partitionsOf = (suffix: string, length: number) =>
-      Array.from({ length }, (_, partition) => ({ topic: `${name}.${suffix}`, partition }));
-    this.#rig = rig;
+  /** With `inputName`, it reads the input of that deployment, under its own group. */
+  constructor(rig: Rig, name: string, inputName = name) {
+    const partitionsOf = (suffix: string, length: number, prefix = name) =>
+      Array.from({ length }, (_, partition) => ({ topic: `${prefix}.${suffix}`, partition }));
+    this.inputName = inputName;
+    this.rig = rig;
     this.name = name;
-    this.inputs = [...partitionsOf("trade", rig.partitions), ...partitionsOf("quote", rig.partitions)];
+    this.inputs = ["trade", "quote"].flatMap((suffix) => partitionsOf(suffix, rig.partitions, inputName));
+    this.bars = partitionsOf("bars", OUTPUT_PARTITIONS);
     this.signals = partitionsOf("signals", OUTPUT_PARTITIONS);
     this.live = partitionsOf("live", OUTPUT_PARTITIONS);
   }
 
   get environment(): Record<string, string> {
     return {
-      TA_KAFKA_BOOTSTRAP: this.#rig.bootstrap,
+      TA_KAFKA_BOOTSTRAP: this.rig.bootstrap,
       TA_GROUP_ID: this.name,
-      TA_TRADES_TOPIC: `${this.name}.trade`,
-      TA_QUOTES_TOPIC: `${this.name}.quote`,
+      TA_TRADES_TOPIC: `${this.inputName}.trade`,
+      TA_QUOTES_TOPIC: `${this.inputName}.quote`,
       TA_MICROBARS_TOPIC: `${this.name}.bars`,
       TA_SIGNALS_TOPIC: `${this.name}.signals`,
       TA_AUTO_OFFSET_RESET: "earliest",
@@ -54,10 +60,10 @@ export class Deployment {
   }
 
   async create(): Promise<this> {
-    const { kafka, bootstrap, partitions } = this.#rig;
+    const { kafka, bootstrap, partitions } = this.rig;
     const admin = kafka.AdminClient.create({ "bootstrap.servers": bootstrap });
     const outputs = { bars: OUTPUT_PARTITIONS, signals: OUTPUT_PARTITIONS, live: OUTPUT_PARTITIONS };
-    const counts = { trade: partitions, quote: partitions, ...outputs };
+    const counts = this.inputName === this.name ? { trade: partitions, quote: partitions, ...outputs } : outputs;
     for (const [suffix, count] of Object.entries(counts)) {
       const topic = { topic: `${this.name}.${suffix}`, num_partitions: count, replication_factor: 1 };
       await call((done) => admin.createTopic(topic, TIMEOUT_MS, done));
@@ -65,7 +71,9 @@ export class Deployment {
     admin.disconnect();
     const offsets = new Offsets(await this.consumer());
     const deadlineMs = performance.now() + TIMEOUT_MS;
-    while (!(await offsets.ends([...this.inputs, ...this.signals, ...this.live]).catch(() => undefined))) {
+    while (
+      !(await offsets.ends([...this.inputs, ...this.bars, ...this.signals, ...this.live]).catch(() => undefined))
+    ) {
       if (performance.now() > deadlineMs) throw new Error(`the topics of ${this.name} got no leader`);
       await sleep(100);
       // librdkafka remembers that a new topic was unknown, until it is asked for the topic again.
@@ -76,42 +84,49 @@ export class Deployment {
 
   /** Which of `inputs` an event goes to, as Java's producer would place it. */
   inputOf({ kind, symbol }: SyntheticEvent): number {
-    const { partitions } = this.#rig;
+    const { partitions } = this.rig;
     return (kind === "trade" ? 0 : partitions) + (murmur2(Buffer.from(symbol)) % partitions);
   }
 
   async producer(lingerMs: number) {
-    const producer = new this.#rig.kafka.Producer({
-      "bootstrap.servers": this.#rig.bootstrap,
+    const producer = new this.rig.kafka.Producer({
+      "bootstrap.servers": this.rig.bootstrap,
       "enable.idempotence": true,
-      "compression.codec": this.#rig.compression,
+      "compression.codec": this.rig.compression,
       "linger.ms": lingerMs,
       "socket.nagle.disable": true,
+      "queue.buffering.max.messages": 1_000_000,
     });
     this.#clients.push(producer);
-    await connect(producer, `${this.name}.trade`);
+    await connect(producer, `${this.inputName}.trade`);
     // Delivery reports that nobody collects would fill the queue.
     producer.setPollInterval(100);
+    const sendBytes = (input: number, value: Buffer, symbol: string): void => {
+      const { topic, partition } = this.inputs[input] as TopicPartition;
+      producer.produce(topic, partition, value, symbol);
+    };
     return {
-      send: (event: SyntheticEvent, input = this.inputOf(event)): void => {
-        const { topic, partition } = this.inputs[input] as TopicPartition;
-        producer.produce(topic, partition, Buffer.from(envelopeLine(event, ++this.#sentEvents)), event.symbol);
-      },
+      sendBytes,
+      send: (event: SyntheticEvent, input = this.inputOf(event)): void =>
+        sendBytes(input, Buffer.from(envelopeLine(event, ++this.#sentEvents)), event.symbol),
       flush: () => call((done) => producer.flush(TIMEOUT_MS, done)),
     };
   }
 
-  /** Reads `partitions` from their start, `read_committed`. It can see the service's offsets, and commits none. */
-  async consumer(partitions: readonly TopicPartition[] = []): Promise<KafkaConsumer> {
+  /** Reads `partitions` from their start. It can see the service's offsets, and commits none. */
+  async consumer(
+    partitions: readonly TopicPartition[] = [],
+    isolation: "read_committed" | "read_uncommitted" = "read_committed",
+  ): Promise<KafkaConsumer> {
     const config = {
-      "bootstrap.servers": this.#rig.bootstrap,
+      "bootstrap.servers": this.rig.bootstrap,
       "group.id": this.name,
       "enable.auto.commit": false,
-      "isolation.level": "read_committed",
+      "isolation.level": isolation,
       // The default of a second would leave a fast consumer waiting.
       "fetch.queue.backoff.ms": 10,
     } as const;
-    const consumer = new this.#rig.kafka.KafkaConsumer(config, {});
+    const consumer = new this.rig.kafka.KafkaConsumer(config, {});
     this.#clients.push(consumer);
     await connect(consumer, `${this.name}.signals`);
     if (partitions.length > 0) consumer.assign(partitions.map((partition) => ({ ...partition, offset: 0 })));
@@ -120,6 +135,17 @@ export class Deployment {
 
   async close(): Promise<void> {
     for (const client of this.#clients) await disconnect(client);
+  }
+}
+
+export async function deployed<Result>(
+  deployment: Deployment,
+  work: (deployment: Deployment) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await work(await deployment.create());
+  } finally {
+    await deployment.close();
   }
 }
 

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type SyntheticEvent, syntheticEvents } from "../../host/formats/synthetic.js";
 import { type Percentiles, percentiles, wallMs } from "../statistics.js";
 import { barEndMs, barKey, consume, type Deployment, signalledBar } from "./deployment.js";
-import { ServiceProcess, type Usage } from "./service-process.js";
+import type { Usage } from "./measured-process.js";
+import { ServiceProcess } from "./service-process.js";
 
 /** Bars of the first seconds are left out: the service and the broker are still compiling code, and opening connections. */
 const WARM_UP_SECONDS = 20;
@@ -28,10 +29,10 @@ export interface Latency extends Usage, Percentiles {
   seconds: number;
 }
 
-const dueMs = ({ time }: SyntheticEvent): number => Number(time / 1000n) / 1000;
+export const dueMs = ({ time }: SyntheticEvent): number => Number(time / 1000n) / 1000;
 
 /** What was sent, and so what must come back. */
-class Ledger {
+export class Ledger {
   readonly awaited = new Set<string>();
   /** Per input partition and bar end: when its first event beyond the tolerance was due. */
   readonly #passedMs: Map<number, number>[];

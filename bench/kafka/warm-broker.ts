@@ -1,4 +1,5 @@
 // A broker that has just started interprets its transaction code, at ten times the latency of one in production.
+import type { Producer } from "node-rdkafka";
 import { call, connect, disconnect } from "../../host/service/kafka/calls.js";
 import { consume, type Deployment, type Rig } from "./deployment.js";
 
@@ -6,19 +7,24 @@ const TRANSACTIONS = 2000;
 const RECORDS = 20;
 const TIMEOUT_MS = 60_000;
 
-/** Runs transactions like the service's, with a consumer reading them, until the JVM has compiled that work. */
-export async function warmBroker({ kafka, bootstrap }: Rig, deployment: Deployment): Promise<void> {
-  const consumer = await deployment.consumer(deployment.signals);
+export async function transactionalProducer({ kafka, bootstrap }: Rig, { name }: Deployment): Promise<Producer> {
   const producer = new kafka.Producer({
     "bootstrap.servers": bootstrap,
-    "transactional.id": deployment.name,
+    "transactional.id": name,
     "compression.codec": "lz4",
     "retry.backoff.ms": 1,
     "socket.nagle.disable": true,
   });
-  const topic = `${deployment.name}.signals`;
-  await connect(producer, topic);
+  await connect(producer, `${name}.signals`);
   await call((done) => producer.initTransactions(TIMEOUT_MS, done));
+  return producer;
+}
+
+/** Runs transactions like the service's, with a consumer reading them, until the JVM has compiled that work. */
+export async function warmBroker(rig: Rig, deployment: Deployment): Promise<void> {
+  const consumer = await deployment.consumer(deployment.signals);
+  const producer = await transactionalProducer(rig, deployment);
+  const topic = `${deployment.name}.signals`;
   for (let offset = 0; offset < TRANSACTIONS; offset++) {
     const offsets = deployment.inputs.map((input) => ({ ...input, offset }));
     await call((done) => producer.beginTransaction(done));
