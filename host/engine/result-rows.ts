@@ -55,6 +55,12 @@ export class ResultRows {
     return this.cells[column * STRIDE_CELLS + row] ?? Number.NaN;
   }
 
+  /** Its first so many columns. */
+  copyRow(row: number, columns: number, into: Float64Array, at: number): void {
+    const { cells } = this;
+    for (let column = 0; column < columns; column++) into[at + column] = cells[column * STRIDE_CELLS + row] as number;
+  }
+
   has(flag: ResultFlag, row: number): boolean {
     return (this.value(Column.Flags, row) & flag) !== 0;
   }

@@ -38,7 +38,8 @@ function copyRows(rows: ResultRows, wantsPreviews: boolean): Batch {
   const batch: Batch = { row: new KeptRow(shape, cells), width, symbols: [], sources: [] };
   for (let row = 0, at = 0; row < rows.length; row++) {
     if (!wantsPreviews && !rows.has(ResultFlag.Final, row)) continue;
-    for (let column = 0; column < width; column++) cells[at++] = rows.value(column, row);
+    rows.copyRow(row, width, cells, at);
+    at += width;
     batch.symbols.push(rows.symbol(row));
     batch.sources.push(rows.source(row));
   }

@@ -130,10 +130,11 @@ export class KafkaPublisher implements Publisher {
 
   #produce({ records, journal }: Batch): void {
     const timestampMs = Date.now();
+    const header = { correlation_id: "" };
+    const headers = [header];
     for (const { topic, key, value, correlationId } of records) {
-      this.#producer.produce(topic, null, asBuffer(value), key, timestampMs, undefined, [
-        { correlation_id: correlationId },
-      ]);
+      header.correlation_id = correlationId;
+      this.#producer.produce(topic, null, asBuffer(value), key, timestampMs, undefined, headers);
     }
     if (journal) this.#producer.produce(this.#settings.journalTopic, this.#shard, asBuffer(journal), null, timestampMs);
   }
@@ -153,6 +154,7 @@ export class KafkaPublisher implements Publisher {
   }
 }
 
+/** The binding takes any view of bytes, and making a Buffer of each costs a tenth of producing it. */
 function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes);
+  return bytes as Buffer;
 }

@@ -29,6 +29,13 @@ function encodeDeadLetter(letter: DeadLetter): Buffer {
   return Buffer.from(JSON.stringify({ ...letter, original, original_base64, original_truncated: true }));
 }
 
+/** Into memory that is not zeroed first. */
+function copyOf(bytes: Uint8Array): ArrayBufferLike {
+  const copy = Buffer.allocUnsafeSlow(bytes.length);
+  copy.set(bytes);
+  return copy.buffer;
+}
+
 /** Collects a core's output as records for Kafka. */
 export class Outbox {
   sizeBytes = 0;
@@ -65,28 +72,23 @@ export class Outbox {
     const { live } = this.#routes;
     const newlineBytes = this.#routes.avro ? 0 : 1;
     const streams = [
-      { stream: Stream.Bars, topic: this.#routes.barsTopic, text: Buffer.from(rows.text(Stream.Bars)), start: 0 },
-      {
-        stream: Stream.Signals,
-        topic: this.#routes.signalsTopic,
-        text: Buffer.from(rows.text(Stream.Signals)),
-        start: 0,
-      },
-    ];
-    let sizeMs = 0;
-    let size = "";
+      { stream: Stream.Bars, topic: this.#routes.barsTopic },
+      { stream: Stream.Signals, topic: this.#routes.signalsTopic },
+    ].map((each) => ({ ...each, text: copyOf(rows.text(each.stream)), start: 0 }));
+    let [sizeMs, startMs, windowName] = [0, 0, ""];
     for (let row = 0; row < rows.length; row++) {
-      if (rows.value(Column.SizeMs, row) !== sizeMs) {
+      if (rows.value(Column.SizeMs, row) !== sizeMs || rows.value(Column.StartMs, row) !== startMs) {
         sizeMs = rows.value(Column.SizeMs, row);
-        size = formatDuration(sizeMs);
+        startMs = rows.value(Column.StartMs, row);
+        windowName = `:${formatDuration(sizeMs)}:${rows.seq(row)}`;
       }
       const key = rows.symbol(row);
-      const correlationId = `${key}:${size}:${rows.seq(row)}`;
+      const correlationId = key + windowName;
       const isLive = live !== undefined && !rows.has(ResultFlag.Final, row);
       for (const each of streams) {
         const end = rows.textEnd(each.stream, row);
         if (end === each.start) continue;
-        const value = each.text.subarray(each.start, end - newlineBytes);
+        const value = new Uint8Array(each.text, each.start, end - newlineBytes - each.start);
         if (!isLive) this.add({ topic: each.topic, key, value, correlationId });
         else if (each.stream === Stream.Signals) live.send({ topic: live.topic, key, value, correlationId });
         each.start = end;
