@@ -7,7 +7,7 @@ import type { MeasuredProcess } from "./measured-process.js";
 import { CLOSING_SYMBOL, checkSame, type Outputs, readOutputs } from "./outputs.js";
 
 const FLUSH_EVENTS = 20_000;
-const TIMEOUT_MS = 120_000;
+const TIMEOUT_MS = 240_000;
 const POLL_MS = 20;
 const CLOSING_DELAY_NS = 10_000_000_000n;
 
@@ -45,7 +45,10 @@ export class Backlog {
       }
       for (const [input, { topic }] of source.inputs.entries()) {
         const event = last.get(topic.endsWith("trade") ? "trade" : "quote") as SyntheticEvent;
-        producer.send({ ...event, symbol: `${CLOSING_SYMBOL}${input}`, time: event.time + CLOSING_DELAY_NS }, input);
+        const closing = { ...event, symbol: CLOSING_SYMBOL, time: event.time + CLOSING_DELAY_NS };
+        // A shard refuses a key that belongs elsewhere.
+        for (let suffix = 0; source.inputOf(closing) !== input; suffix++) closing.symbol = `${CLOSING_SYMBOL}${suffix}`;
+        producer.send(closing);
         this.events++;
       }
       await producer.flush();

@@ -5,10 +5,11 @@ import { MeasuredProcess } from "./measured-process.js";
 export const PEERS = { streams: "Kafka Streams", flink: "Flink" } as const;
 export type Peer = keyof typeof PEERS;
 
-/** The heap grows only as the collector sees fit, so that peak memory is not a figure of our choosing. */
+/** A collector fills whatever heap it is given, so a lavish one would flatter Tidemark's memory. */
+const HEAP_MB = { streams: 384, flink: 1024 };
 const JVM_FLAGS = {
-  throughput: ["-Xmx2g", "-XX:+UseParallelGC"],
-  latency: ["-Xmx2g", "-XX:+UseG1GC", "-XX:MaxGCPauseMillis=10"],
+  throughput: ["-XX:+UseParallelGC"],
+  latency: ["-XX:+UseG1GC", "-XX:MaxGCPauseMillis=10"],
 };
 
 /** A JVM that runs one job after another, and so stays warm. */
@@ -16,6 +17,7 @@ export class PeerProcess extends MeasuredProcess {
   static async start(peer: Peer, profile: keyof typeof JVM_FLAGS): Promise<PeerProcess> {
     const flags = [
       ...JVM_FLAGS[profile],
+      `-Xmx${HEAP_MB[peer]}m`,
       "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
       "-cp",
       await peersClassPath(),

@@ -20,6 +20,7 @@ final class BeforeCommit implements StateStore, CachedStateStore<Void, Void> {
   public String name() { return NAME; }
   public boolean setFlushListener(CacheFlushListener<Void, Void> listener, boolean sendsOld) { return false; }
   public void clearCache() {}
+  public void flush() {}
   public void close() {}
   public boolean persistent() { return false; }
   public boolean isOpen() { return true; }
