@@ -107,14 +107,14 @@ export class ReplayOutputs {
     if (this.#outputs.rejects.length > 0) this.#writeLine("rejects", JSON.stringify(letter));
   }
 
-  publish(about: ReportAbout): void {
+  async publish(about: ReportAbout): Promise<void> {
     for (const piece of this.#report?.html(about) ?? []) this.#write("report", Buffer.from(piece));
     for (const file of this.#parquetFiles) file.finish();
     this.#writeLine("summary", JSON.stringify(about.counts, null, 2));
     // Files go first, so that a closed pipe does not cost them.
     const all = Object.values(this.#outputs).flat();
-    for (const output of all) if (output !== this.#printed) output.publish();
-    if (this.#printed && all.includes(this.#printed)) this.#printed.publish();
+    for (const output of all) if (output !== this.#printed) await output.publish();
+    if (this.#printed && all.includes(this.#printed)) await this.#printed.publish();
   }
 
   /** Drops what was not published, and whatever is written later. */

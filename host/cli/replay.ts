@@ -58,7 +58,7 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
       else await play(core);
       // Before the outputs, so that a closed pipe does not cost the stores their rows.
       if (sinks && !isLive) await loadFiles(sinks, pass.newCore(), sources, play);
-      outputs.publish({ counts: core.counts, inputs, rejects: samples.byReason });
+      await outputs.publish({ counts: core.counts, inputs, rejects: samples.byReason });
     } finally {
       outputs.close();
     }

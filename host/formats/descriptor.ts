@@ -17,10 +17,16 @@ export class ClosedPipeError extends Error {}
 const FULL_PIPE_WAIT_MS = 1;
 const neverNotified = new Int32Array(new SharedArrayBuffer(4));
 
-export function writeAll({ fd, name }: Descriptor, bytes: Uint8Array): void {
+export function writeAll({ fd, name }: Descriptor, bytes: Uint8Array, positionBytes?: number): void {
   for (let written = 0; written < bytes.length; ) {
     try {
-      written += writeSync(fd, bytes, written);
+      written += writeSync(
+        fd,
+        bytes,
+        written,
+        bytes.length - written,
+        positionBytes === undefined ? null : positionBytes + written,
+      );
     } catch (cause) {
       const { code } = cause as NodeJS.ErrnoException;
       if (code === "EPIPE" || code === "ECONNRESET") throw new ClosedPipeError();

@@ -5,10 +5,11 @@ import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { TidemarkError } from "../settings/errors.js";
 import { type Descriptor, STANDARD_OUTPUT, systemCause, writeAll } from "./descriptor.js";
+import { WriteBehind } from "./write-behind.js";
 
 export interface Output {
   write(bytes: Uint8Array): void;
-  publish(): void;
+  publish(): Promise<void>;
   /** Must be called once. It drops what was held and not published. */
   close(): void;
 }
@@ -16,7 +17,7 @@ export interface Output {
 const COPY_BYTES = 1 << 20;
 
 export function standardOutput(): Output {
-  return { write: (bytes) => writeAll(STANDARD_OUTPUT, bytes), publish() {}, close() {} };
+  return { write: (bytes) => writeAll(STANDARD_OUTPUT, bytes), async publish() {}, close() {} };
 }
 
 export function temporaryFile(): Descriptor {
@@ -30,9 +31,11 @@ export function temporaryFile(): Descriptor {
 
 export function heldStandardOutput(): Output {
   const file = temporaryFile();
+  const writer = new WriteBehind(file);
   return {
-    write: (bytes) => writeAll(file, bytes),
-    publish() {
+    write: (bytes) => writer.append(bytes),
+    async publish() {
+      await writer.finish();
       const buffer = Buffer.allocUnsafe(COPY_BYTES);
       for (let position = 0; ; ) {
         const sizeBytes = readSync(file.fd, buffer, 0, COPY_BYTES, position);
@@ -41,24 +44,28 @@ export function heldStandardOutput(): Output {
         position += sizeBytes;
       }
     },
-    close: () => closeSync(file.fd),
+    close: () => void writer.settled().then(() => closeSync(file.fd)),
   };
 }
 
 export function fileOutput(path: string): Output {
   const file = create(path, path);
-  return { write: (bytes) => writeAll(file, bytes), publish() {}, close: () => closeSync(file.fd) };
+  return { write: (bytes) => writeAll(file, bytes), async publish() {}, close: () => closeSync(file.fd) };
 }
 
 /** An earlier file of this name stays whole until the new one takes its place. */
 export function heldFileOutput(path: string): Output {
   const heldPath = join(dirname(path), `.${basename(path)}.${randomUUID()}.tmp`);
   const file = create(heldPath, path);
+  const writer = new WriteBehind(file);
   return {
-    write: (bytes) => writeAll(file, bytes),
-    publish: () => writing(path, () => renameSync(heldPath, path)),
+    write: (bytes) => writer.append(bytes),
+    async publish() {
+      await writer.finish();
+      writing(path, () => renameSync(heldPath, path));
+    },
     close() {
-      closeSync(file.fd);
+      void writer.settled().then(() => closeSync(file.fd));
       rmSync(heldPath, { force: true });
     },
   };
