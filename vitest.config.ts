@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const ON_SERVERS = { globalSetup: "test/support/kafka-setup.ts", testTimeout: 120_000, hookTimeout: 120_000 };
@@ -26,4 +27,7 @@ const FAULTS = [
   },
 ];
 
-export default defineConfig(({ mode }) => ({ test: { projects: mode === "faults" ? FAULTS : EVERYDAY } }));
+// Vitest would leave a core free, which on two halves the pace of tests that mostly wait for servers.
+const maxWorkers = Math.max(2, Math.min(4, availableParallelism() - 1));
+
+export default defineConfig(({ mode }) => ({ test: { maxWorkers, projects: mode === "faults" ? FAULTS : EVERYDAY } }));
