@@ -60,6 +60,8 @@ export function fetcherConfig(connection: object, partitions: number): object {
     "max.partition.fetch.bytes": share(3 * MIB, partitions, 16 * KIB, MIB),
     "queued.max.messages.kbytes": Math.floor(queueBytes / KIB),
     "queued.min.messages": Math.floor(queueBytes / 256),
+    // Off by default. Not for the plain reader, which can miss the error, and would then skip the whole batch.
+    "check.crcs": true,
     ...connection,
     ...RULES,
     "group.id": undefined,

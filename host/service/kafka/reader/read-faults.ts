@@ -14,7 +14,7 @@ export enum ReadCode {
   OutOfRange = -140,
 }
 
-/** After these librdkafka would go on with the next batch, and so skip messages. */
+/** After these librdkafka skips the batch, or fetches it again for ever. */
 export function isUnreadable(code: number): boolean {
   return code === ReadCode.BadMessage || code === ReadCode.BadCompression || code === ReadCode.NotImplemented;
 }
@@ -69,7 +69,9 @@ export class ReadFaults {
     if (fault.code === ReadCode.OutOfRange && position) this.failAsGone(position);
     else if (isUnreadable(fault.code)) {
       const input = position ? `the input at ${place(position)}` : "a batch of input";
-      const mend = "check that node-rdkafka was built with the producer's compression codec";
+      const mend = /\bCRC32/.test(fault.message)
+        ? "the batch is damaged; if it stays so, make another replica the partition's leader"
+        : "check that node-rdkafka was built with the producer's compression codec";
       this.fail(new TidemarkError(`${input} cannot be read (${fault.message}): ${mend}`));
     } else if (lasting) this.fail(lasting);
     else if (fault.code === ReadCode.Fatal) this.fail(new Error(fault.message));
