@@ -136,12 +136,15 @@ export class Follower {
   async #persist(work: () => Promise<void>): Promise<void> {
     const { health, revoked, stopping } = this.#context;
     for (let failures = 0; ; failures++) {
+      // The lease may have gone during any wait, and the new owner may be writing already.
+      revoked.throwIfAborted();
       try {
         return await work();
       } catch (error) {
         if (error instanceof OvertakenError || stopping.aborted) throw error;
         health.failed(error as Error);
-        await sleep(backoffMs(failures), undefined, { signal: revoked });
+        // Stopping has little time, so its one last try comes at once.
+        await sleep(backoffMs(failures), undefined, { signal: AbortSignal.any([revoked, stopping]) }).catch(() => {});
       }
     }
   }
@@ -160,7 +163,7 @@ export class Follower {
     this.#commit();
     const positions = this.#storedPositions();
     const ends = await this.#context.offsets.ends(positions).catch(() => undefined);
-    if (ends === undefined) return;
+    if (ends === undefined || this.#context.revoked.aborted) return;
     const lags = positions.map(({ offset }, index) => Math.max(0, (ends[index] ?? 0) - offset));
     this.#context.health.status.lagRecords = lags.reduce((sum, lag) => sum + lag, 0);
   }
