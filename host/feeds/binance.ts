@@ -43,6 +43,8 @@ function read(message: string): Heard {
   if ("result" in outer) return { events: [], isSubscribed: true };
 
   const { e: type, s: symbol, t: tradeId, a: aggregateId, T: timeMs } = isFields(outer.data) ? outer.data : outer;
+  if (type === "serverShutdown")
+    return { events: [], refusal: { cause: "the server is shutting down", isLasting: false } };
   if (typeof symbol !== "string") return { events: [{ line }] };
   const id = type === "trade" ? tradeId : type === "aggTrade" ? aggregateId : undefined;
   // Market data shows that the subscription holds, also where the URL made it.

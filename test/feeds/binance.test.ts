@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { describe, expect, test } from "vitest";
+import { binanceEndpoints } from "../../host/feeds/binance.js";
 import { expectRowsToMatch, toRows } from "../support/compare.js";
 import { acknowledge, binanceTrade, sendAll, startExchange, startLive, until } from "../support/exchange.js";
 import { BTCUSDT_CAPTURE, describeRecorded, readBytes, readExpected } from "../support/recorded.js";
@@ -154,4 +155,12 @@ describe("live binance", { timeout: 30_000 }, () => {
     const run = startLive(url, [...BARS, "--format", "csv"]);
     expect(await run.ended).toMatchObject({ code: 0, stderr: expect.stringMatching(/^Binance: subscribed.*\n$/) });
   });
+});
+
+test("a notice of shutdown is no market event, and asks for a new connection", () => {
+  const [endpoint] = binanceEndpoints("spot", ["BTCUSDT"], new URL("ws://127.0.0.1/stream"));
+  const data = { e: "serverShutdown", E: 1772461800000 };
+  for (const message of [data, { stream: "!serverShutdown", data }]) {
+    expect(endpoint?.read(JSON.stringify(message))).toMatchObject({ events: [], refusal: { isLasting: false } });
+  }
 });
