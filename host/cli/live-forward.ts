@@ -17,6 +17,7 @@ const MAX_WAITING_EVENTS = 1000;
 export class Forwarding implements Destination {
   readonly #publisher: Publisher;
   readonly #settings: KafkaInputSettings;
+  readonly #feed: string;
   readonly #fail: (error: unknown) => void;
   /** It only decodes. */
   readonly #core = new Core(resolveEngineSettings({ maxOutOfOrderMs: 0 }));
@@ -35,6 +36,7 @@ export class Forwarding implements Destination {
   ) {
     this.#publisher = publisher;
     this.#settings = settings;
+    this.#feed = name;
     this.#fail = fail;
     this.#input = this.#core.openInput({ format: "json", file: name });
     this.#core.output.onReject((letter) => this.#rejects.add(letter));
@@ -76,7 +78,7 @@ export class Forwarding implements Destination {
       this.#hasLeftOutQuotes = true;
       return;
     }
-    const envelope = envelopeLine(event, ++this.#published);
+    const envelope = envelopeLine(event, ++this.#published, { feed: this.#feed, timeMs: Date.now() });
     this.#waiting++;
     this.#sending = this.#sending
       .then(() => this.#publisher.send(topic, event.symbol, envelope))

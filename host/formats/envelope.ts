@@ -20,16 +20,24 @@ export function timeText(timeNs: bigint): string {
   return `${lastSecondText}${digits.slice(-9)}Z`;
 }
 
+/** Where and when a live event came in. */
+export interface Arrival {
+  feed: string;
+  timeMs: number;
+}
+
 /**
- * One envelope of about 430 bytes, without a line end. Its ingest time is the event's, so that tapes are
- * reproducible. Fields that the engine passes over hold constants, for a record of the real size.
+ * One envelope of about 430 bytes, without a line end. Without an arrival its ingest time is the event's, so that
+ * tapes are reproducible. Fields that the engine passes over hold constants, for a record of the real size.
  */
-export function envelopeLine(event: MarketEvent, seq: number): string {
+export function envelopeLine(event: MarketEvent, seq: number, arrival?: Arrival): string {
   const time = timeText(event.time);
   const symbol = quoted(event.symbol);
   const source = event.kind === "bar" && event.source ? quoted(event.source) : '"ws"';
+  const ingestTime = arrival ? new Date(arrival.timeMs).toISOString() : `${time.slice(0, 23)}Z`;
+  const feed = arrival ? quoted(arrival.feed) : '"tape"';
   return (
-    `{"ingestTs":"${time.slice(0, 23)}Z","eventTs":"${time}","feed":"tape","channel":"${CHANNELS[event.kind]}",` +
+    `{"ingestTs":"${ingestTime}","eventTs":"${time}","feed":${feed},"channel":"${CHANNELS[event.kind]}",` +
     `"symbol":${symbol},"seq":${seq},"payload":{"S":${symbol},${payloadFields(event)},"t":"${time}","z":"C"},` +
     `"accountLabel":null,"isFinal":true,"source":${source},"window":null,"version":2,"provider":"tidemark",` +
     `"marketSession":"regular","delayClass":"real_time_exchange_only"}`

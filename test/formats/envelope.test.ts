@@ -49,3 +49,9 @@ test("a bar keeps its source, and gains no field that it lacks", () => {
   });
   expect(envelope.payload).not.toHaveProperty("vw");
 });
+
+test("a live event carries its feed and the time of its arrival", () => {
+  const arrival = { feed: "binance", timeMs: 1772461800_131 };
+  const line = envelopeLine({ kind: "trade", symbol: "A", time, price: 1, size: 1 }, 1, arrival);
+  expect(JSON.parse(line)).toMatchObject({ ingestTs: "2026-03-02T14:30:00.131Z", eventTs: t, feed: "binance" });
+});
