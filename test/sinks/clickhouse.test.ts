@@ -101,6 +101,16 @@ describeUnless(missingForClickHouse(), "the ClickHouse sink", () => {
     expect(await sink.history.expiresBeforeMs()).toBeUndefined();
   });
 
+  test("takes a signal that names no window for its bar's, or else for an input bar's", async () => {
+    const { sink, query, createFlinkTables } = setUp(server);
+    await createFlinkTables();
+    const time = "'2026-03-02 14:30:00'";
+    await query(`INSERT INTO ta_microbars (symbol, event_ts) VALUES ('F', ${time})`);
+    await query(`INSERT INTO ta_signals (symbol, event_ts) VALUES ('F', ${time}), ('G', ${time})`);
+    const { signals } = await sink.history.windows({ fromMs: START_MS, toMs: START_MS + 1000 });
+    expect(signals).toEqual(new Set([`${START_MS} PT1S F`, `${START_MS} input G`]));
+  });
+
   test("reads the tables' own time to live", async () => {
     const { sink, query } = setUp(server, { TA_CLICKHOUSE_TTL_DAYS: "30" });
     await sink.open();

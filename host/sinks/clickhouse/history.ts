@@ -12,6 +12,11 @@ function within({ fromMs, toMs }: TimeRange): string {
   return `event_ts >= ${time(fromMs)} AND event_ts < ${time(toMs)}`;
 }
 
+/** A bar is never from an input bar, and the Flink job's are all of one second, also those that name no window. */
+function barKey(row: WindowFields): string {
+  return windowKey({ ...row, window_size: row.window_size || "PT1S", window_start: -1 });
+}
+
 export class ClickHouseHistory implements History {
   constructor(
     private readonly connection: Connection,
@@ -19,7 +24,11 @@ export class ClickHouseHistory implements History {
   ) {}
 
   async windows(range: TimeRange): Promise<StoredWindows> {
-    return { bars: await this.keys(BARS, range), signals: await this.keys(SIGNALS, range) };
+    const bars = new Set((await this.rows(BARS, range)).map(barKey));
+    // A signal of the Flink job that names no window is from trades if it has a bar.
+    const signalKey = (row: WindowFields) =>
+      row.window_start === null && bars.has(barKey(row)) ? barKey(row) : windowKey(row);
+    return { bars, signals: new Set((await this.rows(SIGNALS, range)).map(signalKey)) };
   }
 
   /** Signals go first, so that none is left without its bar. */
@@ -49,18 +58,15 @@ export class ClickHouseHistory implements History {
     return row?.limitMs;
   }
 
-  private async keys(table: TableName, range: TimeRange): Promise<Set<string>> {
+  private rows(table: TableName, range: TimeRange): Promise<WindowFields[]> {
     const { connection } = this;
     // As doubles, which every version prints without quotes. The inner query keeps the aliases out of the condition.
-    const rows = await connection.select<WindowFields>(
+    return connection.select<WindowFields>(
       `read table ${connection.database}.${table}`,
       `SELECT symbol, toFloat64(toUnixTimestamp64Milli(event)) AS event_ts, ifNull(size, '') AS window_size,
          toFloat64(toUnixTimestamp64Milli(start)) AS window_start
        FROM (SELECT symbol, event_ts AS event, window_size AS size, window_start AS start
          FROM ${connection.path(table)} WHERE ${within(range)})`,
     );
-    // A bar is never from an input bar, and the Flink job's are all of one second, also those that name no window.
-    const asBar = (row: WindowFields) => ({ ...row, window_size: row.window_size || "PT1S", window_start: -1 });
-    return new Set((table === BARS ? rows.map(asBar) : rows).map(windowKey));
   }
 }
