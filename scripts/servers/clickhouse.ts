@@ -117,14 +117,7 @@ export async function startClickHouse(database = newDatabaseName()): Promise<Cli
     readyText: "Starting ClickHouse",
     probe: () => query("SELECT 1"),
   });
-  const close = async () => {
-    await server.kill();
-    await rm(directory, { recursive: true, force: true });
-  };
-  await server.start().catch(async (error) => {
-    await close();
-    throw error;
-  });
+  const close = await server.startOwning(directory);
 
   const envFor = (name = newDatabaseName()) => ({
     TA_CLICKHOUSE_URL: `${url}/${encodeURIComponent(name)}`,

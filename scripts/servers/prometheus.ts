@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { mkdtemp, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { freePort, LOOPBACK } from "./ports.js";
@@ -41,14 +41,7 @@ export async function startPrometheus(rules: string, ports: Record<string, numbe
     cwd: directory,
     readyText: "Server is ready to receive web requests",
   });
-  const close = async () => {
-    await server.kill();
-    await rm(directory, { recursive: true, force: true });
-  };
-  await server.start().catch(async (error) => {
-    await close();
-    throw error;
-  });
+  const close = await server.startOwning(directory);
 
   async function ask<Data>(path: string, parameters: Record<string, string> = {}): Promise<Data> {
     const response = await fetch(`http://${address}/api/v1/${path}?${new URLSearchParams(parameters)}`);

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdtemp, rm } from "node:fs/promises";
+import { mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { freePort, LOOPBACK } from "./ports.js";
@@ -43,14 +43,7 @@ export async function startRedis({ password }: { password?: string } = {}): Prom
     args: Object.entries(flags).flatMap(([name, value]) => [`--${name}`, String(value)]),
     readyText: "Ready to accept connections",
   });
-  const close = async () => {
-    await server.kill();
-    await rm(directory, { recursive: true, force: true });
-  };
-  await server.start().catch(async (error) => {
-    await close();
-    throw error;
-  });
+  const close = await server.startOwning(directory);
 
   const login = password === undefined ? "" : `:${encodeURIComponent(password)}@`;
   const url = `redis://${login}${LOOPBACK}:${port}`;

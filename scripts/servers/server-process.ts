@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import { rm } from "node:fs/promises";
 
 const START_TIMEOUT_MS = 120_000;
 const STOP_TIMEOUT_MS = 30_000;
@@ -70,6 +71,19 @@ export class ServerProcess {
       child.once("error", reject);
       closed.then(() => reject(new Error(`${name} ended, or was not ready in ${START_TIMEOUT_MS} ms:\n${this.log}`)));
     }).finally(() => clearTimeout(timer));
+  }
+
+  /** Starts, and answers a function that ends the server and deletes the folder. A failed start does both at once. */
+  async startOwning(directory: string): Promise<() => Promise<void>> {
+    const close = async () => {
+      await this.kill();
+      await rm(directory, { recursive: true, force: true });
+    };
+    await this.start().catch(async (error) => {
+      await close();
+      throw error;
+    });
+    return close;
   }
 
   /** An orderly shutdown. */
