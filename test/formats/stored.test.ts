@@ -1,19 +1,26 @@
 // What each format version stored must open in every later build. A version's fixtures are written once, by running
 // this file with WRITE_FIXTURES=1, and never again.
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { gunzipSync, gzipSync } from "node:zlib";
+import { pack, unpack } from "msgpackr";
 import { describe, expect, test } from "vitest";
 import { toFrames } from "../../host/engine/frames.js";
 import { SNAPSHOT_FORMAT_VERSION, sealSnapshot } from "../../host/engine/snapshot.js";
 import { createEngine } from "../../host/index.js";
+import { createSavepoint, loadSavepoint } from "../../host/service/savepoints.js";
 import { Alarm } from "../../host/service/shard/alarm.js";
 import { openCheckpoint } from "../../host/service/shard/checkpoint.js";
+import { Checkpoints } from "../../host/service/shard/checkpoints.js";
 import { openCore, stateOf } from "../../host/service/shard/context.js";
 import { decodeJournalRecord, encodeJournalRecord } from "../../host/service/shard/journal.js";
 import { replayJournal } from "../../host/service/shard/replay-journal.js";
 import { systemClock } from "../../host/service/system-clock.js";
 import { CATALOGUE } from "../../host/settings/generated/catalogue.js";
 import { resolveEngineSettings } from "../../host/settings/index.js";
+import { FolderStore } from "../../host/store/folder.js";
+import { scratchFolder } from "../cli/command.js";
 
 const FOLDER = new URL("../fixtures/", import.meta.url);
 const NOW_MS = 1_800_000_000_000;
@@ -82,8 +89,19 @@ function writeFixtures(folder) {
   for (const [name, bytes] of Object.entries(stored)) writeFileSync(new URL(`${name}.gz`, folder), gzipSync(bytes));
 }
 
+const storeAt = (path) => new FolderStore(path, { timeoutMs: 30_000, settingName: "TA_CHECKPOINT_DIR" });
+
+/** A state folder as the service leaves it, since the names of its files are a part of the format. */
+async function writeStateFolder(folder) {
+  const store = storeAt(fileURLToPath(new URL("state", folder)));
+  const sealed = gunzipSync(readFileSync(new URL("checkpoint.gz", folder)));
+  await new Checkpoints(store, "group", 0).save(openCheckpoint(sealed), sealed);
+  await createSavepoint(store, store, { name: "kept", groupId: "group", nowMs: NOW_MS, warn: console.warn });
+}
+
 const current = new URL(`format-${SNAPSHOT_FORMAT_VERSION}/`, FOLDER);
 if (process.env.WRITE_FIXTURES && !existsSync(current)) writeFixtures(current);
+if (process.env.WRITE_FIXTURES && !existsSync(new URL("state", current))) await writeStateFolder(current);
 
 test("the current format has fixtures", () => {
   expect(existsSync(current)).toBe(true);
@@ -108,14 +126,36 @@ describe.each(readdirSync(FOLDER).filter((name) => name.startsWith("format-")))(
     expect(signalsFrom(SAVED_AT, [], read("snapshot"))).toEqual(signalsFrom(SAVED_AT, [text(0, SAVED_AT)]));
   });
 
-  test("so does a checkpoint, which is also what a savepoint holds, with its journal", async () => {
-    const core = await replayJournal(
-      context,
-      openCheckpoint(read("checkpoint")),
-      decodeJournalRecord(read("journal")).steps,
-    );
+  const state = fileURLToPath(new URL(`${version}/state`, FOLDER));
+  async function newestCheckpoint(path) {
+    const checkpoints = new Checkpoints(storeAt(path), "group", 0);
+    return checkpoints.load((await checkpoints.newestFirst())[0].name);
+  }
+
+  test.each([
+    ["a checkpoint", async () => openCheckpoint(read("checkpoint"))],
+    ["a checkpoint found in its folder", () => newestCheckpoint(state)],
+    ["a savepoint", async () => openCheckpoint(await loadSavepoint(storeAt(state), "kept", 0, 1))],
+  ])("so does %s, with the journal", async (_, open) => {
+    const core = await replayJournal(context, await open(), decodeJournalRecord(read("journal")).steps);
     expect(signalsFrom(JOURNALLED_TO, [], sealSnapshot(core.core.save()))).toEqual(
       signalsFrom(JOURNALLED_TO, [text(0, SAVED_AT), text(SAVED_AT, JOURNALLED_TO)]),
     );
+  });
+
+  test("each is refused by name when it claims a newer format", async () => {
+    const named = /version 99\b.*upgrade/;
+    const newer = (name) => read(name).fill(99, 11, 12);
+    expect(() => createEngine({ ...options, restore: newer("snapshot") })).toThrow(named);
+    expect(() => decodeJournalRecord(pack({ ...unpack(read("journal")), version: 99 }))).toThrow(named);
+
+    const copy = scratchFolder();
+    cpSync(state, copy, { recursive: true });
+    const [checkpointName] = await storeAt(copy).list("tidemark/group/");
+    writeFileSync(join(copy, checkpointName), newer("checkpoint"));
+    expect(await newestCheckpoint(copy)).toMatchObject({ message: expect.stringMatching(named) });
+    const manifest = join(copy, "tidemark/kept/manifest.json");
+    writeFileSync(manifest, JSON.stringify({ ...JSON.parse(readFileSync(manifest, "utf8")), version: 99 }));
+    await expect(loadSavepoint(storeAt(copy), "kept", 0, 1)).rejects.toThrow(named);
   });
 });
