@@ -1,8 +1,9 @@
 // The Kafka service as a function.
+
+import type { Logger } from "../observe/logger.js";
 import { createLogger } from "../observe/logger.js";
 import { resolveServiceSettings, type ServiceOptions } from "../settings/service.js";
 import { serve } from "./service.js";
-import type { Logger } from "./shard/ports.js";
 
 export type { Logger, ServiceOptions };
 

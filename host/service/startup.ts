@@ -3,10 +3,10 @@ import { BAR_SCHEMA, SIGNAL_SCHEMA } from "../formats/avro-schemas.js";
 import { STATUS_SCHEMA } from "../formats/avro-status.js";
 import { SnapshotError } from "../settings/errors.js";
 import type { ServiceSettings } from "../settings/service.js";
+import type { Store } from "../store/store.js";
 import type { SchemaRegistry } from "./registry.js";
 import { Checkpoints } from "./shard/checkpoints.js";
 import type { OutputRoutes } from "./shard/outbox.js";
-import type { Store } from "./shard/ports.js";
 import { newOrigins, shardCountChanged } from "./shard/recover.js";
 
 export interface Outputs {

@@ -1,4 +1,4 @@
-import type { Store } from "../../host/service/shard/ports.js";
+import type { Store } from "../../host/store/store.js";
 import type { Process } from "./time.js";
 
 const SLOW_PUT_MS = 6000;

@@ -1,6 +1,7 @@
+import type { Logger } from "../../observe/logger.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import type { SchemaRegistry } from "../registry.js";
-import type { Logger, ShardLog } from "../shard/ports.js";
+import type { ShardLog } from "../shard/ports.js";
 import { deleteRecordsBefore } from "./delete-records.js";
 import { lastingFault } from "./faults.js";
 import type { Group } from "./group.js";

@@ -1,6 +1,6 @@
 import { SnapshotError } from "../../settings/errors.js";
+import type { Store } from "../../store/store.js";
 import { type Checkpoint, type Lineage, openCheckpoint } from "./checkpoint.js";
-import type { Store } from "./ports.js";
 
 /** What a checkpoint's name tells, so that choosing and pruning need not read it. */
 export interface StoredCheckpoint {

@@ -1,10 +1,12 @@
 import type { Counts } from "../../engine/records.js";
 import type { ResultRows } from "../../engine/result-rows.js";
+import type { Logger } from "../../observe/logger.js";
 import type { Monitor } from "../../observe/monitor.js";
 import { TidemarkError } from "../../settings/errors.js";
 import type { ServiceSettings } from "../../settings/service.js";
+import type { Store } from "../../store/store.js";
+import { backoffMs } from "../backoff.js";
 import { Alarm } from "./alarm.js";
-import { backoffMs } from "./backoff.js";
 import { Checkpointer } from "./checkpointer.js";
 import { Checkpoints } from "./checkpoints.js";
 import { Committer } from "./committer.js";
@@ -14,7 +16,7 @@ import { Feeder } from "./feeder.js";
 import { Idleness } from "./idleness.js";
 import { Intake } from "./intake.js";
 import { Outbox, type OutputRoutes } from "./outbox.js";
-import type { Clock, InputReader, Logger, OutgoingRecord, Publisher, ShardLog, Store } from "./ports.js";
+import type { Clock, InputReader, OutgoingRecord, Publisher, ShardLog } from "./ports.js";
 import { type Recovered, recover } from "./recover.js";
 
 const BACKPRESSURE_WAIT_MS = 100;

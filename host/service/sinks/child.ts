@@ -1,5 +1,5 @@
 // The entry of a sink's process.
-import type { Logger } from "../shard/ports.js";
+import type { Logger } from "../../observe/logger.js";
 import { SinkHealth } from "./health.js";
 import { runSink } from "./lease.js";
 import type { FromSink, ToSink } from "./messages.js";

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "../../observe/logger.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { type Bookmark, OvertakenError, type Sink } from "../../sinks/sink.js";
+import { backoffMs } from "../backoff.js";
 import type { Offsets } from "../kafka/offsets.js";
 import { Alarm } from "../shard/alarm.js";
-import { backoffMs } from "../shard/backoff.js";
-import type { InputReader, Logger, OpenReader, Position, ReaderEvents } from "../shard/ports.js";
+import type { InputReader, OpenReader, Position, ReaderEvents } from "../shard/ports.js";
 import { systemClock } from "../system-clock.js";
 import type { SinkHealth } from "./health.js";
 import { bookmarkKey, OutputMerge } from "./output-merge.js";

@@ -1,6 +1,6 @@
+import type { Logger } from "../../observe/logger.js";
 import type { SinkReading } from "../../observe/readings.js";
 import type { SinkName } from "../../sinks/sink.js";
-import type { Logger } from "../shard/ports.js";
 
 const REPEAT_LOG_MS = 30_000;
 

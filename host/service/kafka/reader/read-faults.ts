@@ -1,6 +1,7 @@
+import type { Logger } from "../../../observe/logger.js";
 import { TidemarkError } from "../../../settings/errors.js";
 import type { ServiceSettings } from "../../../settings/service.js";
-import type { Logger, Position } from "../../shard/ports.js";
+import type { Position } from "../../shard/ports.js";
 import { lastingFault } from "../faults.js";
 import type { NativeFault } from "../native.js";
 
