@@ -117,7 +117,7 @@ export class LocalEngine {
   #attachBoard(options: LocalEngineOptions): SignalBoard {
     const core = options.settings.emit === "tick" ? this.core : new Core({ ...options.settings, emit: "tick" });
     if (core !== this.core) this.#addClocked(core, options);
-    const board = new SignalBoard();
+    const board = SignalBoard.of(options.settings);
     const stage = board.newStage();
     core.output.onRows((rows) => stage.add(rows), "board");
     this.#stage = stage;

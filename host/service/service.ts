@@ -38,7 +38,7 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
   let brokers: BrokerWatch | undefined;
   let forwarder: ForwarderWatch | undefined;
   const readiness = () => (signal.aborted ? "stopping" : whyNotReady());
-  const board = new SignalBoard();
+  const board = SignalBoard.of(settings);
   const monitor = new Monitor({
     mode: "service",
     toleranceMs: settings.maxOutOfOrderMs,

@@ -9,8 +9,7 @@ import { NOW_MS, trade } from "../support/play.js";
 
 afterEach(() => vi.useRealTimers());
 
-function setUp(limits = {}, settings: EngineOptions = {}) {
-  const board = new SignalBoard(limits);
+function setUp(limits = {}, settings: EngineOptions = {}, board = new SignalBoard(limits)) {
   const stage = board.newStage();
   const core = new Core(resolveEngineSettings({ maxOutOfOrderMs: 0, ...settings }), { now: () => NOW_MS });
   const input = core.addSource((id) => new ObjectInput(core, id));
@@ -68,6 +67,19 @@ test("a silent symbol loses its history after a day, and its signal after a week
   vi.advanceTimersByTime(6 * 86_400_000);
   feed()();
   expect(newest("A")).toBeUndefined();
+});
+
+test("a symbol that is silent for TA_SYMBOL_TTL_MS after its next bar was due gives its place and history back", () => {
+  vi.useFakeTimers({ toFake: ["Date"] });
+  const { board, feed, newest } = setUp({}, { timeframes: "1m" }, SignalBoard.of({ symbolTtlMs: 30_000 }));
+  feed(trade("A", 0, 1), trade("B", 60))();
+  const series = board.symbols.get("A")?.[0];
+  vi.advanceTimersByTime(90_000);
+  feed()();
+  expect([newest("A"), series?.history?.points.length]).toEqual([1, 1]);
+  vi.advanceTimersByTime(2000);
+  feed(trade("B", 120))();
+  expect([[...board.symbols.keys()], series?.history]).toEqual([["B"], undefined]);
 });
 
 test("a shard that moves away leaves no stale signal, not even from its last commit", () => {

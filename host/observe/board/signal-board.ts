@@ -8,6 +8,7 @@ import { KeptRow, widthOf } from "./kept-row.js";
 const HOUR_MS = 3_600_000;
 /** A series takes under 1 KB, and a history 49 KB. A long weekend forgets no signal. */
 const LIMITS = { series: 100_000, histories: 1000, historyAgeMs: 24 * HOUR_MS, seriesAgeMs: 7 * 24 * HOUR_MS };
+const SWEEPS_PER_AGE = 16;
 /** Final rows need no limit here: the engine reads no input while too many of them wait for a commit. */
 const MAX_STAGED_PREVIEWS = 50_000;
 
@@ -63,6 +64,11 @@ export class SignalBoard {
     this.#limits = { ...LIMITS, ...limits };
   }
 
+  /** A board that keeps a silent symbol no longer than an engine with these settings does. */
+  static of({ symbolTtlMs }: { symbolTtlMs: number }): SignalBoard {
+    return new SignalBoard({ seriesAgeMs: Math.min(symbolTtlMs || Number.POSITIVE_INFINITY, LIMITS.seriesAgeMs) });
+  }
+
   newStage(): ResultStage {
     let batches: Batch[] = [];
     let stagedRows = 0;
@@ -107,7 +113,7 @@ export class SignalBoard {
 
   #show(batches: readonly Batch[]): void {
     const nowMs = Date.now();
-    if (nowMs - this.#sweptMs >= HOUR_MS) this.#sweep(nowMs);
+    if (nowMs - this.#sweptMs >= Math.min(HOUR_MS, this.#limits.seriesAgeMs / SWEEPS_PER_AGE)) this.#sweep(nowMs);
     for (const { row, width, symbols, sources } of batches) {
       for (let index = 0; index < symbols.length; index++) {
         row.at = index * width;
@@ -159,7 +165,9 @@ export class SignalBoard {
       if (nowMs - series.touchedMs > this.#limits.historyAgeMs) this.#dropHistory(series);
     }
     for (const [symbol, siblings] of this.symbols) {
-      if (siblings.some(({ touchedMs }) => nowMs - touchedMs <= this.#limits.seriesAgeMs)) continue;
+      // A series is not silent before its next bar is due.
+      if (siblings.some(({ touchedMs, sizeMs }) => nowMs - touchedMs - sizeMs <= this.#limits.seriesAgeMs)) continue;
+      for (const series of siblings) this.#dropHistory(series);
       this.symbols.delete(symbol);
       this.#seriesCount -= siblings.length;
     }
