@@ -100,12 +100,12 @@ test("a workbook, an encrypted entry and another compression are refused with ad
 test("nothing unpacks beyond its allowance", async () => {
   const bytes = await zipped({ "a.csv": TEXT });
   bytes.writeUInt32LE(2 ** 31, bytes.lastIndexOf("PK\x01\x02") + 24);
-  await expect(textsIn(bytes)).rejects.toThrow("over 200 times its size");
+  await expect(textsIn(bytes)).rejects.toThrow("over 500 times its size");
 
   const [plain] = await findSources([scratchFile("a", "")]);
   async function* read() {
     yield gzipSync(TEXT);
   }
   const [source] = await unpack({ ...plain, read }, () => TEXT.length - 1);
-  await expect(textOf(source)).rejects.toThrow("over 200 times its size");
+  await expect(textOf(source)).rejects.toThrow("over 500 times its size");
 });

@@ -6,8 +6,8 @@ import type { Source } from "../source.js";
 import { type Stored, spool, storedChunks, withNamedFaults } from "./stored.js";
 
 const MAX_LAYERS = 4;
-/** Market data shrinks to between a third and a fiftieth. */
-const MAX_RATIO = 200;
+/** A tape that only repeats one short row shrinks 410 to 1, and a run of one byte 1,030 to 1. */
+const MAX_RATIO = 500;
 const FREE_BYTES = 256 << 20;
 
 /** How much a stored file of this size may unpack to. */

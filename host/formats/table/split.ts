@@ -58,6 +58,8 @@ export class RowSplitter {
   }
 
   push(text: string, isLast = false): TableRow[] {
+    // The rest of a line that is too long already. Joining each piece to it would copy a megabyte.
+    if (this.#unfinished.length > MAX_RECORD_BYTES + 1 && !isLast && !text.includes("\n")) return [];
     const fresh = (this.#unfinished + text).split("\n");
     this.#unfinished = (fresh.pop() ?? "").slice(0, MAX_RECORD_BYTES + 2);
     if (isLast && this.#unfinished !== "") fresh.push(this.#unfinished);
