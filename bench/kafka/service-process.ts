@@ -6,11 +6,11 @@ const COMMAND = fileURLToPath(new URL("../../dist/host/cli/main.js", import.meta
 
 /** The built `tidemark run`, in a process of its own. */
 export class ServiceProcess extends MeasuredProcess {
-  constructor(environment: Record<string, string>) {
+  constructor(environment: Record<string, string>, command = COMMAND) {
     const inherited = Object.fromEntries(Object.entries(process.env).filter(([name]) => !name.startsWith("TA_")));
     super((folder) => ({
       program: process.execPath,
-      args: [COMMAND, "run"],
+      args: [command, "run"],
       env: { ...inherited, ...environment, TA_CHECKPOINT_DIR: folder, TA_HTTP_HOST: LOOPBACK, TA_HTTP_PORT: "0" },
     }));
   }
