@@ -1,18 +1,17 @@
 import type { KafkaConsumer, Message } from "node-rdkafka";
 import { formatInstant } from "../../engine/time-text.js";
-import { call, disconnect } from "../../service/kafka/calls.js";
+import { disconnect } from "../../service/kafka/calls.js";
 import { checkFeatures, connectionConfig } from "../../service/kafka/config.js";
 import { lastingFault } from "../../service/kafka/faults.js";
 import { loadKafka } from "../../service/kafka/library.js";
 import { Offsets } from "../../service/kafka/offsets.js";
+import { readRanges } from "../../service/kafka/read-range.js";
 import { TidemarkError } from "../../settings/errors.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { connectOrFail } from "../kafka-connect.js";
 import { warn } from "../terminal.js";
 import { type FoundLetter, parseLetter } from "./letter.js";
 
-/** Letters may be near 1 MB each. */
-const BATCH_MESSAGES = 100;
 const WAIT_MS = 50;
 const STALL_TIMEOUT_MS = 30_000;
 
@@ -44,7 +43,6 @@ export class LetterTopic {
       },
       { "auto.offset.reset": "earliest" },
     );
-    consumer.setDefaultConsumeTimeout(WAIT_MS);
     await connectOrFail(consumer, settings);
     return new LetterTopic(consumer, settings);
   }
@@ -64,24 +62,14 @@ export class LetterTopic {
     const partitions = Array.from({ length }, (_, partition) => ({ topic, partition }));
     const starts = await this.#explained(topic, this.#offsets.starts(partitions));
     const ends = await this.#explained(topic, this.#offsets.ends(partitions));
-    const unread = new Set(ends.keys());
-    this.#consumer.on("partition.eof", ({ partition }) => unread.delete(partition));
-    this.#consumer.assign(partitions.map((each) => ({ ...each, offset: starts[each.partition] ?? 0 })));
-
-    for (let progressMs = performance.now(); unread.size > 0; ) {
-      if (performance.now() - progressMs > STALL_TIMEOUT_MS) {
-        throw new TidemarkError(`cannot read the topic ${topic} to its end: nothing came for ${STALL_TIMEOUT_MS} ms`);
-      }
-      const batch = call<Message[]>((done) => this.#consumer.consume(BATCH_MESSAGES, done));
-      for (const message of await this.#explained(topic, batch)) {
-        if (message.offset >= (ends[message.partition] ?? 0)) {
-          unread.delete(message.partition);
-          continue;
-        }
+    const ranges = partitions.map((each, at) => ({ ...each, offset: starts[at] ?? 0, endOffset: ends[at] ?? 0 }));
+    try {
+      for await (const message of readRanges(this.#consumer, ranges, STALL_TIMEOUT_MS)) {
         const found = letterIn(message);
         if (found) yield found;
-        progressMs = performance.now();
       }
+    } catch (error) {
+      throw this.#fault(topic, error as Error);
     }
   }
 
@@ -91,10 +79,12 @@ export class LetterTopic {
 
   #explained<Value>(topic: string, request: Promise<Value>): Promise<Value> {
     return request.catch((error: Error) => {
-      throw (
-        lastingFault(error, this.#settings) ?? new TidemarkError(`cannot read the topic ${topic}: ${error.message}`)
-      );
+      throw this.#fault(topic, error);
     });
+  }
+
+  #fault(topic: string, error: Error): TidemarkError {
+    return lastingFault(error, this.#settings) ?? new TidemarkError(`cannot read the topic ${topic}: ${error.message}`);
   }
 }
 

@@ -3,15 +3,14 @@ import type { KafkaConsumer, Message } from "node-rdkafka";
 import { TidemarkError } from "../../settings/errors.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import type { TopicPartition } from "../shard/ports.js";
-import { call, connect, disconnect } from "./calls.js";
+import { connect, disconnect } from "./calls.js";
 import { lastingFault } from "./faults.js";
 import type { Kafka } from "./library.js";
 import { Offsets } from "./offsets.js";
+import { readRanges } from "./read-range.js";
 import { plainConfig } from "./reader/config.js";
 
 const SAMPLE_OFFSETS = 100;
-const BATCH_MESSAGES = 500;
-const WAIT_MS = 20;
 const LONGEST_SILENCE_MS = 15_000;
 
 /** The hash by which Java's producer places a key, without its sign. */
@@ -43,29 +42,11 @@ function checkRecord({ topic, partition, offset, key }: Message, shards: number)
 async function checkSamples(consumer: KafkaConsumer, partitions: TopicPartition[], shards: number): Promise<void> {
   const offsets = new Offsets(consumer);
   const [starts, ends] = [await offsets.starts(partitions), await offsets.ends(partitions)];
-  const samples = partitions
-    .map(({ topic, partition }, at) => {
-      const endOffset = ends[at] ?? 0;
-      return { topic, partition, offset: Math.max(starts[at] ?? 0, endOffset - SAMPLE_OFFSETS), endOffset };
-    })
-    .filter(({ offset, endOffset }) => offset < endOffset);
-  const keyOf = ({ topic, partition }: TopicPartition): string => `${topic}:${partition}`;
-  const unread = new Map(samples.map((sample) => [keyOf(sample), sample.endOffset]));
-  consumer.on("partition.eof", (end) => unread.delete(keyOf(end)));
-  consumer.setDefaultConsumeTimeout(WAIT_MS);
-  consumer.assign(samples);
-  let heardMs = performance.now();
-  while (unread.size > 0) {
-    if (performance.now() - heardMs > LONGEST_SILENCE_MS) throw new Error("no broker gave the newest input records");
-    for (const message of await call<Message[]>((done) => consumer.consume(BATCH_MESSAGES, done))) {
-      // Also where the partition is no longer unread: its end is told before the batch that led up to it.
-      checkRecord(message, shards);
-      const endOffset = unread.get(keyOf(message));
-      if (endOffset === undefined) continue;
-      heardMs = performance.now();
-      if (message.offset + 1 >= endOffset) unread.delete(keyOf(message));
-    }
-  }
+  const samples = partitions.map(({ topic, partition }, at) => {
+    const endOffset = ends[at] ?? 0;
+    return { topic, partition, offset: Math.max(starts[at] ?? 0, endOffset - SAMPLE_OFFSETS), endOffset };
+  });
+  for await (const message of readRanges(consumer, samples, LONGEST_SILENCE_MS)) checkRecord(message, shards);
 }
 
 /** Refuses input whose newest records would reach another shard than their key's. */

@@ -1,0 +1,40 @@
+import type { KafkaConsumer, Message } from "node-rdkafka";
+import type { Position, TopicPartition } from "../shard/ports.js";
+import { call } from "./calls.js";
+
+/** Messages may be near 1 MB each. */
+const BATCH_MESSAGES = 100;
+const WAIT_MS = 20;
+
+export interface OffsetRange extends Position {
+  /** Excluded. */
+  endOffset: number;
+}
+
+const keyOf = ({ topic, partition }: TopicPartition): string => `${topic}:${partition}`;
+
+/** The ranges' messages, in order within each partition. The consumer needs `enable.partition.eof`. */
+export async function* readRanges(
+  consumer: KafkaConsumer,
+  ranges: readonly OffsetRange[],
+  longestSilenceMs: number,
+): AsyncGenerator<Message> {
+  const filled = ranges.filter(({ offset, endOffset }) => offset < endOffset);
+  const endOffsets = new Map(filled.map((range) => [keyOf(range), range.endOffset]));
+  const unread = new Set(endOffsets.keys());
+  // A range may end in a transaction's marker, which is no message.
+  consumer.on("partition.eof", (end) => unread.delete(keyOf(end)));
+  consumer.setDefaultConsumeTimeout(WAIT_MS);
+  consumer.assign(filled);
+  for (let heardMs = performance.now(); unread.size > 0; ) {
+    if (performance.now() - heardMs > longestSilenceMs) throw new Error(`no record came for ${longestSilenceMs} ms`);
+    for (const message of await call<Message[]>((done) => consumer.consume(BATCH_MESSAGES, done))) {
+      // Also where the partition is no longer unread: its end is told before the batch that led up to it.
+      const endOffset = endOffsets.get(keyOf(message)) ?? 0;
+      if (message.offset + 1 >= endOffset) unread.delete(keyOf(message));
+      if (message.offset >= endOffset) continue;
+      yield message;
+      heardMs = performance.now();
+    }
+  }
+}
