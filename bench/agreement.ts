@@ -12,7 +12,7 @@ export function isClose(left: number, right: number, tolerance = TOLERANCE): boo
 const decoder = new TextDecoder();
 
 /** The path of the first field that differs in name, place or value. */
-export function firstDifference(left: unknown, right: unknown): string | undefined {
+function firstDifference(left: unknown, right: unknown): string | undefined {
   if (typeof left === "number" && typeof right === "number") {
     return isClose(left, right) ? undefined : "";
   }

@@ -28,7 +28,7 @@ function usualGapMs(gapsMs: readonly number[]): number | undefined {
 }
 
 /** From the gaps between each symbol's bars. Thin symbols skip bars, and daylight saving stretches days. */
-export function sizeFromGaps(gapsMs: readonly number[]): number {
+function sizeFromGaps(gapsMs: readonly number[]): number {
   const withinDay = gapsMs.filter((gapMs) => gapMs < DAY_MS - 4 * HOUR_MS);
   if (withinDay.length > 0) return usualGapMs(withinDay) ?? withinDay.reduce(commonDivisor);
   const leastMs = gapsMs.reduce((least, gapMs) => Math.min(least, gapMs));

@@ -2,7 +2,6 @@
 import type { TopicKind } from "../../engine/partitioned-core.js";
 
 export type { Logger } from "../../observe/logger.js";
-export type { Store } from "../../store/store.js";
 
 export interface TopicPartition {
   topic: string;

@@ -22,7 +22,7 @@ const TROUBLE = /^(degraded|down|error|failed|failing|unhealthy|disconnected|rec
  * Torghut's forwarder puts Alpaca's trading statuses here, in its usual envelope. A halted stock is no fault of the
  * forwarder, so a message counts as a sign of health unless one of the usual health fields says otherwise.
  */
-export function readForwarderStatus(value: Buffer | null, recordTimeMs = Number.NaN): ForwarderReading | undefined {
+function readForwarderStatus(value: Buffer | null, recordTimeMs = Number.NaN): ForwarderReading | undefined {
   if (value === null || value.length > MAX_MESSAGE_BYTES) return undefined;
   let envelope: Record<string, unknown>;
   try {
