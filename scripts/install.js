@@ -54,7 +54,8 @@ export function installPackages() {
   console.log("Installing packages");
   // `npm ci` starts by deleting node_modules, and a compiled librdkafka with it.
   const command = existsSync(join(ROOT, "node_modules")) ? ["install", "--no-save"] : ["ci"];
-  if (!npm([...command, "--ignore-scripts", "--include=dev", "--no-audit", "--no-fund"])) process.exit(1);
+  if (!npm([...command, "--ignore-scripts", "--include=dev", "--include=optional", "--no-audit", "--no-fund"]))
+    process.exit(1);
   mendKafkaClientVersion();
 }
 

@@ -4,16 +4,7 @@ import { debuglog } from "node:util";
 import { Command, CommanderError } from "commander";
 import { ClosedPipeError } from "../formats/descriptor.js";
 import { SettingError, TidemarkError } from "../settings/errors.js";
-import { addBackfillCommand } from "./commands/backfill.js";
-import { addDemoCommand } from "./commands/demo.js";
-import { addDlqCommand } from "./commands/dlq.js";
-import { addDoctorCommand } from "./commands/doctor.js";
-import { addFeedCommand } from "./commands/feed.js";
-import { addGenerateCommand } from "./commands/generate.js";
-import { addLiveCommand } from "./commands/live.js";
-import { addReplayCommand } from "./commands/replay.js";
-import { addRunCommand } from "./commands/run.js";
-import { addSavepointCommand } from "./commands/savepoint.js";
+import { addCommands } from "./commands/index.js";
 import { tell } from "./terminal.js";
 
 const EXIT_DONE = 0;
@@ -59,15 +50,5 @@ const program = new Command("tidemark")
       ),
   });
 
-addReplayCommand(program);
-addRunCommand(program);
-addLiveCommand(program);
-addDoctorCommand(program);
-addFeedCommand(program);
-addGenerateCommand(program);
-addDemoCommand(program);
-addBackfillCommand(program);
-addDlqCommand(program);
-addSavepointCommand(program);
-
+addCommands(program);
 await program.parseAsync().catch(fail);
