@@ -1,8 +1,5 @@
 import { once } from "node:events";
-import { SignalBoard } from "../observe/board/signal-board.js";
-import { serveHealth } from "../observe/http.js";
-import { Monitor } from "../observe/monitor.js";
-import { monitorRoutes } from "../observe/routes.js";
+import type { Logger } from "../observe/logger.js";
 import { sampled } from "../observe/sampling.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { configuredSinks } from "../sinks/index.js";
@@ -15,15 +12,14 @@ import { LivePublisher } from "./kafka/live-publisher.js";
 import { checkPlacement } from "./kafka/placement.js";
 import { kafkaShardLog } from "./kafka/shard-log.js";
 import { inputPartitions, prepareTopics } from "./kafka/topics.js";
+import { startMonitoring } from "./monitoring.js";
 import { SchemaRegistry } from "./registry.js";
 import { retry } from "./retry.js";
 import { loadSavepoint } from "./savepoints.js";
-import type { Logger } from "./shard/ports.js";
 import { Shard } from "./shard/shard.js";
 import { SinkProcess } from "./sinks/sink-process.js";
 import { checkShardCount, prepareOutputs } from "./startup.js";
 import { ForwarderWatch } from "./status/forwarder.js";
-import { isRegularSession } from "./status/nyse-calendar.js";
 import { StatusTracker } from "./status/tracker.js";
 import { Supervisor } from "./supervisor.js";
 import { systemClock } from "./system-clock.js";
@@ -37,27 +33,12 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
   let sinks: SinkProcess[] = [];
   let brokers: BrokerWatch | undefined;
   let forwarder: ForwarderWatch | undefined;
-  const readiness = () => (signal.aborted ? "stopping" : whyNotReady());
-  const board = SignalBoard.of(settings);
-  const monitor = new Monitor({
-    mode: "service",
-    toleranceMs: settings.maxOutOfOrderMs,
-    idleTimeoutMs: settings.watermarkIdleTimeoutMs,
-    checkpointIntervalMs: settings.checkpointIntervalMs,
-    logger,
-    channels: new Map([
-      [settings.bars1mTopic, "bars"],
-      [settings.quotesTopic, "quotes"],
-      [settings.tradesTopic, "trades"],
-    ]),
-    newStage: () => board.newStage(),
-    whyNotReady: readiness,
-    isMarketOpen: (timeMs) => isRegularSession(timeMs, settings.marketHolidays),
+  const monitoring = await startMonitoring(settings, logger, {
+    whyNotReady: () => (signal.aborted ? "stopping" : whyNotReady()),
     brokers: () => brokers?.reading,
     forwarder: () => forwarder?.reading,
     sinks: () => sinks.map(({ status }) => status),
   });
-  const http = await serveHealth(settings, logger, readiness, monitorRoutes(monitor, board));
   const waitFor = <Result>(what: string, work: () => Promise<Result>): Promise<Result> => {
     signal.throwIfAborted();
     whyNotReady = () => `waiting for ${what}`;
@@ -93,7 +74,7 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
         routes,
         store,
         logger,
-        monitor,
+        monitor: monitoring.monitor,
         clock: systemClock,
         log: kafkaShardLog({ kafka, group, settings, logger, schemas }, shard),
         savepoint:
@@ -107,15 +88,7 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
       });
     };
     const failure = new AbortController();
-    const supervisor = new Supervisor(
-      createShard,
-      logger,
-      (error) => failure.abort(error),
-      () => {
-        monitor.metrics.count("rebalances_total");
-        board.clear();
-      },
-    );
+    const supervisor = new Supervisor(createShard, logger, (error) => failure.abort(error), monitoring.rebalanced);
     signal.throwIfAborted();
     sinks = configuredSinks(settings).map((name) => new SinkProcess(name, settings, logger));
     whyNotReady = () =>
@@ -135,7 +108,6 @@ export async function serve(settings: ServiceSettings, fullLog: Logger, signal: 
       forwarder?.close(),
       ...sinks.map((sink) => sink.stop()),
     ]);
-    await http.close();
-    monitor.close();
+    await monitoring.close();
   }
 }

@@ -1,8 +1,6 @@
 // What a shard needs from the world. Kafka and the system's clock stand behind these in production.
 import type { TopicKind } from "../../engine/partitioned-core.js";
 
-export type { Logger } from "../../observe/logger.js";
-
 export interface TopicPartition {
   topic: string;
   partition: number;

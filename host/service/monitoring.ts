@@ -1,0 +1,52 @@
+// What the service shows of itself: probes, status, metrics and the page.
+import { SignalBoard } from "../observe/board/signal-board.js";
+import { serveHealth } from "../observe/http.js";
+import type { Logger } from "../observe/logger.js";
+import { Monitor } from "../observe/monitor.js";
+import type { Surroundings } from "../observe/readings.js";
+import { monitorRoutes } from "../observe/routes.js";
+import type { ServiceSettings } from "../settings/service.js";
+import { isRegularSession } from "./status/nyse-calendar.js";
+
+type Readings = Required<Pick<Surroundings, "whyNotReady" | "brokers" | "forwarder" | "sinks">>;
+
+export interface Monitoring {
+  monitor: Monitor;
+  rebalanced(): void;
+  close(): Promise<void>;
+}
+
+export async function startMonitoring(
+  settings: ServiceSettings,
+  logger: Logger,
+  readings: Readings,
+): Promise<Monitoring> {
+  const board = SignalBoard.of(settings);
+  const monitor = new Monitor({
+    mode: "service",
+    toleranceMs: settings.maxOutOfOrderMs,
+    idleTimeoutMs: settings.watermarkIdleTimeoutMs,
+    checkpointIntervalMs: settings.checkpointIntervalMs,
+    logger,
+    channels: new Map([
+      [settings.bars1mTopic, "bars"],
+      [settings.quotesTopic, "quotes"],
+      [settings.tradesTopic, "trades"],
+    ]),
+    newStage: () => board.newStage(),
+    isMarketOpen: (timeMs) => isRegularSession(timeMs, settings.marketHolidays),
+    ...readings,
+  });
+  const http = await serveHealth(settings, logger, readings.whyNotReady, monitorRoutes(monitor, board));
+  return {
+    monitor,
+    rebalanced() {
+      monitor.metrics.count("rebalances_total");
+      board.clear();
+    },
+    async close() {
+      await http.close();
+      monitor.close();
+    },
+  };
+}
