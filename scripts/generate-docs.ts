@@ -47,7 +47,9 @@ TA_TIMEFRAMES=1m tidemark replay trades.csv
 tidemark replay --timeframes 1m trades.csv
 \`\`\`
 
-\`\`\`ts
+\`\`\`js
+import { createEngine } from "tidemark";
+
 createEngine({ timeframes: "1m", sessionStarts: ["09:30", "16:00"], dedup: false });
 \`\`\`
 
