@@ -1,4 +1,4 @@
-import { InputFormat, Kind, MAX_RECORD_BYTES, Subject } from "../../assembly/layout.js";
+import { InputFormat, Kind, MAX_CSV_COLUMNS, MAX_RECORD_BYTES, Subject } from "../../assembly/layout.js";
 import { InputError } from "../settings/errors.js";
 import { type Origin, subjectName } from "./dead-letters.js";
 import { eventJson } from "./events.js";
@@ -203,7 +203,7 @@ export class Input implements EventSource {
     const fault =
       missing === Subject.Record
         ? "does not name the columns of trades (time, price, size), quotes (time, bid, bid_size, ask, ask_size) " +
-          "or bars (time, open, high, low, close, volume), each once"
+          `or bars (time, open, high, low, close, volume), each once and among at most ${MAX_CSV_COLUMNS} columns`
         : `has no ${subjectName(missing)} column${missing === Subject.Symbol ? ": name the symbol with --symbol" : ""}`;
     throw new InputError(`${this.#options.file ?? "input"}:1: the header ${fault}`);
   }
