@@ -60,6 +60,7 @@ function checkColumns(columns: EventColumns): void {
   }
 }
 
+/** @internal */
 export class ColumnInput implements EventSource {
   readonly #core: Core;
   readonly #id: number;

@@ -16,7 +16,7 @@ export interface EngineEvents {
 
 export type Listener<Name extends keyof EngineEvents> = (value: EngineEvents[Name]) => void;
 
-/** The library's listeners. Records are built only while someone listens for them. */
+/** @internal The library's listeners. Records are built only while someone listens for them. */
 export class Listeners {
   readonly #output: Output;
   readonly #records = new RecordBuilder();

@@ -49,6 +49,7 @@ export type ResultColumns = Readonly<Record<keyof typeof NUMBER_COLUMNS, Float64
   readonly isInputBar: Uint8Array;
 };
 
+/** @internal */
 export class ResultColumnsView {
   #columns: (ResultColumns & { length: number; symbol: string[] }) | undefined;
 
