@@ -1,24 +1,37 @@
 // What spreadsheets and databases leave in CSV cells, and would pass for values. The tolerant reader has the same rules.
 import { Fault, Subject } from "../layout";
+import { digitAt } from "../text/digits";
+import { unwrapText } from "./csv-wrapping";
 import { Event, subjectOfValue, valueCount } from "./event";
 import { Plan } from "./shapes";
 
 /** In lower case, with a space on both sides of each. */
-const NULL_MARKS = " na n/a #n/a <na> nan null none nil \\n 0n 0nj 0ni 0nf 0nh - -- . ";
+const NULL_MARKS = " na n/a #n/a <na> nan null none nil \\n 0n - -- . ";
 const LONGEST_ROUNDED_BYTES: usize = 11;
 
 /** Such as 1.77246E+12: all that a spreadsheet keeps of a long whole number. */
 // @inline
 function isRounded(text: usize, textBytes: usize): bool {
   if (textBytes < 5 || textBytes > LONGEST_ROUNDED_BYTES) return false;
-  const end = text + textBytes;
-  if (load<u8>(end - 3) === 0x2b) return (load<u8>(end - 4) | 0x20) === 0x65;
-  return (load<u8>(end - 3) | 0x20) === 0x65 && load<u8>(text, 1) === 0x2e;
+  return digitAt(text + textBytes - 3) > 9 && hasRoundedForm(text, text + textBytes);
+}
+
+/** A digit, up to five more after a point or comma, and an exponent of two digits. */
+function hasRoundedForm(text: usize, end: usize): bool {
+  const exponent = end - (load<u8>(end - 3) === 0x2b ? 4 : 3);
+  if ((load<u8>(exponent) | 0x20) !== 0x65 || max(digitAt(text), max(digitAt(end - 2), digitAt(end - 1))) > 9) {
+    return false;
+  }
+  if (exponent === text + 1) return true;
+  for (let at = text + 2; at < exponent; at++) if (digitAt(at) > 9) return false;
+  return exponent - text - 3 < 5 && (load<u8>(text, 1) === 0x2e || load<u8>(text, 1) === 0x2c);
 }
 
 function isNullMark(text: usize, textBytes: i32): bool {
   // An en dash or an em dash.
   if (textBytes === 3 && load<u16>(text) === 0x80e2) return <u32>load<u8>(text, 2) - 0x93 < 2;
+  // kdb's nulls: 0N and the letter of a type.
+  if (textBytes === 3 && (load<u16>(text) | 0x2000) === 0x6e30) return <u32>(load<u8>(text, 2) | 0x20) - 0x61 < 26;
   for (let start = 1; start + textBytes < NULL_MARKS.length; start++) {
     if (NULL_MARKS.charCodeAt(start - 1) !== 0x20 || NULL_MARKS.charCodeAt(start + textBytes) !== 0x20) continue;
     let same = 0;
@@ -36,6 +49,9 @@ function isNullMark(text: usize, textBytes: i32): bool {
 export function settleDoubts(event: Event, plan: Plan): void {
   const time = plan.time;
   if (time !== null && isRounded(time.start, time.sizeBytes)) event.fail(Fault.NotATime, Subject.Time);
+  if (plan.symbol !== null) unwrapText(changetype<usize>(event) + offsetof<Event>("symbol"));
+  unwrapText(changetype<usize>(event) + offsetof<Event>("venue"));
+  unwrapText(changetype<usize>(event) + offsetof<Event>("id"));
   const idBytes = event.idBytes;
   if (idBytes === 0) return;
   const mayBeMark = idBytes <= 4 && <u32>load<u8>(event.id + idBytes - 1) - 0x30 > 9;
