@@ -5,7 +5,7 @@ import {
   MERGE_DISORDER,
   MERGE_DONE,
 } from "../../assembly/layout.js";
-import { TidemarkError } from "../settings/errors.js";
+import { SnapshotError, TidemarkError } from "../settings/errors.js";
 import { type EngineSettings, engineSettingsOf } from "../settings/index.js";
 import { configure, type Rules } from "./configure.js";
 import { deadLetter } from "./dead-letters.js";
@@ -15,6 +15,7 @@ import { Output } from "./output.js";
 import { type Counts, indicatorKeys, REJECT_REASONS } from "./records.js";
 import { ResultRows } from "./result-rows.js";
 import { checkRestorable, type SavedState, StateBytes, settingsToSave } from "./saved-state.js";
+import { readingState } from "./snapshot.js";
 import { type CoreImports, Wasm } from "./wasm.js";
 import { localToUtcMs, sessionBounds } from "./zones.js";
 
@@ -48,7 +49,8 @@ export class Core {
     this.output = new Output(this.wasm, new ResultRows(this.wasm, indicatorKeys(this.settings), this.#labels));
     configure(this.wasm, this.settings, options);
     this.wasm.exports.setPartitionCount(1);
-    if (options.restore) this.#load(options.restore);
+    const { restore } = options;
+    if (restore) readingState(() => this.#load(restore));
   }
 
   get counts(): Counts {
@@ -165,6 +167,7 @@ export class Core {
     const bytes = new StateBytes(saved.core);
     this.#takeBytes = (piece) => bytes.fill(piece);
     this.wasm.exports.loadState();
+    if (bytes.done.length < saved.core.length) throw new SnapshotError("the saved state has bytes after its end");
     this.#takeBytes = () => {};
   }
 

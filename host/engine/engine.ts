@@ -9,7 +9,7 @@ import { ObjectInput } from "./object-input.js";
 import { type Counts, csvHeader } from "./records.js";
 import { readRing } from "./ring-reader.js";
 import type { SavedState } from "./saved-state.js";
-import { openSnapshot, sealSnapshot } from "./snapshot.js";
+import { openSnapshot, readingState, sealSnapshot } from "./snapshot.js";
 
 export interface EngineOptions extends SettingOptions {
   /** Bytes from `snapshot()`, to go on from. */
@@ -48,7 +48,8 @@ export class Engine {
     this.#objects = core.addSource((id) => new ObjectInput(core, id));
     this.#columns = core.addSource((id) => new ColumnInput(core, id));
     this.#lines = core.openInput({ format: "json" });
-    if (saved?.lines) this.#lines.restore(saved.lines);
+    const lines = saved?.lines;
+    if (lines) readingState(() => this.#lines.restore(lines));
   }
 
   /** How many events have had each outcome, since the first engine of a line of snapshots. */

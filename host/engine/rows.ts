@@ -61,7 +61,7 @@ export class RowWriter {
 
   #value(index: number, value: unknown): void {
     // Feeds quote their numbers, and callers pass them on. Number("") and Number(null) would be a silent 0.
-    const isQuoted = typeof value === "string" && /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(value);
+    const isQuoted = typeof value === "string" && /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(value);
     const number = typeof value === "number" || typeof value === "bigint" || isQuoted ? Number(value) : Number.NaN;
     this.#view.setFloat64(Row.Values + index * 8, number, true);
   }

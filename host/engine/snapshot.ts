@@ -3,7 +3,7 @@
 import CRC32 from "crc-32";
 import { Packr } from "msgpackr/pack";
 import { Unpackr } from "msgpackr/unpack";
-import { SnapshotError } from "../settings/errors.js";
+import { SnapshotError, TidemarkError } from "../settings/errors.js";
 
 export const SNAPSHOT_FORMAT_VERSION = 1;
 
@@ -49,7 +49,7 @@ export function sealSnapshot<Body extends { core: Uint8Array }>(body: Body): Uin
   return step.value;
 }
 
-/** The checksum vouches for the body's shape. */
+/** The checksum finds damage. It is no signature: whoever can write a snapshot decides what the engine holds. */
 export function openSnapshot<Body>(sealed: Uint8Array): Body {
   const isOurs =
     sealed instanceof Uint8Array && sealed.length > HEADER_BYTES && MAGIC.every((byte, at) => sealed[at] === byte);
@@ -65,5 +65,19 @@ export function openSnapshot<Body>(sealed: Uint8Array): Body {
   if (CRC32.buf(packed) !== header.getInt32(CHECKSUM_AT)) {
     throw new SnapshotError("the snapshot is damaged or incomplete: its checksum does not match");
   }
-  return new Unpackr({ useRecords: false }).unpack(packed) as Body;
+  return readingState(() => {
+    const body = new Unpackr({ useRecords: false }).unpack(packed);
+    if (!(body.core instanceof Uint8Array)) throw new TypeError("the core's state is missing");
+    return body as Body;
+  });
+}
+
+/** A state that has the right checksum and cannot be read was altered, or written by something else. */
+export function readingState<Result>(read: () => Result): Result {
+  try {
+    return read();
+  } catch (cause) {
+    if (cause instanceof TidemarkError) throw cause;
+    throw new SnapshotError("the saved state cannot be read: it is malformed, or too large for memory", { cause });
+  }
 }

@@ -36,7 +36,7 @@ function parseOne(text: string): Indicator | string {
   if (kind.name !== name) return `names no indicator; the nearest is ${formOf(kind)}`;
   const parts = list?.trim() ? list.split(",").map((part) => part.trim()) : [];
   if (parts.length !== kind.parameters.length || list === "?") return `must be written ${formOf(kind)}`;
-  const args = parts.map((part) => (/^(\d+\.?\d*|\.\d+)$/.test(part) ? Number(part) : Number.NaN));
+  const args = parts.map((part) => (/^(\d+(\.\d*)?|\.\d+)$/.test(part) ? Number(part) : Number.NaN));
   for (const [index, { name: parameter, least }] of kind.parameters.entries()) {
     const value = args[index] ?? Number.NaN;
     const fits =

@@ -15,6 +15,7 @@ export const MINUTE_MS = 60 * SECOND_MS;
 export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 
+const DECIMAL = /^(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const UNITS_MS: Record<string, number> = { ms: 1, s: SECOND_MS, m: MINUTE_MS, h: HOUR_MS, d: DAY_MS };
 
 function trimmed(written: unknown): string {
@@ -27,7 +28,7 @@ export function decimal(min: number, max: number): ValueType<number, number> {
     placeholder: "number",
     parse(written) {
       // Number() alone would take "", "0x10" and true.
-      if (typeof written !== "number" && !/^(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(trimmed(written))) return undefined;
+      if (typeof written !== "number" && !DECIMAL.test(trimmed(written))) return undefined;
       const value = Number(written);
       return value >= min && value <= max ? value : undefined;
     },
