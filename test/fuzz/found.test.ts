@@ -1,0 +1,48 @@
+// Faults that the fuzzer found, each with its right value.
+import CRC32 from "crc-32";
+import { expect, test } from "vitest";
+import type { SavedState } from "../../host/engine/saved-state.js";
+import { openSnapshot, sealSnapshot } from "../../host/engine/snapshot.js";
+import { createEngine } from "../../host/index.js";
+import { SettingError, SnapshotError } from "../../host/settings/errors.js";
+import { withinTime } from "./deadline.js";
+import { Decoder } from "./decoder.js";
+
+function csvTrade(symbol: string, id: string, venue = "V") {
+  const text = `symbol,time,price,size,id,exchange\n${symbol},1772461800,10,1,${id},${venue}`;
+  return new Decoder().lines("csv", text).events[0];
+}
+
+test.each(["0Nn", "0Ng", '"1,77246E+12"', "1E+15", "1.2e15", "'NA"])("the CSV id %s is none", (id) => {
+  expect(csvTrade("A", id)).toMatchObject({ symbol: "A", id: undefined });
+});
+
+test.each(["Xye+Qz", "12e+34", "a.bcdeFG", "0N7", "1e234"])("the CSV id %s is kept", (id) => {
+  expect(csvTrade("A", id)).toMatchObject({ id });
+});
+
+test.each(['" A7 "', "'A7", "'A7'", '="A7"', "A7\u00a0", "\u3000A7", "\ufeffA7"])("the CSV text %s is A7", (cell) => {
+  expect(csvTrade(cell, cell, cell)).toMatchObject({ symbol: "A7", id: "A7", venue: "A7" });
+});
+
+test.each(["Ünï€", "=A", "A'", "$SPX", "à"])("the CSV symbol %s stays as it is", (symbol) => {
+  expect(csvTrade(symbol, "1")).toMatchObject({ symbol });
+});
+
+const LONG_NON_NUMBER = `${"9".repeat(500_000)}x`;
+
+test.each([{ maxSymbols: LONG_NON_NUMBER }, { indicators: `sma(${LONG_NON_NUMBER})` }])(
+  "a long run of digits in a setting is refused at once (%#)",
+  (options) => expect(() => withinTime(20_000, () => createEngine(options))).toThrow(SettingError),
+);
+
+test("a malformed snapshot with the right checksum is a SnapshotError", () => {
+  const snapshot = createEngine().snapshot();
+  const saved = openSnapshot<SavedState>(snapshot);
+  const cutShort = Buffer.from(snapshot.subarray(0, 40));
+  cutShort.writeInt32BE(CRC32.buf(cutShort.subarray(16)), 12);
+  const changes = [{ settings: null }, { lines: { line: 1 } }, { core: Buffer.concat([saved.core, Buffer.of(0)]) }];
+  for (const restore of [cutShort, ...changes.map((change) => sealSnapshot({ ...saved, ...change }))]) {
+    expect(() => createEngine({ restore })).toThrow(SnapshotError);
+  }
+});
