@@ -12,7 +12,7 @@ import { describeReadings } from "./recognised.js";
 import { checkDestinations, ReplayOutputs } from "./replay-outputs.js";
 import type { ReplaySinks } from "./replay-sinks.js";
 import { describeReject, RejectSamples, tellAdvice, tellSummary } from "./summary.js";
-import { tell } from "./terminal.js";
+import { tell, warn } from "./terminal.js";
 
 const NOTES: Record<Pass["way"], string> = {
   live: " (live rules: rows count in the order they came)",
@@ -65,6 +65,9 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
     for (const line of inputs) tell(line);
     tellSummary(core.counts, samples, performance.now() - startedMs, NOTES[pass.way]);
     if (isLive) tellAdvice(Tallies.take(core.wasm).advise(settings.maxOutOfOrderMs), settings.maxOutOfOrderMs);
+    if (flags.print === "bars" && core.counts.bars === 0 && core.counts.signals > 0) {
+      warn("ready-made bars give only signals: leave out --print bars");
+    }
     sinks?.tell();
     if (core.counts.accepted === 0) {
       throw new InputError(
