@@ -6,6 +6,8 @@ import type { ValueType } from "./value-types.js";
 
 export const MAX_PERIOD = 5000;
 export const MAX_REAL = 1000;
+/** Splitting the list takes quadratic time. */
+const MAX_LIST_CHARS = 16_384;
 
 export interface Indicator {
   name: string;
@@ -59,6 +61,7 @@ function parseOne(text: string): Indicator | string {
 function parseAll(written: unknown): Indicator[] | string | undefined {
   const list = Array.isArray(written) ? written.join(",") : written;
   if (typeof list !== "string") return undefined;
+  if (list.length > MAX_LIST_CHARS) return `the list is longer than ${MAX_LIST_CHARS} characters`;
   const indicators = new Map<string, Indicator>();
   // At the commas outside parentheses.
   for (const text of list.split(/,(?![^(]*\))/).map((part) => part.trim())) {

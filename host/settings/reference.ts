@@ -35,7 +35,7 @@ function encodingOf([first, second]: Uint8Array): string {
 
 function decode(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
-  const read = (fatal: boolean) => new TextDecoder(encoding, { fatal }).decode(bytes).replace(/\r+\n|\r/g, "\n");
+  const read = (fatal: boolean) => new TextDecoder(encoding, { fatal }).decode(bytes).replace(/(?<!\r)\r+\n|\r/g, "\n");
   try {
     return read(true);
   } catch {

@@ -92,7 +92,7 @@ export const properties: ValueType<Properties, string | Readonly<Record<string, 
         ? written
             .split(/[;\n]/)
             .filter((pair) => pair.trim() !== "")
-            .map((pair) => /^\s*([^=]*?)\s*=\s*(.*?)\s*$/.exec(pair)?.slice(1) ?? [])
+            .map((pair) => (/^([^=]*)=(.*)$/.exec(pair.trim()) ?? []).slice(1).map((part) => part.trim()))
         : Object.entries(written);
     const isPair = ([name, value]: unknown[]) =>
       /^[a-z][a-z\d._]{0,99}$/.test(String(name)) && ["string", "number", "boolean"].includes(typeof value);

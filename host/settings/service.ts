@@ -89,7 +89,7 @@ function registrySettings(given: Given) {
     const url = new URL(schemaRegistryUrl);
     schemaRegistryUsername ??= percentDecoded(url.username) || undefined;
     schemaRegistryPassword ??= percentDecoded(url.password) || undefined;
-    schemaRegistryUrl = `${url.origin}${url.pathname.replace(/\/+$/, "")}`;
+    schemaRegistryUrl = `${url.origin}${url.pathname.replace(/(?<!\/)\/+$/, "")}`;
   }
   if (schemaRegistryPassword !== undefined && schemaRegistryUsername === undefined) {
     throw new SettingError("TA_SCHEMA_REGISTRY_PASSWORD needs TA_SCHEMA_REGISTRY_USERNAME");

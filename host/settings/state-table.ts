@@ -30,6 +30,6 @@ export type StateSettings = Given & S3Settings & { readonly savepointDir: string
 export function completeStateSettings<Settings extends Given>(given: Settings): Settings & StateSettings {
   return {
     ...completeS3Settings(given),
-    savepointDir: given.savepointDir ?? `${given.checkpointDir.replace(/\/+$/, "")}/savepoints`,
+    savepointDir: given.savepointDir ?? `${given.checkpointDir.replace(/(?<!\/)\/+$/, "")}/savepoints`,
   };
 }

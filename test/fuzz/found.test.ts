@@ -5,6 +5,7 @@ import type { SavedState } from "../../host/engine/saved-state.js";
 import { openSnapshot, sealSnapshot } from "../../host/engine/snapshot.js";
 import { createEngine } from "../../host/index.js";
 import { SettingError, SnapshotError } from "../../host/settings/errors.js";
+import { resolveServiceSettings } from "../../host/settings/service.js";
 import { withinTime } from "./deadline.js";
 import { Decoder } from "./decoder.js";
 
@@ -35,6 +36,13 @@ test.each([{ maxSymbols: LONG_NON_NUMBER }, { indicators: `sma(${LONG_NON_NUMBER
   "a long run of digits in a setting is refused at once (%#)",
   (options) => expect(() => withinTime(20_000, () => createEngine(options))).toThrow(SettingError),
 );
+
+test.each(["kafkaProperties", "indicators"])("a long run of separators in %s is refused at once", (key) => {
+  for (const separator of "\t,") {
+    const options = { [key]: `${separator.repeat(500_000)}x` };
+    expect(() => withinTime(5000, () => resolveServiceSettings({ options }))).toThrow(SettingError);
+  }
+});
 
 test("a malformed snapshot with the right checksum is a SnapshotError", () => {
   const snapshot = createEngine().snapshot();
