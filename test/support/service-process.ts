@@ -20,8 +20,8 @@ export class ServiceProcess {
   exit: Awaited<ServiceProcess["ended"]> | undefined;
   readonly #child: ChildProcess;
 
-  constructor(env: Record<string, string>) {
-    const child = spawn(process.execPath, [COMMAND, "run"], { env });
+  constructor(env: Record<string, string>, command = COMMAND) {
+    const child = spawn(process.execPath, [command, "run"], { env });
     onTestFinished(() => void child.kill("SIGKILL"));
     this.#child = child;
     this.ended = Promise.all([once(child, "close"), text(child.stderr)]).then(([[code, signal], stderr]) => {
