@@ -3,7 +3,8 @@ import { CsvError, parse } from "csv-parse/browser/esm/sync";
 import { findSymbolColumn, quoted, type Reference, ReferenceFault, ReferenceRows } from "./reference-rows.js";
 
 const DELIMITERS = [",", ";", "\t"];
-const OPTIONS = { trim: true, relax_column_count: true, skip_records_with_empty_values: true };
+// Unless empty lines are skipped first, the library builds an error for each, which is slow.
+const OPTIONS = { trim: true, skip_empty_lines: true, relax_column_count: true, skip_records_with_empty_values: true };
 const MAX_HEADER_CHARS = 1 << 16;
 
 /** The one that sets a symbol column apart in the header. */

@@ -5,6 +5,7 @@ import type { SavedState } from "../../host/engine/saved-state.js";
 import { openSnapshot, sealSnapshot } from "../../host/engine/snapshot.js";
 import { createEngine } from "../../host/index.js";
 import { SettingError, SnapshotError } from "../../host/settings/errors.js";
+import { referenceFromCsv } from "../../host/settings/reference-csv.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
 import { withinTime } from "./deadline.js";
 import { Decoder } from "./decoder.js";
@@ -42,6 +43,11 @@ test.each(["kafkaProperties", "indicators"])("a long run of separators in %s is 
     const options = { [key]: `${separator.repeat(500_000)}x` };
     expect(() => withinTime(5000, () => resolveServiceSettings({ options }))).toThrow(SettingError);
   }
+});
+
+test("a reference file with many empty lines is read at once", () => {
+  const text = `symbol,sector\nA,x${"\n".repeat(500_000)}B,y\n`;
+  expect(withinTime(10_000, () => referenceFromCsv(text)).rows.map(([symbol]) => symbol)).toEqual(["A", "B"]);
 });
 
 test("a malformed snapshot with the right checksum is a SnapshotError", () => {
