@@ -1,4 +1,5 @@
 // Single faults, each with its answer worked by hand.
+import { pack, unpack } from "msgpackr";
 import { expect, test } from "vitest";
 import { TidemarkError } from "../../host/settings/errors.js";
 import { MILLISECOND_NS } from "../support/events.js";
@@ -200,6 +201,22 @@ test("the journal is gone: the group's offsets show that the checkpoint is not t
   const journal = world.broker.partition(JOURNAL);
   journal.deleteBefore(journal.endOffset);
   await expectRefusal(world, /journal.*--fresh-start/);
+});
+
+test("a newer build's journal is refused by name, and does not stand in the way of a new lineage", async () => {
+  const world = await crashedWorld();
+  const journal = world.broker.partition(JOURNAL);
+  const { lineage, seq } = unpack(journal.read().at(-1).value);
+  journal.append(pack({ version: 2, lineage, seq: seq + 1, moves: [] }), START_MS);
+  await expectRefusal(world, /journal has format version 2.*--from-savepoint/);
+  world.options.freshStart = "rolled-back";
+  world.start();
+  await world.run(5000);
+  world.kill();
+  const member = world.start();
+  await world.run(15_000);
+  expect(member.end).toBeUndefined();
+  expect(barSeconds(world).at(-1)).toBe(29);
 });
 
 test("the journal and the store stay bounded", async () => {

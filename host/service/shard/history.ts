@@ -1,7 +1,7 @@
 import { SnapshotError } from "../../settings/errors.js";
 import { type Checkpoint, type Lineage, openCheckpoint } from "./checkpoint.js";
 import { cannotRebuild, type ShardContext } from "./context.js";
-import { decodeJournalRecord, type JournalRecord, type Step } from "./journal.js";
+import { decodeJournalRecord, type JournalRecord, NewerJournalError, type Step } from "./journal.js";
 
 /** What the store and the journal know of a shard's past. */
 export interface History {
@@ -13,25 +13,31 @@ export interface History {
   damage: string[];
   records: JournalRecord[];
   lastGeneration: number;
+  /** Why this lineage cannot be continued, though a new one can be opened. */
+  refusal: NewerJournalError | undefined;
+}
+
+function decodeOrRefuse(bytes: Uint8Array): JournalRecord & { refusal?: NewerJournalError } {
+  try {
+    return decodeJournalRecord(bytes);
+  } catch (error) {
+    if (!(error instanceof NewerJournalError) || typeof error.lineage?.generation !== "number") throw error;
+    return { lineage: error.lineage, seq: 0, steps: [], refusal: error };
+  }
 }
 
 /** Only after fencing, when the journal can no longer grow. */
 export async function readHistory(context: ShardContext): Promise<History> {
   const stored = await context.checkpoints.newestFirst();
   const fromOffset = stored.length === 0 ? 0 : Math.min(...stored.map(({ journalOffset }) => journalOffset));
-  const all = (await context.log.readJournal(fromOffset)).map(decodeJournalRecord);
+  const all = (await context.log.readJournal(fromOffset)).map(decodeOrRefuse);
   const journalled = all.at(-1)?.lineage;
   const lastGeneration = Math.max(stored[0]?.generation ?? 0, journalled?.generation ?? 0);
   const damage: string[] = [];
   const historyFrom = (base: Checkpoint | undefined): History => {
     const lineage = base?.lineage ?? journalled;
-    return {
-      lineage,
-      base,
-      damage,
-      lastGeneration,
-      records: all.filter((record) => record.lineage.id === lineage?.id),
-    };
+    const records = all.filter((record) => record.lineage.id === lineage?.id);
+    return { lineage, base, damage, lastGeneration, records, refusal: records.find(({ refusal }) => refusal)?.refusal };
   };
 
   for (const { name, generation, lineageId } of stored) {

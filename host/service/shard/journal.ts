@@ -25,6 +25,18 @@ export interface JournalRecord {
   base?: Uint8Array;
 }
 
+/** Every format version keeps `lineage` as it is, so that an older build can be rolled back to past such a record. */
+export class NewerJournalError extends TidemarkError {
+  constructor(
+    version: number,
+    readonly lineage: Lineage | undefined,
+  ) {
+    super(
+      `the journal has format version ${version}, and this Tidemark reads version ${JOURNAL_FORMAT_VERSION}: upgrade it, or start with --from-savepoint or --fresh-start`,
+    );
+  }
+}
+
 export function encodeJournalRecord(record: JournalRecord): Uint8Array {
   return Buffer.from(pack({ version: JOURNAL_FORMAT_VERSION, ...record }));
 }
@@ -37,9 +49,8 @@ export function decodeJournalRecord(bytes: Uint8Array): JournalRecord {
     // Named below.
   }
   if (record?.version === JOURNAL_FORMAT_VERSION) return record;
+  if (typeof record?.version === "number") throw new NewerJournalError(record.version, record.lineage);
   throw new TidemarkError(
-    typeof record?.version === "number"
-      ? `the journal has format version ${record.version}, and this Tidemark reads version ${JOURNAL_FORMAT_VERSION}: upgrade it`
-      : "the journal topic holds a record that Tidemark did not write: give TA_JOURNAL_TOPIC a topic of its own",
+    "the journal topic holds a record that Tidemark did not write: give TA_JOURNAL_TOPIC a topic of its own",
   );
 }

@@ -56,6 +56,7 @@ export async function recover(
       saved ? openCore(context, settings, saved) : await coldStart(context),
     );
   }
+  if (history.refusal) throw history.refusal;
   if (base === undefined) {
     const [damage = "TA_CHECKPOINT_DIR holds no checkpoint of the lineage in its journal"] = history.damage;
     throw cannotRebuild(shard, history.damage.length > 0 ? `no checkpoint verifies (${damage})` : damage);
