@@ -1,3 +1,5 @@
+const SHORT_BYTES: usize = 4096;
+
 /**
  * A queue of equal-sized items that slides through its buffer, so that the items are always contiguous.
  * All zeros is an empty queue. Adding an item may move them all.
@@ -26,6 +28,7 @@ export class Deque {
 
   @inline insert(before: usize, itemBytes: usize): usize {
     const offset = before - this.head;
+    if (this.tail - before > offset + SHORT_BYTES) return this.insertNearHead(offset, itemBytes);
     const last = this.push(itemBytes);
     const item = this.head + offset;
     if (item !== last) memory.copy(item + itemBytes, item, last - item);
@@ -61,6 +64,20 @@ export class Deque {
   release(): void {
     heap.free(this.buffer);
     memory.fill(changetype<usize>(this), 0, offsetof<Deque>());
+  }
+
+  /** Moves the shorter side, or items that come in falling order would take quadratic time. */
+  private insertNearHead(offset: usize, itemBytes: usize): usize {
+    if (this.head - this.buffer < itemBytes) {
+      const sizeBytes = this.sizeBytes;
+      const spareBytes = ((sizeBytes >> 2) + itemBytes) & ~15;
+      this.push(spareBytes);
+      memory.copy(this.head + spareBytes, this.head, sizeBytes);
+      this.head += spareBytes;
+    }
+    this.head -= itemBytes;
+    memory.copy(this.head, this.head + itemBytes, offset);
+    return this.head + offset;
   }
 
   // A quarter to spare keeps sliding at O(1) per item and ten thousand symbols small. A short queue gets more, or it

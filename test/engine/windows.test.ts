@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { createEngine } from "../../host/index.js";
 import { envelope } from "../support/market.js";
 import { advanceTo, at, describeBothWays, line, outline, quote, reasons, START_MS, trade } from "../support/play.js";
 
@@ -150,4 +151,17 @@ describeBothWays("windows", (run) => {
     expect(outcome.rejects).toMatchObject([{ reason: "limit", symbol: "C" }]);
     expect(outline(outcome.bars)).toEqual(["A 0 x1", "B 0 x1", "B 100 x1", "B 200 x1", "C 201 x1"]);
   });
+});
+
+test("windows that open newest first, or in any order, come out in order with their own trades", () => {
+  const seconds = Array.from({ length: 60_000 }, (_, index) => 59_999 - index);
+  const scattered = Array.from({ length: 3000 }, (_, index) => (index * 1777) % 3000);
+  for (const order of [seconds, scattered]) {
+    const engine = createEngine({ maxOutOfOrderMs: 86_400_000 });
+    const closes = [];
+    engine.on("bar", ({ c }) => closes.push(c));
+    for (const second of order) engine.trade({ symbol: "A", time: 1_735_689_600 + second, price: 1 + second, size: 1 });
+    engine.end();
+    expect(closes).toEqual(order.map((_, second) => 1 + second));
+  }
 });
