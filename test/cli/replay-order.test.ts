@@ -9,7 +9,7 @@ import { replayToFolder, scratchFile } from "./command.js";
 const START_SECONDS = 1_735_689_600;
 const MONTH_SECONDS = 31 * 86_400;
 
-const tapeFile = (events) => scratchFile("tape.jsonl", events.map(envelopeLine).join("\n"));
+const tapeFile = (events) => scratchFile("tape.jsonl", events.map((event, seq) => envelopeLine(event, seq)).join("\n"));
 /** Rows are [seconds after the start, price]. */
 const csv = (rows) =>
   `time,symbol,price,size\n${rows.map(([at, price]) => `${START_SECONDS + at},A,${price},1\n`).join("")}`;
