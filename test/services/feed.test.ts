@@ -48,7 +48,7 @@ describeKafka("feed", () => {
   test("more than the producer's queue holds arrives in order, each symbol on Java's partition", async () => {
     const [topic, reference] = [await newTopic(3), await newTopic(3)];
     const events = [...syntheticEvents({ symbols: 30, durationSeconds: 24, disorderMs: 50 })];
-    const file = scratchFile("tape.jsonl", events.map(envelopeLine).join("\n"));
+    const file = scratchFile("tape.jsonl", events.map((event, seq) => envelopeLine(event, seq)).join("\n"));
     expect(await feed(file, "--trades-topic", topic, "--quotes-topic", topic)).toMatchObject({ code: 0 });
 
     const symbols = [...new Set(events.map(({ symbol }) => symbol))];
