@@ -5,7 +5,8 @@ import { barRow, signalRow } from "../../host/formats/flat.js";
 import { createEngine } from "../../host/index.js";
 import { environmentSource } from "../../host/settings/environment.js";
 import { resolveTable } from "../../host/settings/resolve.js";
-import { completeSinkSettings, SINK_AND_S3_TABLE } from "../../host/settings/sink-table.js";
+import { completeS3Settings } from "../../host/settings/s3-table.js";
+import { SINK_AND_S3_TABLE } from "../../host/settings/sink-table.js";
 import { ClickHouseSink } from "../../host/sinks/clickhouse/sink.js";
 import type { Rows } from "../../host/sinks/sink.js";
 import { startClickHouse } from "../../scripts/servers/clickhouse.js";
@@ -41,7 +42,7 @@ export async function measureClickHouse(rounds = 7, batchCount = 10) {
   const rowCount = batches.reduce((sum, { bars, signals }) => sum + bars.length + signals.length, 0);
   const server = await startClickHouse();
   const { url, database, env } = server;
-  const sink = new ClickHouseSink(completeSinkSettings(resolveTable(SINK_AND_S3_TABLE, [environmentSource(env)])));
+  const sink = new ClickHouseSink(completeS3Settings(resolveTable(SINK_AND_S3_TABLE, [environmentSource(env)])));
   const client = createClient({
     url,
     database,

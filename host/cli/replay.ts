@@ -4,7 +4,7 @@ import { Tallies } from "../engine/tallies.js";
 import { type Pass, withRestarts } from "../formats/passes.js";
 import { findSources, type Source } from "../formats/source.js";
 import { InputError } from "../settings/errors.js";
-import { completeSinkSettings } from "../settings/sink-table.js";
+import { completeS3Settings } from "../settings/s3-table.js";
 import { configuredSinks } from "../sinks/index.js";
 import type { ReplayFlags, ReplaySettings } from "./commands/replay.js";
 import { Progress } from "./progress.js";
@@ -22,7 +22,7 @@ const NOTES: Record<Pass["way"], string> = {
 
 export async function replay(paths: readonly string[], flags: ReplayFlags, given: ReplaySettings): Promise<void> {
   const startedMs = performance.now();
-  const settings = completeSinkSettings(given);
+  const settings = completeS3Settings(given);
   const sources = await findSources(paths);
   checkDestinations(flags, sources);
   const hasSinks = configuredSinks(settings).length > 0;

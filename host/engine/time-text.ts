@@ -5,8 +5,17 @@ export function formatInstant(timeMs: number, extraNs = 0): string {
   return `${iso.slice(0, -1)}${String(extraNs).padStart(6, "0").replace(/000$/, "")}Z`;
 }
 
+/** For a time that is 0 while it is unknown. */
+export function instantOrNull(timeMs: number): string | null {
+  return timeMs > 0 ? formatInstant(timeMs) : null;
+}
+
+export function toMs(timeNs: bigint): number {
+  return Number(timeNs / 1_000_000n);
+}
+
 export function formatInstantNs(timeNs: bigint): string {
-  return formatInstant(Number(timeNs / 1_000_000n), Number(timeNs % 1_000_000n));
+  return formatInstant(toMs(timeNs), Number(timeNs % 1_000_000n));
 }
 
 /** As Java's Duration prints: PT0.25S, PT1M30S, PT24H. */

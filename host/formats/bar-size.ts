@@ -2,6 +2,7 @@
 import { Kind } from "../../assembly/layout.js";
 import { Core } from "../engine/core.js";
 import { readRow, rowKind, rowSizeBytes } from "../engine/rows.js";
+import { toMs } from "../engine/time-text.js";
 import { InputError } from "../settings/errors.js";
 import type { EngineSettings } from "../settings/index.js";
 import { DAY_MS, durationText, HOUR_MS } from "../settings/value-types.js";
@@ -48,7 +49,7 @@ async function sample(core: Core, source: Source, options: ReadOptions, limit: n
       }
       const { symbol, time } = readRow(rows, at);
       if (!timesMs.has(symbol)) timesMs.set(symbol, []);
-      timesMs.get(symbol)?.push(Number(BigInt(time as bigint) / 1_000_000n));
+      timesMs.get(symbol)?.push(toMs(time as bigint));
       bars++;
     }
   };

@@ -1,11 +1,9 @@
 import { Control } from "../../assembly/layout.js";
-import { formatInstant } from "../engine/time-text.js";
+import { instantOrNull, toMs } from "../engine/time-text.js";
 import type { BrokerReading, EngineProbe, PartitionReading } from "./readings.js";
 import type { PartitionStatus, ShardStatus } from "./status.js";
 import { describePartition } from "./verdict.js";
 
-const toMs = (timeNs: bigint): number => Number(timeNs / 1_000_000n);
-const instant = (timeMs: number): string | null => (timeMs > 0 ? formatInstant(timeMs) : null);
 const lagMs = (timeMs: number): number | null => (timeMs > 0 ? Date.now() - timeMs : null);
 
 /** When a value last changed, as far as sampling can tell. */
@@ -56,7 +54,7 @@ export class ShardWatch {
       const watermarkMs = holdsBars || newestNs === 0n ? 0 : toMs(newestNs) - settings.maxOutOfOrderMs;
       this.#newest[index] ??= new Change();
       const facts = {
-        ...{ shard: this.#shard, topic, partition, watermark: instant(watermarkMs), lag_ms: lagMs(watermarkMs) },
+        ...{ shard: this.#shard, topic, partition, watermark: instantOrNull(watermarkMs), lag_ms: lagMs(watermarkMs) },
         silent_ms: this.#newest[index].ageMs(holdsBars ? reading.offsets?.next : newestNs),
         unread: unreadOf(reading, brokers),
         state: fault ? "disconnected" : holdsBars ? "bars" : isIdle ? "idle" : "active",
@@ -71,8 +69,8 @@ export class ShardWatch {
     if (!hasHeldWindows && !hasUnread) this.#notWaitingMs = performance.now();
     const watermarkMs = toMs(wasm.watermarkNs);
     const shard = {
-      ...{ shard: this.#shard, watermark: instant(watermarkMs), lag_ms: lagMs(watermarkMs) },
-      newest_event: instant(newestMs),
+      ...{ shard: this.#shard, watermark: instantOrNull(watermarkMs), lag_ms: lagMs(watermarkMs) },
+      newest_event: instantOrNull(newestMs),
       stalled_ms: Math.min(this.#watermark.ageMs(wasm.watermarkNs), Math.round(performance.now() - this.#notWaitingMs)),
       silent_ms: this.#accepted.ageMs(wasm.cell(Control.Accepted)),
       symbols: wasm.cell(Control.Symbols),

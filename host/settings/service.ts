@@ -9,7 +9,6 @@ import { optionSource, resolveTable, type Source } from "./resolve.js";
 import { KAFKA_INPUT_TABLE, SERVICE_TABLE } from "./service-table.js";
 import { topic } from "./service-types.js";
 import { flagName, type OptionsOf, type SettingsOf, type Table, variableName } from "./setting.js";
-import { completeSinkSettings } from "./sink-table.js";
 import { completeStateSettings } from "./state-table.js";
 
 type Given = SettingsOf<typeof SERVICE_TABLE>;
@@ -59,7 +58,7 @@ export function resolveKafkaInputSettings(sources: Sources = {}): KafkaInputSett
 export function resolveServiceSettings(sources: Sources = {}): ServiceSettings {
   const given = resolveSettings(SERVICE_TABLE, sources);
   const settings = {
-    ...completeSinkSettings(completeStateSettings(given)),
+    ...completeStateSettings(given),
     ...registrySettings(given),
     dlqTopic: given.dlqTopic ?? groupTopic(given.groupId, "dlq"),
     journalTopic: given.journalTopic ?? groupTopic(given.groupId, "journal"),

@@ -1,5 +1,5 @@
 import { clickhouseUrl } from "./clickhouse-url.js";
-import { completeS3Settings, S3_TABLE, type S3Settings } from "./s3-table.js";
+import { S3_TABLE, type S3Settings } from "./s3-table.js";
 import { id, location, secretText } from "./service-types.js";
 import type { SettingsOf, Table } from "./setting.js";
 import { DAY_MS, integer, matching, trueOrFalse } from "./value-types.js";
@@ -49,7 +49,3 @@ export const SINK_AND_S3_TABLE = { ...SINK_TABLE, ...S3_TABLE };
 type Given = SettingsOf<typeof SINK_AND_S3_TABLE>;
 
 export type SinkSettings = Given & S3Settings;
-
-export function completeSinkSettings<Settings extends Given>(given: Settings): Settings & SinkSettings {
-  return completeS3Settings(given);
-}

@@ -2,7 +2,8 @@ import { onTestFinished } from "vitest";
 import { barRow, signalRow } from "../../host/formats/flat.js";
 import { environmentSource } from "../../host/settings/environment.js";
 import { resolveTable } from "../../host/settings/resolve.js";
-import { completeSinkSettings, SINK_AND_S3_TABLE } from "../../host/settings/sink-table.js";
+import { completeS3Settings } from "../../host/settings/s3-table.js";
+import { SINK_AND_S3_TABLE } from "../../host/settings/sink-table.js";
 import { ClickHouseSink } from "../../host/sinks/clickhouse/sink.js";
 import type { Rows } from "../../host/sinks/sink.js";
 import { type ClickHouseServer, newDatabaseName } from "../../scripts/servers/clickhouse.js";
@@ -20,7 +21,7 @@ const FLINK_COLUMNS = {
 };
 
 export function sinkSettings(env: Record<string, string>) {
-  return completeSinkSettings(resolveTable(SINK_AND_S3_TABLE, [environmentSource(env)]));
+  return completeS3Settings(resolveTable(SINK_AND_S3_TABLE, [environmentSource(env)]));
 }
 
 export function rowsOf(steps: readonly Step[], options?: Options): Rows {

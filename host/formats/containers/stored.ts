@@ -1,13 +1,10 @@
-// Bytes that can be read in any order, as zip and Parquet need: a regular file, or a temporary copy of a stream.
-import { randomUUID } from "node:crypto";
-import { closeSync, openSync, read, unlinkSync } from "node:fs";
+import { closeSync, read } from "node:fs";
 import { open } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { promisify } from "node:util";
 import { InputError, TidemarkError } from "../../settings/errors.js";
 import type { Chunks } from "../chunks.js";
-import { systemCause, writeAll } from "../descriptor.js";
+import { type Descriptor, systemCause, writeAll } from "../descriptor.js";
+import { temporaryFile } from "../outputs.js";
 
 export interface Stored {
   readonly sizeBytes: number;
@@ -47,20 +44,18 @@ export function storedFile(path: string, sizeBytes: number): Stored {
 
 /** The copy loses its name before it gets a byte, so that not even a killed process leaves it behind. */
 export async function spool(chunks: Chunks): Promise<Stored> {
-  const name = `a temporary file in ${tmpdir()}`;
-  const path = join(tmpdir(), `tidemark-${randomUUID()}`);
-  let fd: number;
+  let file: Descriptor;
   try {
-    fd = openSync(path, "wx+", 0o600);
-    unlinkSync(path);
-  } catch (cause) {
+    file = temporaryFile();
+  } catch (error) {
     await chunks.return();
-    throw new TidemarkError(`cannot write ${name}: ${systemCause(cause)}`, { cause });
+    throw error;
   }
+  const { fd } = file;
   let sizeBytes = 0;
   try {
     for await (const chunk of chunks) {
-      writeAll({ fd, name }, chunk);
+      writeAll(file, chunk);
       sizeBytes += chunk.length;
     }
   } catch (error) {

@@ -128,15 +128,16 @@ export class KafkaPublisher implements Publisher {
     if (batch.offsets.length > 0) this.#group.consumer.commit([...batch.offsets]);
   }
 
+  /** The binding takes any view of bytes, though its types ask for a Buffer. */
   #produce({ records, journal }: Batch): void {
     const timestampMs = Date.now();
     const header = { correlation_id: "" };
     const headers = [header];
     for (const { topic, key, value, correlationId } of records) {
       header.correlation_id = correlationId;
-      this.#producer.produce(topic, null, asBuffer(value), key, timestampMs, undefined, headers);
+      this.#producer.produce(topic, null, value as Buffer, key, timestampMs, undefined, headers);
     }
-    if (journal) this.#producer.produce(this.#settings.journalTopic, this.#shard, asBuffer(journal), null, timestampMs);
+    if (journal) this.#producer.produce(this.#settings.journalTopic, this.#shard, journal as Buffer, null, timestampMs);
   }
 
   async #persist(start: (done: (error: LibrdKafkaError | null) => void) => void): Promise<void> {
@@ -152,9 +153,4 @@ export class KafkaPublisher implements Publisher {
       }
     }
   }
-}
-
-/** The binding takes any view of bytes, and making a Buffer of each costs a tenth of producing it. */
-function asBuffer(bytes: Uint8Array): Buffer {
-  return bytes as Buffer;
 }

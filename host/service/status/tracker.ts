@@ -3,7 +3,7 @@ import avro from "avsc";
 import { Column, ResultFlag } from "../../../assembly/layout.js";
 import type { Counts } from "../../engine/records.js";
 import type { ResultRows } from "../../engine/result-rows.js";
-import { formatInstant } from "../../engine/time-text.js";
+import { formatInstant, instantOrNull, toMs } from "../../engine/time-text.js";
 import { STATUS_SCHEMA } from "../../formats/avro-status.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import type { OutgoingRecord } from "../shard/ports.js";
@@ -29,8 +29,6 @@ interface Reading {
   counts: Counts;
 }
 
-const toMs = (timeNs: bigint) => Number(timeNs / 1_000_000n);
-const instant = (timeMs: number) => (timeMs > 0 ? formatInstant(timeMs) : null);
 const lagMs = (nowMs: number, timeMs: number) => (timeMs > 0 ? Math.max(0, nowMs - timeMs) : null);
 
 export class StatusTracker {
@@ -98,9 +96,9 @@ export class StatusTracker {
       window: null,
       watermark_lag_ms: lagMs(nowMs, toMs(watermarkNs)),
       source_lag_ms: sourceLagMs,
-      last_event_ts: instant(lastEventMs),
-      last_input_event_ts: instant(this.#lastBarMs),
-      last_output_event_ts: instant(this.#lastSignalMs),
+      last_event_ts: instantOrNull(lastEventMs),
+      last_input_event_ts: instantOrNull(this.#lastBarMs),
+      last_output_event_ts: instantOrNull(this.#lastSignalMs),
       input_event_count: counts.bars,
       output_event_count: counts.signals,
       current_input_event_count: bars,
