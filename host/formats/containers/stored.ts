@@ -1,3 +1,4 @@
+// Bytes that can be read in any order, as zip and Parquet need: a regular file, or a temporary copy of a stream.
 import { closeSync, read } from "node:fs";
 import { open } from "node:fs/promises";
 import { promisify } from "node:util";
