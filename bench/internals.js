@@ -8,6 +8,6 @@ export const { Core } = await built("engine/core.js");
 /** @type {typeof import("../host/log/partitioned-core.js")} */
 export const { PartitionedCore } = await built("log/partitioned-core.js");
 /** @type {typeof import("../host/engine/snapshot.js")} */
-export const { sealSnapshotInSlices } = await built("engine/snapshot.js");
+export const { sealSavedInSlices } = await built("engine/snapshot.js");
 /** @type {typeof import("../host/settings/index.js")} */
 export const { resolveEngineSettings } = await built("settings/index.js");

@@ -2,6 +2,8 @@ const SLICE_BYTES = 1 << 18;
 /** The state may grow by this share between its measuring and its saving. */
 const GROWTH = 0.1;
 const HEADROOM = 0.25;
+/** Free bytes before a prepared state, for the start of its snapshot. They hold the offsets of 4,096 partitions. */
+const FRONT_BYTES = 1 << 19;
 
 /** Memory for the next save. Writing to pages for the first time takes many times as long as the save itself. */
 export class SaveBuffer {
@@ -11,7 +13,7 @@ export class SaveBuffer {
   /** Touches the pages for a state of this size, and pauses after each slice of them. */
   *prepare(stateBytes: number): Generator<void, void> {
     const wantedBytes = Math.ceil(stateBytes * (1 + GROWTH));
-    this.#reserve(wantedBytes);
+    this.#reserve(wantedBytes, FRONT_BYTES);
     while (this.#touchedBytes + SLICE_BYTES <= Math.min(wantedBytes, this.#bytes.length)) {
       this.#bytes.fill(0, this.#touchedBytes, this.#touchedBytes + SLICE_BYTES);
       this.#touchedBytes += SLICE_BYTES;
@@ -20,7 +22,7 @@ export class SaveBuffer {
   }
 
   take(stateBytes: number): Uint8Array {
-    this.#reserve(stateBytes);
+    this.#reserve(stateBytes, 0);
     const bytes = this.#bytes;
     this.recycle(new Uint8Array(0));
     return bytes;
@@ -28,13 +30,13 @@ export class SaveBuffer {
 
   /** Takes a state that is no longer read. */
   recycle(state: Uint8Array): void {
-    this.#bytes = new Uint8Array(state.buffer);
+    this.#bytes = new Uint8Array(state.buffer, state.byteOffset);
     this.#touchedBytes = state.length;
   }
 
-  #reserve(sizeBytes: number): void {
-    if (sizeBytes <= this.#bytes.length) return;
-    this.#bytes = new Uint8Array(Math.ceil(sizeBytes * (1 + HEADROOM)));
+  #reserve(sizeBytes: number, frontBytes: number): void {
+    if (sizeBytes <= this.#bytes.length && frontBytes <= this.#bytes.byteOffset) return;
+    this.#bytes = new Uint8Array(frontBytes + Math.ceil(sizeBytes * (1 + HEADROOM))).subarray(frontBytes);
     this.#touchedBytes = 0;
   }
 }

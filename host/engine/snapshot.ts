@@ -12,38 +12,55 @@ const VERSION_AT = 8;
 const CHECKSUM_AT = 12;
 const HEADER_BYTES = 16;
 
-const SLICE_BYTES = 1 << 19;
+const SLICE_BYTES = 1 << 18;
 /** MessagePack's empty binary, and the start of one with a 32-bit length. */
 const EMPTY_BINARY_BYTES = 2;
 const BINARY_32 = 0xc6;
 const BINARY_32_BYTES = 5;
 
-/** Pauses about every millisecond, so that a caller can let other work in. */
-export function* sealSnapshotInSlices({ core, ...rest }: { core: Uint8Array }): Generator<void, Uint8Array> {
+/** All that comes before the core's state, with the checksum still open. */
+function packFront({ core, ...rest }: { core: Uint8Array }): Uint8Array {
   // The state goes last and is appended by hand, because the library would copy it twice, in one go.
   const packed = new Packr({ useRecords: false }).pack({ ...rest, core: new Uint8Array(0) });
   const lengthAt = HEADER_BYTES + packed.length - EMPTY_BINARY_BYTES;
-  const coreAt = lengthAt + BINARY_32_BYTES;
-  const sealed = new Uint8Array(coreAt + core.length);
-  sealed.set(packed, HEADER_BYTES);
-  sealed[lengthAt] = BINARY_32;
-  new DataView(sealed.buffer).setUint32(lengthAt + 1, core.length);
-  let checksum = CRC32.buf(sealed.subarray(HEADER_BYTES, coreAt));
+  const front = new Uint8Array(lengthAt + BINARY_32_BYTES);
+  const view = new DataView(front.buffer);
+  front.set(MAGIC);
+  view.setUint32(VERSION_AT, SNAPSHOT_FORMAT_VERSION);
+  front.set(packed, HEADER_BYTES);
+  front[lengthAt] = BINARY_32;
+  view.setUint32(lengthAt + 1, core.length);
+  return front;
+}
+
+function* seal(front: Uint8Array, core: Uint8Array, isInPlace: boolean): Generator<void, Uint8Array> {
+  const sizeBytes = front.length + core.length;
+  const sealed = isInPlace
+    ? new Uint8Array(core.buffer, core.byteOffset - front.length, sizeBytes)
+    : new Uint8Array(sizeBytes);
+  sealed.set(front);
+  let checksum = CRC32.buf(front.subarray(HEADER_BYTES));
   for (let at = 0; at < core.length; at += SLICE_BYTES) {
     yield;
     const piece = core.subarray(at, at + SLICE_BYTES);
-    sealed.set(piece, coreAt + at);
+    if (!isInPlace) sealed.set(piece, front.length + at);
     checksum = CRC32.buf(piece, checksum);
   }
-  const header = new DataView(sealed.buffer);
-  sealed.set(MAGIC);
-  header.setUint32(VERSION_AT, SNAPSHOT_FORMAT_VERSION);
-  header.setInt32(CHECKSUM_AT, checksum);
+  new DataView(sealed.buffer, sealed.byteOffset).setInt32(CHECKSUM_AT, checksum);
   return sealed;
 }
 
+/**
+ * Only for a state straight from `Core.save`: the result uses its memory, and the free bytes before it. A second array
+ * of that size would cost a full garbage collection. Pauses every millisecond at most, so that other work can get in.
+ */
+export function* sealSavedInSlices(body: { core: Uint8Array }): Generator<void, Uint8Array> {
+  const front = packFront(body);
+  return yield* seal(front, body.core, front.length <= body.core.byteOffset);
+}
+
 export function sealSnapshot<Body extends { core: Uint8Array }>(body: Body): Uint8Array {
-  const slices = sealSnapshotInSlices(body);
+  const slices = seal(packFront(body), body.core, false);
   let progress = slices.next();
   while (!progress.done) progress = slices.next();
   return progress.value;

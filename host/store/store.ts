@@ -2,7 +2,7 @@
  * Named blobs in a folder or a bucket. Names have slashes. A TidemarkError is fatal, and any other error is transient.
  */
 export interface Store {
-  /** A reader finds all of the bytes or none, also after a crash. */
+  /** A reader finds all of the bytes or none, also after a crash. After a failure, the store may still be reading them. */
   put(name: string, bytes: Uint8Array): Promise<void>;
   get(name: string): Promise<Uint8Array | undefined>;
   /** Returns the full names below a prefix that ends in a slash, in any order. */

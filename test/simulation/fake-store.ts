@@ -28,9 +28,9 @@ export class Bucket {
       );
     return {
       put: (name, bytes) => {
-        const copy = Uint8Array.from(bytes);
         const travelMs = random.below(random.chance(this.slowPutChance) ? SLOW_PUT_MS : 100);
-        return call("put", () => void this.blobs.set(name, copy), travelMs);
+        // As a real store does, it reads the bytes late, and so shows if they are reused too soon.
+        return call("put", () => void this.blobs.set(name, Uint8Array.from(bytes)), travelMs);
       },
       get: (name) => call("get", () => this.blobs.get(name)?.slice()),
       list: (prefix) =>

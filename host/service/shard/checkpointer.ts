@@ -1,5 +1,5 @@
 import type { Core } from "../../engine/core.js";
-import { sealSnapshotInSlices } from "../../engine/snapshot.js";
+import { sealSavedInSlices } from "../../engine/snapshot.js";
 import type { EngineWatch } from "../../observe/monitor.js";
 import type { Checkpoint } from "../recovery/checkpoint.js";
 import type { ShardContext } from "../recovery/context.js";
@@ -32,12 +32,16 @@ export class Checkpointer {
   }
 
   /** Only once the checkpoint's transaction has committed. `isLast`: the shard stops, and publishes nothing more. */
-  upload(checkpoint: Checkpoint, isLast: boolean, onDone: () => void): void {
+  upload(checkpoint: Checkpoint, isLast: boolean, core: Core): void {
     const { clock, settings, logger, shard } = this.#context;
     const startedMs = clock.monotonicMs();
     this.#preparing = undefined;
     this.uploading = this.#save(checkpoint, startedMs)
-      .then(() => (isLast ? this.#context.checkpoints.markStop(checkpoint) : this.#prune(checkpoint)))
+      .then(() => {
+        // Not after a failure: an upload that has timed out may still be reading this memory.
+        core.recycle(checkpoint);
+        return isLast ? this.#context.checkpoints.markStop(checkpoint) : this.#prune(checkpoint);
+      })
       .catch((error: Error) => {
         this.#watch?.checkpointFailed();
         logger.warn({ shard, seq: checkpoint.seq, cause: error.message }, "checkpoint failed");
@@ -48,13 +52,12 @@ export class Checkpointer {
           clock.monotonicMs() + settings.checkpointPauseMs,
         );
         this.uploading = undefined;
-        onDone();
       });
   }
 
   async #save(checkpoint: Checkpoint, startedMs: number): Promise<void> {
     const { checkpoints, clock, logger, shard } = this.#context;
-    const sealing = sealSnapshotInSlices(checkpoint);
+    const sealing = sealSavedInSlices(checkpoint);
     let sealed = sealing.next();
     for (; !sealed.done; sealed = sealing.next()) await new Promise<void>((resolve) => clock.after(0, resolve));
     const name = await checkpoints.save(checkpoint, sealed.value);

@@ -17,6 +17,8 @@ const MAX_WAITING_BYTES = 8 << 20;
 const MAX_JOURNAL_BYTES = 256 << 10;
 /** With no output, offsets are still committed this often, for lag tools. More often, such commits would delay bars. */
 const QUIET_COMMIT_MS = 3000;
+/** Output counts as flowing for this long. A checkpoint then goes with the next, which its own commit could hold up. */
+const FLOWING_MS = 1250;
 
 /** Commits output as soon as there is any. While one transaction is under way, the next one fills. */
 export class Committer {
@@ -30,6 +32,7 @@ export class Committer {
   #committing: Promise<void> | undefined;
   #failure: { error: unknown } | undefined;
   #committedMs: number;
+  #outputMs = Number.NEGATIVE_INFINITY;
   #journalBytes: number;
 
   constructor(
@@ -73,9 +76,11 @@ export class Committer {
     if (this.#failure) throw this.#failure.error;
     const isCheckpointDue = this.#checkpointer.prepare(this.#shard.core.core);
     if (this.#committing) return;
-    const isQuietDue =
-      this.#shard.steps.length > 0 && this.#context.clock.monotonicMs() - this.#committedMs >= QUIET_COMMIT_MS;
-    if (this.#outbox.sizeBytes > 0 || this.isFull || isQuietDue || isCheckpointDue) {
+    const monotonicMs = this.#context.clock.monotonicMs();
+    const hasOutput = this.#outbox.sizeBytes > 0;
+    if (hasOutput) this.#outputMs = monotonicMs;
+    const isQuietDue = this.#shard.steps.length > 0 && monotonicMs - this.#committedMs >= QUIET_COMMIT_MS;
+    if (hasOutput || this.isFull || isQuietDue || (isCheckpointDue && monotonicMs - this.#outputMs >= FLOWING_MS)) {
       this.#commit(isCheckpointDue ? "periodic" : undefined);
     }
   }
@@ -97,9 +102,7 @@ export class Committer {
     const steps = this.#shard.steps.splice(0);
     this.#journalBytes = 0;
     const { journalOffset } = this.#checkpointer;
-    const checkpoint: Checkpoint | undefined = checkpointing
-      ? { ...core.save(), lineage, shard, seq, journalOffset, topicIds, savedAtMs: clock.nowMs() }
-      : undefined;
+    let checkpoint: Checkpoint | undefined;
     const moved = new Set(steps.map((step) => (step[0] === "feed" ? step[1] : -1)));
     this.#committedMs = clock.monotonicMs();
     const report = this.#watch?.publishing();
@@ -113,7 +116,7 @@ export class Committer {
           : undefined,
         // A checkpoint commits them all, so that the group never forgets a quiet partition.
         offsets: core.partitions
-          .filter((_, index) => checkpoint !== undefined || moved.has(index))
+          .filter((_, index) => checkpointing !== undefined || moved.has(index))
           .map(({ topic, partition, offset }) => ({ topic, partition, offset })),
       })
       .then(
@@ -121,8 +124,7 @@ export class Committer {
           this.#outbox.recycle(records);
           this.#health.committed();
           report?.(true);
-          if (checkpoint)
-            this.#checkpointer.upload(checkpoint, checkpointing === "last", () => core.core.recycle(checkpoint));
+          if (checkpoint) this.#checkpointer.upload(checkpoint, checkpointing === "last", core.core);
         },
         (error: unknown) => {
           report?.(false);
@@ -133,5 +135,8 @@ export class Committer {
         this.#committing = undefined;
         alarm.wake();
       });
+    // The state is copied while the transaction is on its way, and before any further step.
+    if (checkpointing)
+      checkpoint = { ...core.save(), lineage, shard, seq, journalOffset, topicIds, savedAtMs: clock.nowMs() };
   }
 }
