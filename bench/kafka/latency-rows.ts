@@ -16,13 +16,13 @@ const BARE_TRANSACTIONS = { mustReach: 2, aim: 1.2 };
 const ON_SCHEDULE_MS = 10;
 
 const DEFAULT_BARS = { warmUpSeconds: 10, barMs: 1000, toleranceMs: 2000, from: "closing event" } as const;
-const STANDARD_LOAD = { symbols: 100, eventsPerSecond: 2000 };
+const STANDARD_LOAD = { symbols: 100, eventsPerSecond: 2000, barMs: 1000 };
 const LOW_LATENCY = { toleranceMs: 250, idleTimeoutMs: 100, from: "bar end", targetMs: 500 } as const;
 export const MODES: Record<string, LiveLoad & { targetMs: number }> = {
   live: { ...STANDARD_LOAD, toleranceMs: 2000, idleTimeoutMs: 5000, from: "closing event", targetMs: 50 },
-  close: { ...STANDARD_LOAD, toleranceMs: 2000, idleTimeoutMs: 5000, from: "passing event", targetMs: 15 },
+  close: { ...STANDARD_LOAD, barMs: 100, toleranceMs: 2000, idleTimeoutMs: 5000, from: "passing event", targetMs: 15 },
   "low-latency": { ...STANDARD_LOAD, ...LOW_LATENCY },
-  sparse: { symbols: 10, eventsPerSecond: 5, ...LOW_LATENCY },
+  sparse: { symbols: 10, eventsPerSecond: 5, barMs: 1000, ...LOW_LATENCY },
 };
 
 function cells(run: Percentiles & { signals: number }): string[] {

@@ -1,6 +1,7 @@
 // An open loop: each event is due at its own event time, and delays count from there, however late it was really sent.
 import { setTimeout as sleep } from "node:timers/promises";
 import { type SyntheticEvent, syntheticEvents } from "../../host/sources/synthetic.js";
+import { durationText } from "../../host/time.js";
 import { type Percentiles, percentiles, wallMs } from "../statistics.js";
 import { barEndMs, barKey, consume, type Deployment, signalledBar } from "./deployment.js";
 import type { Usage } from "./measured-process.js";
@@ -16,6 +17,7 @@ const GRACE_MS = 15_000;
 export interface LiveLoad {
   symbols: number;
   eventsPerSecond: number;
+  barMs: number;
   toleranceMs: number;
   idleTimeoutMs: number;
   environment?: Record<string, string>;
@@ -25,8 +27,8 @@ export interface LiveLoad {
 
 export interface Latency extends Usage, Percentiles {
   signals: number;
-  /** The signals of one second leave together, so this is the number of independent samples. */
-  seconds: number;
+  /** The signals of one closing leave together, so this is the number of independent samples. */
+  closings: number;
 }
 
 export const dueMs = ({ time }: SyntheticEvent): number => Number(time / 1000n) / 1000;
@@ -40,7 +42,7 @@ export class Ledger {
   readonly #toleranceMs: number;
   readonly #barMs: number;
 
-  constructor(inputs: number, firstEndMs: number, toleranceMs: number, barMs = 1000) {
+  constructor(inputs: number, firstEndMs: number, toleranceMs: number, barMs: number) {
     this.#barMs = barMs;
     this.#passedMs = Array.from({ length: inputs }, () => new Map());
     this.#nextEndMs = Array<number>(inputs).fill(firstEndMs);
@@ -71,6 +73,7 @@ export async function measureLatency(deployment: Deployment, load: LiveLoad, sec
     ...deployment.environment,
     ...load.environment,
     ...(isProvisional ? { TA_EMIT: "close", TA_LIVE_TOPIC: `${deployment.name}.live` } : {}),
+    TA_TIMEFRAMES: durationText(load.barMs),
     TA_MAX_OUT_OF_ORDER_MS: String(load.toleranceMs),
     TA_WATERMARK_IDLE_TIMEOUT_MS: String(load.idleTimeoutMs),
   });
@@ -83,7 +86,7 @@ export async function measureLatency(deployment: Deployment, load: LiveLoad, sec
     const isMeasured = (endMs: number) => endMs >= firstEndMs && endMs < firstEndMs + 1000 * seconds;
     const durationSeconds = WARM_UP_SECONDS + seconds + RUN_OUT_SECONDS;
     const deadlineMs = performance.now() + 1000 * durationSeconds + GRACE_MS;
-    const ledger = new Ledger(deployment.inputs.length, firstEndMs, isProvisional ? 0 : load.toleranceMs);
+    const ledger = new Ledger(deployment.inputs.length, firstEndMs, isProvisional ? 0 : load.toleranceMs, load.barMs);
     const arrivals: { endMs: number; arrivedMs: number }[] = [];
     let isSending = true;
 
@@ -93,7 +96,7 @@ export async function measureLatency(deployment: Deployment, load: LiveLoad, sec
         const input = deployment.inputOf(event);
         producer.send(event, input);
         ledger.noteSent(input, dueMs(event));
-        const endMs = barEndMs(event);
+        const endMs = barEndMs(event, load.barMs);
         if (event.kind === "trade" && isMeasured(endMs)) ledger.awaited.add(barKey(event.symbol, endMs));
       }
       isSending = false;
@@ -121,7 +124,8 @@ export async function measureLatency(deployment: Deployment, load: LiveLoad, sec
     };
     const delaysMs = arrivals.map(({ endMs, arrivedMs }) => arrivedMs - originMs(endMs));
     const usage = { peakRssBytes, cpuSeconds: cpuSeconds && cpuSeconds - (before.cpuSeconds ?? 0) };
-    return { signals: delaysMs.length, seconds, ...percentiles(delaysMs), ...usage };
+    const closings = (1000 * seconds) / load.barMs;
+    return { signals: delaysMs.length, closings, ...percentiles(delaysMs), ...usage };
   } finally {
     await service.stop();
   }

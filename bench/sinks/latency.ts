@@ -8,33 +8,57 @@ import { percentiles, wallMs } from "../statistics.js";
 
 /** It adds to the measured delay, but a query takes CPU that the other parts share. */
 const CLICKHOUSE_POLL_MS = 200;
+const READ_ENDS =
+  "local ends = {} for at, key in ipairs(KEYS) do ends[at] = redis.call('HGET', key, 'event_ts') end return ends";
+/** The last closings, which the end of the load may have cut short. */
+const RUN_OUT_MS = 1000;
 
-/** Starts watching a store. `arrivedMs` returns when it had all signals of a second, if it ever did. */
+/** Starts watching a store. `arrivedMs` returns when it had all signals of a closing, if it ever did. */
 export type Watch = (isWatching: () => boolean) => Promise<{
   done: Promise<void>;
-  arrivedMs(second: Second): number | undefined;
+  arrivedMs(closing: Closing): number | undefined;
 }>;
 
-interface Second {
+interface Closing {
   endMs: number;
   committedMs: number;
-  signals: number;
+  symbols: string[];
 }
 
+/** Reads each hash back when Redis says that it was written, so the delay includes that read. */
 export function watchRedis(url: string): Watch {
   return async (isWatching) => {
-    const redis = new Redis(url);
-    const writesMs: number[] = [];
-    await redis.config("SET", "notify-keyspace-events", "Eh", "appendfsync", "everysec");
-    await redis.subscribe("__keyevent@0__:hset");
-    redis.on("message", () => writesMs.push(wallMs()));
+    const [listener, reader] = [new Redis(url), new Redis(url)];
+    const readsBySymbol = new Map<string, { endMs: number; readMs: number }[]>();
+    const written = new Set<string>();
+    async function readBack(): Promise<void> {
+      const keys = [...written];
+      written.clear();
+      const ends = (await reader.eval(READ_ENDS, keys.length, ...keys)) as string[];
+      const readMs = wallMs();
+      for (const [at, key] of keys.entries()) {
+        const symbol = key.slice(key.lastIndexOf(":") + 1);
+        if (!readsBySymbol.has(symbol)) readsBySymbol.set(symbol, []);
+        readsBySymbol.get(symbol)?.push({ endMs: Number(ends[at]), readMs });
+      }
+    }
+    await listener.config("SET", "notify-keyspace-events", "Eh", "appendfsync", "everysec");
+    await listener.subscribe("__keyevent@0__:hset");
+    listener.on("message", (_, key) => {
+      if (written.size === 0) setImmediate(readBack);
+      written.add(key);
+    });
     const disconnect = async () => {
       while (isWatching()) await sleep(100);
-      redis.disconnect();
+      await listener.quit();
+      await sleep(0);
+      await reader.quit();
     };
+    const readMs = (symbol: string, endMs: number) =>
+      readsBySymbol.get(symbol)?.find((read) => read.endMs >= endMs)?.readMs ?? Number.POSITIVE_INFINITY;
     return {
       done: disconnect(),
-      arrivedMs: ({ committedMs }) => writesMs.findLast((timeMs) => Math.abs(timeMs - committedMs) < 500),
+      arrivedMs: ({ endMs, symbols }) => Math.max(...symbols.map((symbol) => readMs(symbol, endMs))),
     };
   };
 }
@@ -47,22 +71,24 @@ export function watchClickHouse(server: ClickHouseServer): Watch {
     const poll = async () => {
       for (; isWatching(); await sleep(CLICKHOUSE_POLL_MS)) {
         // The table is missing at first.
-        for (const { endMs, signals } of await server.query<Second>(sql, server.database).catch(() => [])) {
+        for (const { endMs, signals } of await server
+          .query<{ endMs: number; signals: number }>(sql, server.database)
+          .catch(() => [])) {
           if (!seenMs.has(`${endMs} ${signals}`)) seenMs.set(`${endMs} ${signals}`, wallMs());
         }
       }
     };
-    return { done: poll(), arrivedMs: ({ endMs, signals }) => seenMs.get(`${endMs} ${signals}`) };
+    return { done: poll(), arrivedMs: ({ endMs, symbols }) => seenMs.get(`${endMs} ${symbols.length}`) };
   };
 }
 
 /**
- * A commit counts from when a consumer first sees any signal of its second. The returned function ends the watch, and
- * gives the delays of the last `count` seconds, leaving out those that the end may have cut short.
+ * A commit counts from when a consumer first sees any signal of its closing. The returned function ends the watch, and
+ * gives the delays of the last `count` closings.
  */
 export async function watchStore(deployment: Deployment, watch: Watch) {
   const consumer = await deployment.consumer(deployment.signals);
-  const seconds = new Map<number, Second>();
+  const closings = new Map<number, Closing>();
   let isWatching = true;
   const store = await watch(() => isWatching);
 
@@ -70,9 +96,10 @@ export async function watchStore(deployment: Deployment, watch: Watch) {
     while (isWatching) {
       const messages = await consume(consumer, 100);
       const committedMs = wallMs();
-      for (const { endMs } of messages.map(signalledBar)) {
-        const second = seconds.get(endMs) ?? { endMs, committedMs, signals: 0 };
-        seconds.set(endMs, { ...second, signals: second.signals + 1 });
+      for (const message of messages) {
+        const { endMs } = signalledBar(message);
+        if (!closings.has(endMs)) closings.set(endMs, { endMs, committedMs, symbols: [] });
+        closings.get(endMs)?.symbols.push(String(message.key));
       }
     }
   }
@@ -81,9 +108,10 @@ export async function watchStore(deployment: Deployment, watch: Watch) {
   return async (count: number) => {
     isWatching = false;
     await watching;
-    const measured = [...seconds.values()].sort((a, b) => a.endMs - b.endMs).slice(-count - 3, -3);
+    const lastEndMs = Math.max(...closings.keys()) - RUN_OUT_MS;
+    const measured = [...closings.values()].filter(({ endMs }) => endMs <= lastEndMs).slice(-count);
     return percentiles(
-      measured.map((second) => (store.arrivedMs(second) ?? Number.POSITIVE_INFINITY) - second.committedMs),
+      measured.map((closing) => (store.arrivedMs(closing) ?? Number.POSITIVE_INFINITY) - closing.committedMs),
     );
   };
 }

@@ -15,12 +15,13 @@ const BUILD = new URL("../../build/", import.meta.url);
 const LOAD = {
   symbols: 100,
   eventsPerSecond: 2000,
+  barMs: 100,
   toleranceMs: 2000,
   idleTimeoutMs: 5000,
   from: "closing event",
 } as const;
 const MEMORY_INTERVAL_MS = 5000;
-const [, , rows = "inserts,redis,clickhouse,outage", secondsText = "30"] = process.argv;
+const [, , rows = "inserts,redis,clickhouse,outage", secondsText = "100"] = process.argv;
 const seconds = Number(secondsText);
 
 function print(what: string, { p50Ms, p99Ms, maxMs }: Percentiles, targetMs: number): void {
@@ -49,7 +50,7 @@ async function measureStore(name: string, environment: Record<string, string>, w
   await deployed(name, async (deployment) => {
     const finish = await watchStore(deployment, watch);
     const signals = await measureLatency(deployment, { ...LOAD, environment }, seconds);
-    const stored = await finish(seconds);
+    const stored = await finish((1000 * seconds) / LOAD.barMs);
     print(`commit to ${name}`, stored, targetMs);
     print(`closing event to signal, with ${name}`, signals, 50);
     report[name] = { stored, signals };
