@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished } from "vitest";
+import { DEFAULT_COMMAND } from "../support/service-process.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -17,7 +18,7 @@ interface CommandOptions {
 
 export function startTidemark(args: readonly string[], env: Record<string, string> = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("TA_"));
-  const child = spawn(process.execPath, ["dist/host/cli/main.js", ...args], {
+  const child = spawn(process.execPath, [DEFAULT_COMMAND, ...args], {
     cwd: ROOT,
     env: { ...Object.fromEntries(inherited), ...env },
   });

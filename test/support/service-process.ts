@@ -9,7 +9,7 @@ import { buildRelease } from "../../scripts/release.js";
 /** The built command, which `npm test` makes. The sources under tsx would start more slowly than in production. */
 export const OUR_COMMAND = fileURLToPath(new URL("../../dist/host/cli/main.js", import.meta.url));
 /** SERVICE_BUILD=release shows whether a test fails on the release. */
-const DEFAULT_COMMAND =
+export const DEFAULT_COMMAND =
   process.env.SERVICE_BUILD === "release" ? (await buildRelease({ withKafka: true })).command : OUR_COMMAND;
 const TIMEOUT_MS = 90_000;
 
