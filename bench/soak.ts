@@ -1,5 +1,6 @@
-// npm run soak [-- --minutes N] [-- --mode churn|ticks]
+// npm run soak [-- --minutes N] [-- --mode churn|ticks] [-- --plain]
 // Runs the built service under symbol churn on a broker of its own, writes build/soak-MODE.json, and fails if memory grows.
+// With --plain, the service has no add-on.
 import { cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -37,7 +38,11 @@ const MODES = {
 };
 
 const { values } = parseArgs({
-  options: { minutes: { type: "string", default: "20" }, mode: { type: "string", default: "churn" } },
+  options: {
+    minutes: { type: "string", default: "20" },
+    mode: { type: "string", default: "churn" },
+    plain: { type: "boolean", default: false },
+  },
 });
 const minutes = Number(values.minutes);
 if (!(minutes >= 1)) throw new Error("--minutes takes a number from 1");
@@ -71,6 +76,7 @@ async function soak(deployment: Deployment, folder: string): Promise<boolean> {
   try {
     const url = await service.url();
     await service.running();
+    if (!values.plain && service.lineWith("through plain node-rdkafka")) throw new Error("the add-on did not load");
     const sending = load.run(producer.send, ending.signal);
     const startMs = performance.now();
     for (let atMs = SAMPLE_MS; atMs <= minutes * 60_000; atMs += SAMPLE_MS) {
@@ -99,7 +105,9 @@ mkdirSync(join(ROOT, ".cache"), { recursive: true });
 mkdirSync(join(ROOT, "build"), { recursive: true });
 const folder = mkdtempSync(join(ROOT, ".cache/soak-"));
 process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
-for (const name of ["dist", "package.json"]) cpSync(join(ROOT, name), join(folder, name), { recursive: true });
+for (const name of ["dist", "package.json", ...(values.plain ? [] : ["build/kafka.node"])]) {
+  cpSync(join(ROOT, name), join(folder, name), { recursive: true });
+}
 
 const kafka = await loadKafka();
 const cluster = await startKafka();

@@ -1,4 +1,4 @@
-import type { Client, LibrdKafkaError } from "node-rdkafka";
+import type { Client, LibrdKafkaError, Metadata } from "node-rdkafka";
 import type { TidemarkError } from "../errors.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { fatalError } from "./fatal-errors.js";
@@ -14,7 +14,20 @@ export function call<Value = void>(
   return new Promise((resolve, reject) => start((error, value) => (error ? reject(error) : resolve(value as Value))));
 }
 
-/** Naming a `topic` keeps the first metadata request small. */
+const namedTopics = new WeakMap<Client<string>, Set<string>>();
+
+/**
+ * Returns the metadata of all topics. Naming one makes the client keep track of it, and leaks a handle in node-rdkafka
+ * each time, so it is named only once.
+ */
+export function readMetadata(client: Client<string>, topic: string): Promise<Metadata> {
+  const named = namedTopics.get(client) ?? new Set();
+  const request = { timeout: REQUEST_TIMEOUT_MS, ...(named.has(topic) ? {} : { topic }) };
+  namedTopics.set(client, named.add(topic));
+  return call<Metadata>((done) => client.getMetadata(request, done));
+}
+
+/** The client keeps track of `topic` from the start. */
 export async function connect(client: Client<string>, topic: string): Promise<void> {
   await withTokens(client, () => call<unknown>((done) => client.connect({ topic, timeout: REQUEST_TIMEOUT_MS }, done)));
 }

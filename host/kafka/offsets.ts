@@ -1,7 +1,7 @@
-import type { KafkaConsumer, LibrdKafkaError, Metadata, TopicPartitionOffset } from "node-rdkafka";
+import type { KafkaConsumer, LibrdKafkaError, TopicPartitionOffset } from "node-rdkafka";
 import type { TopicPartition } from "../log/ports.js";
 import { EARLIEST, LATEST } from "./admin/client.js";
-import { call, REQUEST_TIMEOUT_MS } from "./calls.js";
+import { call, REQUEST_TIMEOUT_MS, readMetadata } from "./calls.js";
 
 /** librdkafka's code for a request in which it knows the leader of no partition. */
 const UNKNOWN_PARTITION = -190;
@@ -51,9 +51,7 @@ export class Offsets {
 
   /** Returns 0 for a topic that does not exist. */
   async partitionCount(topic: string): Promise<number> {
-    const { topics } = await call<Metadata>((done) =>
-      this.#consumer.getMetadata({ topic, timeout: REQUEST_TIMEOUT_MS }, done),
-    );
+    const { topics } = await readMetadata(this.#consumer, topic);
     return topics.find(({ name }) => name === topic)?.partitions.length ?? 0;
   }
 

@@ -1,7 +1,7 @@
 import type { KafkaConsumer, Metadata } from "node-rdkafka";
 import type { TopicPartition } from "../../log/ports.js";
 import type { ServiceSettings } from "../../settings/service.js";
-import { call, connectOrExplain, disconnect, REQUEST_TIMEOUT_MS } from "../calls.js";
+import { connectOrExplain, disconnect, readMetadata } from "../calls.js";
 import { connectionConfig } from "../config.js";
 import type { Kafka } from "../library.js";
 import { Offsets } from "../offsets.js";
@@ -55,8 +55,7 @@ export class PlainAdminClient implements AdminClient {
   }
 
   async #metadata(topic: string): Promise<Metadata> {
-    const consumer = await this.#consumer("read_committed");
-    return call<Metadata>((done) => consumer.getMetadata({ topic, timeout: REQUEST_TIMEOUT_MS }, done));
+    return readMetadata(await this.#consumer("read_committed"), topic);
   }
 
   #consumer(isolation: Isolation): Promise<KafkaConsumer> {

@@ -1,7 +1,7 @@
 import { setImmediate as yieldToIo } from "node:timers/promises";
 import type { Producer } from "node-rdkafka";
 import { readRecords } from "../../log/record-blocks.js";
-import { call, REQUEST_TIMEOUT_MS } from "../calls.js";
+import { call, readMetadata } from "../calls.js";
 import { connectOrRelease } from "../connect-or-release.js";
 import type { Kafka } from "../library.js";
 import type { Route } from "../native.js";
@@ -58,8 +58,7 @@ export class PlainProducer implements ProducerClient {
   }
 
   ping(): Promise<unknown> {
-    const request = { topic: this.#options.topic, timeout: REQUEST_TIMEOUT_MS };
-    return call<unknown>((done) => this.#producer.getMetadata(request, done));
+    return readMetadata(this.#producer, this.#options.topic);
   }
 
   async close(flushMs: number): Promise<void> {
