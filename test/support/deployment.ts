@@ -47,7 +47,7 @@ export async function deploy(
   s3: S3Server | undefined,
   overrides: Env = BRISK,
   bootstrap = inject("kafkaBootstrap"),
-  { seed = 1, partitions = PARTITIONS } = {},
+  { seed = 1, partitions = PARTITIONS, feedConfig = {} } = {},
 ) {
   const group = uniqueName("crash");
   const inputs = { trades: `${group}.trades`, quotes: `${group}.quotes`, bars: `${group}.minutes` };
@@ -72,7 +72,7 @@ export async function deploy(
   await createTopics(bootstrap, Object.fromEntries(topics.map((topic) => [topic, partitions])));
   const pace = { durationMs: LONGEST_STREAM_MS, eventsPerSecond: 40, silenceMs: 4000, hasStragglers: true };
   const stream = randomStream(new Random(seed), settings, { startMs: Date.now(), ...pace });
-  const producer = await startProducer(bootstrap, inputs, stream);
+  const producer = await startProducer(bootstrap, inputs, stream, feedConfig);
   const processes: ServiceProcess[] = [];
   onTestFinished(() => producer.close());
   onTestFailed(() => {

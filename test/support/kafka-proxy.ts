@@ -11,8 +11,9 @@ export const STRANDABLE = "metadata.recovery.strategy=none;topic.metadata.refres
 
 /** Several of those refresh intervals. */
 const SILENCE_MS = 1500;
-const METADATA = 3;
-const FIND_COORDINATOR = 10;
+const [PRODUCE, METADATA, FIND_COORDINATOR] = [0, 3, 10];
+/** The requests whose replies may give a broker's address. */
+const ADDRESSING = [PRODUCE, METADATA, FIND_COORDINATOR];
 /** In a flexible Metadata reply: after the size, the correlation id, the header's tags and the throttle time. */
 const BROKER_LIST_AT = 13;
 
@@ -47,7 +48,8 @@ function withoutBrokers(reply: Buffer, addressEnd: number): Buffer {
   return cut;
 }
 
-export async function startKafkaProxy(bootstrap: string) {
+/** One that `shields` cuts the connection in place of a reply that lists no broker, which can strand a client. */
+export async function startKafkaProxy(bootstrap: string, { shields = false } = {}) {
   const [host, brokerPort] = [bootstrap.split(":")[0], Number(bootstrap.split(":")[1])];
   const sockets = new Set<Socket>();
   const state = { isDown: false, misled: new Set<Socket>(), askedMs: 0 };
@@ -68,7 +70,7 @@ export async function startKafkaProxy(bootstrap: string) {
     }
     onFrames(client, (request) => {
       const apiKey = request.readInt16BE(4);
-      if (apiKey === METADATA || apiKey === FIND_COORDINATOR) apiKeys.set(request.readInt32BE(8), apiKey);
+      if (ADDRESSING.includes(apiKey)) apiKeys.set(request.readInt32BE(8), apiKey);
       if (apiKey === METADATA && state.misled.has(client)) state.askedMs = performance.now();
       broker.write(request);
     });
@@ -76,7 +78,7 @@ export async function startKafkaProxy(bootstrap: string) {
       const apiKey = apiKeys.get(reply.readInt32BE(4));
       apiKeys.delete(reply.readInt32BE(4));
       const at = apiKey === undefined ? -1 : reply.indexOf(address(host, brokerPort));
-      if (at < 0) return client.write(reply);
+      if (at < 0) return shields && apiKey === METADATA ? client.destroy() : client.write(reply);
       const end = at + address(host, port).copy(reply, at);
       return client.write(apiKey === METADATA && state.misled.has(client) ? withoutBrokers(reply, end) : reply);
     });
@@ -108,4 +110,10 @@ export async function startKafkaProxy(bootstrap: string) {
       if (isDown) cut();
     },
   };
+}
+
+/** The properties of a test's own producer that must outlast a freeze of the broker, since no watchdog replaces it. */
+export async function shieldedConfig(bootstrap: string) {
+  const proxy = await startKafkaProxy(bootstrap, { shields: true });
+  return { "bootstrap.servers": proxy.bootstrap, "metadata.recovery.strategy": "none" };
 }

@@ -11,7 +11,12 @@ const TIMEOUT_MS = 120_000;
 /** `partition` overrides the place that the key gives. */
 export type PlacedMessage = StreamMessage & { partition?: number };
 
-export async function startProducer(bootstrap: string, topics: Record<TopicKind, string>, stream: StreamMessage[]) {
+export async function startProducer(
+  bootstrap: string,
+  topics: Record<TopicKind, string>,
+  stream: StreamMessage[],
+  config = {},
+) {
   const { Producer } = (await import("node-rdkafka")).default;
   const producer = new Producer(
     {
@@ -20,6 +25,7 @@ export async function startProducer(bootstrap: string, topics: Record<TopicKind,
       "topic.metadata.refresh.interval.ms": 1000,
       "reconnect.backoff.max.ms": 1000,
       dr_cb: true,
+      ...config,
     },
     { partitioner: "murmur2_random" },
   );

@@ -8,11 +8,11 @@ import { eventMessage, type StreamMessage } from "../../../support/stream.js";
 
 const TIMEOUT_MS = 120_000;
 
-export async function inputTransactions({ bootstrap, settings, producer: plain }: Deployment) {
+export async function inputTransactions({ settings, producer: plain }: Deployment, feedConfig: object) {
   const { Producer } = (await import("node-rdkafka")).default;
   const producer = new Producer(
     {
-      "bootstrap.servers": bootstrap,
+      ...feedConfig,
       "transactional.id": uniqueName("feed"),
       "transaction.timeout.ms": TIMEOUT_MS,
       "reconnect.backoff.max.ms": 1000,

@@ -5,6 +5,7 @@ import { type KafkaCluster, startKafka } from "../../../../scripts/servers/kafka
 import type { S3Server } from "../../../../scripts/servers/s3.js";
 import { deleteTopic } from "../../../support/admin.js";
 import { BRISK, deploy, describeDeployed } from "../../../support/deployment.js";
+import { shieldedConfig } from "../../../support/kafka-proxy.js";
 import { Random } from "../../../support/random.js";
 import { FAULTS, PARTITIONS, SHARD_COUNTS } from "./faults.js";
 import { Fleet } from "./fleet.js";
@@ -40,10 +41,15 @@ async function playRound(seed: number, { bootstrap, brokers }: KafkaCluster, s3:
     for (const topic of topics) await deleteTopic(bootstrap, topic);
   });
 
-  const deployment = await deploy(s3, { ...SETTINGS, ...engine }, bootstrap, { seed, partitions: PARTITIONS });
+  const feedConfig = await shieldedConfig(bootstrap);
+  const deployment = await deploy(s3, { ...SETTINGS, ...engine }, bootstrap, {
+    seed,
+    partitions: PARTITIONS,
+    feedConfig,
+  });
   const { tradesTopic, quotesTopic, bars1mTopic, microbarsTopic, signalsTopic, dlqTopic, journalTopic } =
     deployment.settings;
-  const transact = await inputTransactions(deployment);
+  const transact = await inputTransactions(deployment, feedConfig);
   const fleet = new Fleet(deployment, shards);
   fleet.start(processCount);
   await fleet.settled();
