@@ -14,7 +14,11 @@ export function tradeAt(second: number): string {
 }
 
 /** `kinds` are further topics, named as in their settings. */
-export async function tickingMarket({ kinds = [] as string[], bootstrap = inject("kafkaBootstrap") } = {}) {
+export async function tickingMarket({
+  kinds = [] as string[],
+  bootstrap = inject("kafkaBootstrap"),
+  feedConfig = {},
+} = {}) {
   const name = uniqueName("tick");
   const topic = (kind: string) => `${name}.${kind.toLowerCase()}`;
   const all = ["TRADES", "MICROBARS", "SIGNALS", ...kinds];
@@ -25,7 +29,7 @@ export async function tickingMarket({ kinds = [] as string[], bootstrap = inject
     ...{ TA_CHECKPOINT_DIR: scratchFolder(), TA_HTTP_PORT: "0" },
   };
   const { Producer } = (await import("node-rdkafka")).default;
-  const producer = new Producer({ "bootstrap.servers": bootstrap, "enable.idempotence": true });
+  const producer = new Producer({ "bootstrap.servers": bootstrap, "enable.idempotence": true, ...feedConfig });
   await promisify(producer.connect.bind(producer))({});
   const state = { trades: 0, isTicking: true };
   const timer = setInterval(() => {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { startKafka } from "../../../scripts/servers/kafka.js";
 import { describeKafka } from "../../support/kafka.js";
-import { startKafkaProxy } from "../../support/kafka-proxy.js";
+import { shieldedConfig, startKafkaProxy } from "../../support/kafka-proxy.js";
 import { tickingMarket } from "../../support/ticking-market.js";
 
 const SOON = { timeout: 60_000, interval: 200 };
@@ -14,7 +14,8 @@ describeKafka("stuck clients", () => {
   test("four processes outlast freezes of the broker, and each can still take the shard", async () => {
     const cluster = await startKafka({ heapMb: 384 });
     onTestFinished(() => cluster.close());
-    const market = await tickingMarket({ bootstrap: cluster.bootstrap });
+    const { bootstrap } = cluster;
+    const market = await tickingMarket({ bootstrap, feedConfig: await shieldedConfig(bootstrap) });
     const services = [await market.start(), await market.start(), await market.start(), await market.start()];
     await market.outputFlows();
     for (let freeze = 0; freeze < FREEZES; freeze++) {
