@@ -23,6 +23,7 @@ export interface KafkaOptions {
   /** A folder with further classes, such as a login's validator. */
   classFolder?: string;
   heapMb?: number;
+  version?: string;
 }
 
 export interface KafkaCluster {
@@ -73,7 +74,7 @@ export async function startKafka(options: KafkaOptions = {}): Promise<KafkaClust
     `-Xmx${heapMb}m`,
     "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
     "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info",
-    ...["-cp", [await kafkaClassPath(), classFolder ?? []].flat().join(delimiter)],
+    ...["-cp", [await kafkaClassPath(options.version), classFolder ?? []].flat().join(delimiter)],
   ];
   const nodes: Addresses[] = Array.from({ length: brokerCount }, () => new Map());
   for (const node of nodes) {

@@ -1,13 +1,14 @@
 import { promisify } from "node:util";
 import { onTestFinished, test, vi } from "vitest";
 import { startKafka } from "../../../scripts/servers/kafka.js";
+import { KAFKA_VERSION_FOR_OUTAGES } from "../../../scripts/servers/kafka-jars.js";
 import { BRISK, deploy, describeDeployed } from "../../support/deployment.js";
 
 // The default session timeout, which a group needs to outlast the election of a coordinator.
 const { TA_KAFKA_PROPERTIES: _, ...SETTINGS } = BRISK;
 
 async function ownCluster(brokerCount: number) {
-  const cluster = await startKafka({ brokerCount, heapMb: 384 });
+  const cluster = await startKafka({ brokerCount, heapMb: 384, version: KAFKA_VERSION_FOR_OUTAGES });
   onTestFinished(() => cluster.close());
   return cluster;
 }

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { startKafka } from "../../../scripts/servers/kafka.js";
+import { KAFKA_VERSION_FOR_OUTAGES } from "../../../scripts/servers/kafka-jars.js";
 import { describeKafka } from "../../support/kafka.js";
 import { shieldedConfig, startKafkaProxy } from "../../support/kafka-proxy.js";
 import { tickingMarket } from "../../support/ticking-market.js";
@@ -12,7 +13,7 @@ const FREEZES = 4;
 
 describeKafka("stuck clients", () => {
   test("four processes outlast freezes of the broker, and each can still take the shard", async () => {
-    const cluster = await startKafka({ heapMb: 384 });
+    const cluster = await startKafka({ heapMb: 384, version: KAFKA_VERSION_FOR_OUTAGES });
     onTestFinished(() => cluster.close());
     const { bootstrap } = cluster;
     const market = await tickingMarket({ bootstrap, feedConfig: await shieldedConfig(bootstrap) });

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, beforeAll, onTestFailed, onTestFinished, test } from "vitest";
 import { type KafkaCluster, startKafka } from "../../../../scripts/servers/kafka.js";
+import { KAFKA_VERSION_FOR_OUTAGES } from "../../../../scripts/servers/kafka-jars.js";
 import type { S3Server } from "../../../../scripts/servers/s3.js";
 import { deleteTopic } from "../../../support/admin.js";
 import { BRISK, deploy, describeDeployed } from "../../../support/deployment.js";
@@ -32,7 +33,10 @@ async function playRound(seed: number, { bootstrap, brokers }: KafkaCluster, s3:
   const [shards, processCount] = [random.pick(SHARD_COUNTS), 1 + random.below(2)];
   const trace = [`${JSON.stringify(engine)}, ${shards} shards, ${processCount} processes`];
   const note = (text: string) => void trace.push(`${new Date().toISOString()} ${text}`);
-  onTestFailed(() => {
+  onTestFailed(({ task }) => {
+    // Without a terminal, vitest shows errors only when the file ends.
+    trace.push(...(task.result?.errors ?? []).map(({ message }) => message));
+    process.stderr.write(`--- the broker\n${brokers[0].log}\n`);
     process.stderr.write(`--- what happened\n${trace.join("\n")}\nAgain: npm run test:faults -- --seed ${seed}\n`);
   });
   const topics: string[] = [];
@@ -86,7 +90,7 @@ describeDeployed("random faults", (s3) => {
   let cluster: KafkaCluster;
   let endMs: number;
   beforeAll(async () => {
-    cluster = await startKafka();
+    cluster = await startKafka({ version: KAFKA_VERSION_FOR_OUTAGES });
     endMs = Date.now() + MINUTES * 60_000;
   });
   afterAll(() => cluster?.close());
