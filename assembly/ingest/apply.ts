@@ -5,12 +5,11 @@ import { reportReject } from "../host";
 import { Control, FAULTS_PER_REASON, Fault, Kind, MAX_SYMBOL_BYTES, Subject } from "../layout";
 import { isUtf8 } from "../state/bytes";
 import { config } from "../state/config";
-import { cell } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { belongsToThisShard } from "../state/placement";
 import { addInstrument, findInstrument, labelsOf } from "../state/symbols";
 import { countOutcome } from "../state/tallies";
-import { forget, forgetExpired, hasExpired } from "../window/expiry";
+import { forget, hasExpired, makeRoomForSymbol } from "../window/expiry";
 import { applyInputBar } from "../window/input-bars";
 import { touch } from "../window/preview";
 import { addQuote } from "../window/quotes";
@@ -50,8 +49,7 @@ function admit(event: Event, known: Instrument | null): Instrument | null {
   if (event.fault === Fault.None) {
     // A known symbol gets here only when it has expired, and then starts again with no state.
     if (known !== null) forget(known);
-    if (<i32>cell(Control.Symbols) >= config.maxSymbols) forgetExpired();
-    if (<i32>cell(Control.Symbols) < config.maxSymbols) return addInstrument(event.symbol, event.symbolBytes, labels);
+    if (makeRoomForSymbol()) return addInstrument(event.symbol, event.symbolBytes, labels);
     event.fail(Fault.TooManySymbols, Subject.Symbol);
   }
   heap.free(changetype<usize>(labels));

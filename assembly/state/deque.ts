@@ -51,6 +51,14 @@ export class Deque {
     return low;
   }
 
+  /** Searches from the head and moves that side, so the oldest item goes fastest and later ones keep their place. */
+  remove<Item>(item: Item): void {
+    let at = this.head;
+    while (load<Item>(at) !== item) at += sizeof<Item>();
+    memory.copy(this.head + sizeof<Item>(), this.head, at - this.head);
+    this.head += sizeof<Item>();
+  }
+
   clear(): void {
     this.head = this.buffer;
     this.tail = this.buffer;

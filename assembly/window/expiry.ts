@@ -1,25 +1,29 @@
 // Symbols that stop trading give their memory back.
 import { flushOutput } from "../encode/output";
+import { Control } from "../layout";
 import { config, timeframeAt, windowEndNs } from "../state/config";
+import { cell } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { instrumentInSlot, removeInstrument, slotCount } from "../state/symbols";
+import { untouch } from "./preview";
+import { changed, publishChangesOf } from "./revise";
 
 const SWEEPS_PER_TTL = 16;
 
 let expiredBeforeNs: i64 = 0;
 let nextSweepNs: i64 = 0;
+/** No symbol is left whose last event lies before this. */
+let sweptBeforeNs: i64 = 0;
 
+/** Depends on event time alone, and not on what the batch has yet to publish, so that any cut gives the same values. */
 // @inline
 export function hasExpired(instrument: Instrument): bool {
-  return instrument.lastEventNs < expiredBeforeNs && hasNothingPending(instrument);
-}
-
-/** With nothing waiting to be published, no list points to the symbol, so it is safe to free. */
-function hasNothingPending(instrument: Instrument): bool {
-  return instrument.scheduleIndex === 0 && !instrument.hasChanges && instrument.touchedFromNs === 0;
+  return instrument.lastEventNs < expiredBeforeNs && instrument.scheduleIndex === 0;
 }
 
 export function forget(instrument: Instrument): void {
+  if (instrument.hasChanges) publishChangesOf(instrument);
+  untouch(instrument);
   // Waiting results name their symbol by its slot, which is about to be free.
   flushOutput();
   removeInstrument(instrument);
@@ -38,16 +42,39 @@ export function moveExpiry(watermarkNs: i64): void {
   expiredBeforeNs = expiryAtNs(watermarkNs);
   if (watermarkNs < nextSweepNs) return;
   nextSweepNs = windowEndNs(watermarkNs, config.symbolTtlNs / SWEEPS_PER_TTL);
-  forgetExpired();
+  sweep();
 }
 
-export function forgetExpired(): void {
+/** Spares symbols with corrections to publish, or the order of the output would depend on when sweeps fall. */
+function sweep(): void {
   if (sweptBeforeNs === expiredBeforeNs) return;
-  sweptBeforeNs = expiredBeforeNs;
+  let isComplete = true;
   for (let slot = 0; slot < slotCount(); slot++) {
     const instrument = instrumentInSlot(slot);
-    if (instrument !== null && hasExpired(instrument)) forget(instrument);
+    if (instrument === null || instrument.lastEventNs >= expiredBeforeNs) continue;
+    if (hasExpired(instrument) && !instrument.hasChanges) forget(instrument);
+    else isComplete = false;
   }
+  if (isComplete) sweptBeforeNs = expiredBeforeNs;
 }
 
-let sweptBeforeNs: i64 = 0;
+/** Whether another symbol fits, if need be in the place of an expired one. */
+export function makeRoomForSymbol(): bool {
+  if (isAtSymbolLimit()) sweep();
+  if (isAtSymbolLimit() && sweptBeforeNs !== expiredBeforeNs) forgetExpiredWithChanges();
+  if (isAtSymbolLimit()) return false;
+  // The new symbol can have expired already: its event may be an old quote, or be rejected.
+  sweptBeforeNs = 0;
+  return true;
+}
+
+function isAtSymbolLimit(): bool {
+  return <i32>cell(Control.Symbols) >= config.maxSymbols;
+}
+
+function forgetExpiredWithChanges(): void {
+  for (let at = changed.head; at < changed.tail; at += 4) {
+    const instrument = load<Instrument>(at);
+    if (hasExpired(instrument)) forget(instrument);
+  }
+}

@@ -17,8 +17,7 @@ const touched = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 const listed = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 let scratchState: usize = 0;
 
-// Forming rows name symbols by slot, apart from `touched`, because a symbol in that list cannot expire, and asking for
-// these rows must change nothing else.
+// Forming rows have a list of their own, because asking for them must change nothing else.
 const formingSlots = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 /** Per slot: the earliest event time in this batch, or 0. */
 const formingFromNs = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
@@ -49,6 +48,11 @@ export function touch(instrument: Instrument, timeNs: i64): void {
   if (config.emit !== Emit.Tick && timeNs >= passedNs) return;
   if (instrument.touchedFromNs === 0) store<Instrument>(touched.push(4), instrument);
   if (instrument.touchedFromNs === 0 || timeNs < instrument.touchedFromNs) instrument.touchedFromNs = timeNs;
+}
+
+/** For a symbol that is being forgotten. It has no open window, so there is nothing to preview. */
+export function untouch(instrument: Instrument): void {
+  if (instrument.touchedFromNs !== 0) touched.remove(instrument);
 }
 
 /** Call at the end of a batch. */

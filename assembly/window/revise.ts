@@ -16,7 +16,7 @@ import { describeBar } from "./describe";
 import { quoteAsOf } from "./quotes";
 
 /** The symbols with changes that this batch has not published yet. */
-const changed = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+export const changed = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 
 /** Larger timeframes and input bars can always have their newest bar revised. */
 // @inline
@@ -154,11 +154,13 @@ function publishAgain(bar: PublishedBar): void {
 
 /** Runs at the end of a batch, so that a burst of late trades is recomputed once. */
 export function publishAllChanges(): void {
-  for (; !changed.isEmpty; changed.head += 4) {
-    const instrument = load<Instrument>(changed.head);
-    instrument.hasChanges = false;
-    for (let timeframe = 0; timeframe < config.timeframeCount; timeframe++) {
-      if (instrument.series(timeframe).hasChanges) publishChanges(instrument, timeframe);
-    }
+  while (!changed.isEmpty) publishChangesOf(load<Instrument>(changed.head));
+}
+
+export function publishChangesOf(instrument: Instrument): void {
+  changed.remove(instrument);
+  instrument.hasChanges = false;
+  for (let timeframe = 0; timeframe < config.timeframeCount; timeframe++) {
+    if (instrument.series(timeframe).hasChanges) publishChanges(instrument, timeframe);
   }
 }
