@@ -22,7 +22,7 @@ const TIMEOUT_MS = 60_000;
 
 const MODES = {
   churn: { partitions: 2, eventsPerSecond: 300, pauseMs: 50, leastTransactionsPerSecond: 0, environment: {} },
-  /** A shard has one transaction under way at a time, which takes about 10 ms on an idle machine. */
+  /** A shard has one transaction under way at a time, which takes 10 to 30 ms, so the pace needs several. */
   ticks: {
     partitions: 16,
     eventsPerSecond: 900,
@@ -30,7 +30,7 @@ const MODES = {
     leastTransactionsPerSecond: 100,
     environment: {
       TA_EMIT: "tick",
-      TA_SHARDS: "2",
+      TA_SHARDS: "4",
       // With the usual wait of 4 ms, the broker would spend its share of the cores on fetches.
       TA_KAFKA_PROPERTIES: "fetch.min.bytes=1;fetch.wait.max.ms=100",
     },
