@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { debuglog } from "node:util";
 import { Command, CommanderError } from "commander";
 import { SettingError, TidemarkError } from "../errors.js";
-import { ClosedPipeError } from "../files/descriptor.js";
+import { ClosedPipeError, STANDARD_OUTPUT, writeAll } from "../files/descriptor.js";
 import { addCommands } from "./commands.js";
 import { tell } from "./shared/terminal.js";
 
@@ -39,6 +39,8 @@ const program = new Command("tidemark")
   .version(version)
   .exitOverride()
   .configureOutput({
+    // The process exits right after its help, and would drop what a full pipe had not yet taken.
+    writeOut: (text) => writeAll(STANDARD_OUTPUT, Buffer.from(text)),
     outputError: (text) =>
       tell(
         `tidemark: ${text

@@ -1,4 +1,6 @@
+import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
+import { DEFAULT_COMMAND } from "../support/service-process.js";
 import { tidemark } from "./command.js";
 
 test.each([
@@ -26,6 +28,12 @@ test("help names each setting's flag, default and variable", async () => {
   expect(stdout.replace(/\s+/g, " ")).toMatch(
     /--max-out-of-order-ms <n> [^(]+\(default: 2000, env: TA_MAX_OUT_OF_ORDER_MS\)/,
   );
+});
+
+test("help arrives whole through a pipe that is nearly full", async () => {
+  const { stdout: help } = await tidemark(["run", "--help"]);
+  const pipeline = '(head -c 60000 /dev/zero; "$0" "$1" run --help) | (sleep 1; tail -c +60001)';
+  expect(execFileSync("sh", ["-c", pipeline, process.execPath, DEFAULT_COMMAND], { encoding: "utf8" })).toBe(help);
 });
 
 test("--version prints the version, and no command the usage", async () => {
