@@ -5,11 +5,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { ROOT } from "./run.js";
 import { cached } from "./servers/cache.js";
-import { canGetFromConda, condaProgram } from "./servers/conda.js";
+import { type CondaPackage, canGetFromConda, condaProgram } from "./servers/conda.js";
 
 type Command = readonly [program: string, ...args: string[]];
 
 const VALIDATOR = "kubernetes-validate";
+const VALIDATOR_VERSION = "1.37.0";
 const KUSTOMIZATIONS = "deploy/kubernetes";
 
 const works = ([program, ...args]: Command) => spawnSync(program, args).status === 0;
@@ -19,16 +20,16 @@ function run([program, ...args]: Command, ...more: string[]): string {
 }
 
 /** The installed program, or else conda-forge's where there is micromamba to fetch it. */
-async function findProgram(name: string, condaPackage: string): Promise<Command | undefined> {
+async function findProgram(name: string, wanted: CondaPackage): Promise<Command | undefined> {
   if (works([name, "--help"])) return [name];
-  const wanted = { name: condaPackage };
   return canGetFromConda(wanted) ? [await condaProgram(wanted, name)] : undefined;
 }
 
 async function findValidator(): Promise<Command | undefined> {
   if (!works(["python3", "-m", "pip", "--version"])) return undefined;
-  const folder = await cached(VALIDATOR, async (target) => {
-    run(["python3", "-m", "pip", "install", "--quiet", "--root-user-action=ignore"], "--target", target, VALIDATOR);
+  const folder = await cached(`${VALIDATOR}-${VALIDATOR_VERSION}`, async (target) => {
+    const install: Command = ["python3", "-m", "pip", "install", "--quiet", "--root-user-action=ignore"];
+    run(install, "--target", target, `${VALIDATOR}==${VALIDATOR_VERSION}`);
   });
   return ["env", `PYTHONPATH=${folder}`, "python3", join(folder, "bin", VALIDATOR)];
 }
@@ -49,12 +50,12 @@ function check(what: string, tool: Command | undefined, needs: string, work: (to
 
 process.chdir(ROOT);
 const hadolint = works(["hadolint", "--version"]) ? (["hadolint"] as const) : undefined;
-const kubectl = await findProgram("kubectl", "kubernetes-client");
+const kubectl = await findProgram("kubectl", { name: "kubernetes-client", version: "1.34.3" });
 const validator = await findValidator();
-const shellcheck = await findProgram("shellcheck", "shellcheck");
+const shellcheck = await findProgram("shellcheck", { name: "shellcheck", version: "0.11.0" });
 const compose = works(["docker", "compose", "version"])
   ? (["docker", "compose"] as const)
-  : await findProgram("docker-compose", "docker-compose");
+  : await findProgram("docker-compose", { name: "docker-compose", version: "5.5.1" });
 
 check("Dockerfile", hadolint, "hadolint", (tool) => run(tool, "deploy/Dockerfile"));
 check("kafka-acls.sh", shellcheck, "shellcheck", (tool) => run(tool, "deploy/access/kafka-acls.sh"));
