@@ -2,7 +2,7 @@
 import type { Bar } from "./chart-svg.js";
 import { whole } from "./finding.js";
 
-type Judged = { ratio: number; mustReach?: number };
+type Judged = { ratio: number };
 
 export interface KafkaReport {
   rows?: {
@@ -14,7 +14,7 @@ export interface KafkaReport {
 const PEER = "the faster of Kafka Streams and Flink";
 
 function rateBar(work: string, judged: Judged | undefined): Bar[] {
-  return judged ? [{ work, peer: "Kafka Streams, tuned", ratio: judged.ratio, mustReach: judged.mustReach }] : [];
+  return judged ? [{ work, peer: "Kafka Streams, tuned", ratio: judged.ratio }] : [];
 }
 
 export function kafkaBars({ rows: { peers, latency } = {} }: KafkaReport = {}): Bar[] {
@@ -22,9 +22,7 @@ export function kafkaBars({ rows: { peers, latency } = {} }: KafkaReport = {}): 
     ...rateBar("Kafka, events per second", peers?.perSecond),
     ...rateBar("Kafka, events per CPU second", peers?.perCpuSecond),
     ...Object.entries(latency?.rates ?? {}).flatMap(([rate, { toPeer }]) =>
-      toPeer
-        ? [{ work: `Kafka, p99 at ${whole(Number(rate))} events/s`, peer: PEER, ratio: 1 / toPeer, mustReach: 1 }]
-        : [],
+      toPeer ? [{ work: `Kafka, p99 at ${whole(Number(rate))} events/s`, peer: PEER, ratio: 1 / toPeer }] : [],
     ),
   ];
 }

@@ -1,4 +1,4 @@
-// npm run bench:chart [-- --from FOLDER --out FILE]: draws the ratios of the last runs, with their targets.
+// npm run bench:chart [-- --from FOLDER --out FILE]: draws the ratios of the last runs.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -23,9 +23,9 @@ function readReport<Report>(name: string): Report | undefined {
 function barsOf(findings: Finding[]): Bar[] {
   return findings
     .filter(({ unit, better }) => unit === "x" && better === "higher")
-    .map(({ work, value, mustReach, aim }) => {
+    .map(({ work, value }) => {
       const [job = work, peer = ""] = work.split(", beside ");
-      return { work: job, peer, ratio: value, mustReach, aim };
+      return { work: job, peer, ratio: value };
     });
 }
 
