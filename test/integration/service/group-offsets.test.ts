@@ -14,10 +14,12 @@ import { newDeployment } from "../../support/watched-run.js";
 
 const PATIENCE = { timeout: 100_000, interval: 100 };
 const PARTITIONS = 200;
-const WARM_UP_TRANSACTIONS = 50;
-const TRANSACTIONS = 100;
-/** Offsets in the transactions would leak 128 bytes each: 2.6 MB. */
-const MAX_GROWTH_BYTES = 1_000_000;
+const WARM_UP_TRANSACTIONS = 30;
+/** A leak shows in every stretch, while memory that is taken once shows in one. */
+const STRETCHES = 3;
+const STRETCH_TRANSACTIONS = 40;
+/** Offsets in the transactions would leak 128 bytes each: 1 MB in a stretch. */
+const MAX_GROWTH_BYTES = 400_000;
 const TRADE_EVERY_MS = 25;
 
 const tradeNow = () => JSON.stringify({ symbol: "A", t: Date.now(), p: 1, s: 1 });
@@ -38,13 +40,15 @@ describeKafka("the group's offsets", () => {
   });
 
   test.skipIf(missingForNativeMemory())("leak no native memory", async () => {
-    const [{ name, env }, folder] = [await newDeployment(bootstrap, "leak"), scratchFolder()];
+    const [{ name, env, read }, folder] = [await newDeployment(bootstrap, "leak"), scratchFolder()];
     await createTopics(bootstrap, { [`${name}.wide`]: PARTITIONS });
     // A checkpoint's transaction commits the offsets of all partitions.
     const busy = { TA_TRADES_TOPIC: `${name}.wide`, TA_CHECKPOINT_INTERVAL_MS: "10", TA_CHECKPOINTS_KEPT: "1000" };
     // With the usual wait of 4 ms, fetches of so many partitions would slow the broker down.
     const fetching = { TA_KAFKA_PROPERTIES: "fetch.min.bytes=1;fetch.wait.max.ms=500" };
-    const service = new ServiceProcess({ ...env, ...busy, ...fetching, ...probeEnvironment(folder) });
+    // While output flows, a checkpoint waits for the next bar.
+    const bars = { TA_TIMEFRAMES: "100ms" };
+    const service = new ServiceProcess({ ...env, ...busy, ...fetching, ...bars, ...probeEnvironment(folder) });
     // Input wakes the shard, which otherwise rests between its checkpoints.
     const producer = await startProducer(bootstrap, { trades: busy.TA_TRADES_TOPIC }, []);
     const timer = setInterval(() => producer.send({ kind: "trades", key: "A", value: tradeNow() }), TRADE_EVERY_MS);
@@ -60,8 +64,12 @@ describeKafka("the group's offsets", () => {
       await vi.waitUntil(() => isMeasuredAfter(folder, reachedMs), PATIENCE);
       return nativeBytes(folder);
     };
-    const warmBytes = await bytesAfter(WARM_UP_TRANSACTIONS);
-    expect(warmBytes).toBeGreaterThan(0);
-    expect((await bytesAfter(TRANSACTIONS)) - warmBytes).toBeLessThan(MAX_GROWTH_BYTES);
+    // The first output takes memory of its own.
+    await read("bars", 1);
+    const bytes = [await bytesAfter(WARM_UP_TRANSACTIONS)];
+    expect(bytes[0]).toBeGreaterThan(0);
+    while (bytes.length <= STRETCHES) bytes.push(await bytesAfter(STRETCH_TRANSACTIONS));
+    const growths = bytes.slice(1).map((later, index) => later - bytes[index]);
+    expect(Math.min(...growths), `bytes in use: ${bytes}`).toBeLessThan(MAX_GROWTH_BYTES);
   });
 });
