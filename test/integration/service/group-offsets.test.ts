@@ -14,12 +14,10 @@ import { newDeployment } from "../../support/watched-run.js";
 
 const PATIENCE = { timeout: 100_000, interval: 100 };
 const PARTITIONS = 200;
-const WARM_UP_TRANSACTIONS = 30;
-/** A leak shows in every stretch, while memory that is taken once shows in one. */
-const STRETCHES = 3;
-const STRETCH_TRANSACTIONS = 40;
-/** Offsets in the transactions would leak 128 bytes each: 1 MB in a stretch. */
-const MAX_GROWTH_BYTES = 400_000;
+const WARM_UP_TRANSACTIONS = 50;
+const TRANSACTIONS = 100;
+/** Offsets in the transactions would leak 128 bytes each: 2.6 MB. */
+const MAX_GROWTH_BYTES = 1_000_000;
 const TRADE_EVERY_MS = 25;
 
 const tradeNow = () => JSON.stringify({ symbol: "A", t: Date.now(), p: 1, s: 1 });
@@ -66,10 +64,8 @@ describeKafka("the group's offsets", () => {
     };
     // The first output takes memory of its own.
     await read("bars", 1);
-    const bytes = [await bytesAfter(WARM_UP_TRANSACTIONS)];
-    expect(bytes[0]).toBeGreaterThan(0);
-    while (bytes.length <= STRETCHES) bytes.push(await bytesAfter(STRETCH_TRANSACTIONS));
-    const growths = bytes.slice(1).map((later, index) => later - bytes[index]);
-    expect(Math.min(...growths), `bytes in use: ${bytes}`).toBeLessThan(MAX_GROWTH_BYTES);
+    const warmBytes = await bytesAfter(WARM_UP_TRANSACTIONS);
+    expect(warmBytes).toBeGreaterThan(0);
+    expect((await bytesAfter(TRANSACTIONS)) - warmBytes).toBeLessThan(MAX_GROWTH_BYTES);
   });
 });
