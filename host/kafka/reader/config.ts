@@ -22,9 +22,16 @@ const RULES: ConsumerGlobalConfig = {
   "enable.auto.commit": false,
   "enable.auto.offset.store": false,
   "allow.auto.create.topics": false,
-  // To a consumer this is only a floor for fetch.max.bytes. Larger messages still come.
-  "message.max.bytes": 16 * KIB,
 };
+
+/**
+ * To a consumer, message.max.bytes is no limit: larger messages still come. But it caps the first buffer for unpacking an
+ * lz4 batch, which then grows by copying, so it is as high as librdkafka allows.
+ */
+function withUnpackingRoom<Config extends ConsumerGlobalConfig>(config: Config): Config {
+  const fetchBytes = Number(config["fetch.max.bytes"]);
+  return { ...config, "message.max.bytes": Math.min(4 * MIB, fetchBytes || 16 * KIB) };
+}
 
 function share(totalBytes: number, partitions: number, leastBytes: number, greatestBytes: number): number {
   return Math.floor(Math.min(greatestBytes, Math.max(leastBytes, totalBytes / partitions)));
@@ -40,7 +47,7 @@ export function readerConnection(settings: ServiceSettings): ConsumerGlobalConfi
  * The properties of a node-rdkafka consumer, whose partitions share one queue. It needs a group id, but never joins.
  */
 export function plainConfig(settings: ServiceSettings): ConsumerGlobalConfig {
-  return {
+  return withUnpackingRoom({
     ...TUNING,
     "fetch.max.bytes": MIB,
     "max.partition.fetch.bytes": 256 * KIB,
@@ -49,13 +56,13 @@ export function plainConfig(settings: ServiceSettings): ConsumerGlobalConfig {
     ...readerConnection(settings),
     ...RULES,
     "group.id": settings.groupId,
-  };
+  });
 }
 
 /** The properties of a client with a queue per partition. librdkafka's limits then apply to each queue separately. */
 export function fetcherConfig(connection: object, partitions: number): object {
   const queueBytes = share(3 * MIB, partitions, 16 * KIB, 2 * MIB);
-  return {
+  return withUnpackingRoom({
     ...TUNING,
     // One queued message keeps the whole fetch response in memory.
     "fetch.max.bytes": share(48 * MIB, partitions, 128 * KIB, 4 * MIB),
@@ -70,5 +77,5 @@ export function fetcherConfig(connection: object, partitions: number): object {
     ...RULES,
     "group.id": undefined,
     "auto.offset.reset": "error",
-  };
+  });
 }
