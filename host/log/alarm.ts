@@ -15,7 +15,14 @@ export class Alarm {
     this.#endSleep?.();
   };
 
-  async sleep(delayMs: number): Promise<void> {
+  /** A wake within the first `deafMs` takes effect only at their end. */
+  async sleep(delayMs: number, deafMs = 0): Promise<void> {
+    const firstMs = Math.min(deafMs, delayMs);
+    if (firstMs > 0) await new Promise<void>((resolve) => this.#clock.after(firstMs, resolve));
+    await this.#sleepUntilWoken(delayMs - firstMs);
+  }
+
+  async #sleepUntilWoken(delayMs: number): Promise<void> {
     let cancel = (): void => {};
     await new Promise<void>((resolve) => {
       const onlyYields = this.#isWoken || delayMs === 0;

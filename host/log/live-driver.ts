@@ -9,6 +9,7 @@ import type { Prober } from "./prober.js";
 import { Progress } from "./progress.js";
 import { roomsInCore } from "./rooms.js";
 import { nextSilentMs, probeIntervalMs } from "./scheduler/idleness.js";
+import { restMs } from "./scheduler/rest.js";
 import { schedule } from "./scheduler/schedule.js";
 import { nextSilenceStepMs } from "./scheduler/silence.js";
 import { hasWatermark, type LiveInput, type Probe, type View } from "./scheduler/view.js";
@@ -53,6 +54,11 @@ export class LiveDriver {
     return this.#intake.fillRatio;
   }
 
+  /** How long after a turn new input may stay unread. */
+  get restMs(): number {
+    return this.#options.core.core.settings.emit === "tick" ? 0 : restMs(this.#view());
+  }
+
   get readings(): PartitionReading[] {
     return this.#progress.partitions.map(({ position, newestNs, isIdle, drainedToOffset }) => {
       const { topic, partition, kind, offset } = position;
@@ -89,7 +95,7 @@ export class LiveDriver {
     this.#intake.fill(monotonicMs);
     const isFinished = this.#takeSteps();
     this.#intake.throttle();
-    this.#skipToEnds();
+    this.#noteEnds();
 
     const view = this.#view();
     const intervalMs = probeIntervalMs(view);
@@ -111,9 +117,12 @@ export class LiveDriver {
     return true;
   }
 
-  /** Otherwise a quiet partition's offset would stay before its last marker, and look lost once that expires. */
-  #skipToEnds(): void {
-    for (const { index, position, drainedToOffset: offset = 0 } of this.#progress.partitions) {
+  #noteEnds(): void {
+    for (const partition of this.#progress.partitions) {
+      const { index, position, drainedToOffset: offset } = partition;
+      if (offset === undefined) continue;
+      partition.drainedMs = this.#turnMs;
+      // Otherwise a quiet partition's offset would stay before its last marker, and look lost once that expires.
       if (offset > position.offset) this.#apply({ kind: "skip", index, offset });
     }
   }

@@ -15,6 +15,7 @@ export class PartitionProgress implements PartitionView {
   readonly queue: PartitionQueue;
   newestNs: bigint;
   advancedMs: number;
+  drainedMs = Number.NEGATIVE_INFINITY;
   reachedNs = 0n;
   isStopped = false;
   ranAhead = false;

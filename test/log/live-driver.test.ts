@@ -45,6 +45,7 @@ function setUp(kinds, options = {}) {
 
   return Object.assign(world, {
     core,
+    driver,
     append(index, ...events) {
       for (const event of events) {
         const value = Buffer.from(JSON.stringify(event.kind ? envelope(event) : event));
@@ -185,4 +186,24 @@ test("messages that a reader hands over again count once", async () => {
   log.read = 1;
   await world.pass(10);
   expect([outline(world.bars), world.rejects.length]).toEqual([["A 0 x3"], 1]);
+});
+
+test.each([
+  ["final", 10],
+  ["close", 10],
+  ["tick", 0],
+])("with emit %s, input may stay unread for %i ms early in a window", async (emit, restMs) => {
+  const world = setUp(["trades"], { emit });
+  world.append(0, trade("A", 0.1));
+  await world.pass(10);
+  expect(world.driver.restMs).toBe(restMs);
+});
+
+test("there is no rest until a backlog is read, however small its batches", async () => {
+  const world = setUp(["trades"]);
+  world.append(0, ...Array.from({ length: 1000 }, () => trade("A", 0.1)));
+  await world.pass(90);
+  expect(world.driver.restMs).toBe(0);
+  await world.pass(10);
+  expect(world.driver.restMs).toBe(10);
 });

@@ -4,9 +4,11 @@ import { connectionConfig } from "../config.js";
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
+/** Every fetch lists all partitions, and costs the broker accordingly. Up to this many, it need not wait to fill. */
+const FEW_PARTITIONS = 32;
 
 const TUNING: ConsumerGlobalConfig = {
-  // A fetch for every message would keep the broker and this process too busy to commit quickly.
+  // For node-rdkafka, or over many partitions, a fetch for every message costs more time than it saves.
   "fetch.min.bytes": 16 * KIB,
   "fetch.wait.max.ms": 4,
   "fetch.queue.backoff.ms": 5,
@@ -64,6 +66,7 @@ export function fetcherConfig(connection: object, partitions: number): object {
   const queueBytes = share(3 * MIB, partitions, 16 * KIB, 2 * MIB);
   return withUnpackingRoom({
     ...TUNING,
+    ...(partitions <= FEW_PARTITIONS ? { "fetch.min.bytes": 1 } : {}),
     // One queued message keeps the whole fetch response in memory.
     "fetch.max.bytes": share(48 * MIB, partitions, 128 * KIB, 4 * MIB),
     "max.partition.fetch.bytes": share(768 * KIB, partitions, 16 * KIB, 512 * KIB),

@@ -10,6 +10,8 @@ export interface PartitionView {
   readonly head: (Batch & { readonly arrivedMs: number; readonly nextOffset: number }) | undefined;
   /** Where the reader found the end, if all before that is ingested. More may have been written since. */
   readonly drainedToOffset: number | undefined;
+  /** When a turn of live input last left it at its end. */
+  readonly drainedMs: number;
   /** Its greatest event time; 0 before its first event, and always for input bars. */
   readonly newestNs: bigint;
   /** When `newestNs` last rose, or else when reading began. */

@@ -222,7 +222,8 @@ export class Shard {
           if (heartbeat) outbox.add(heartbeat);
         }
         committer.commitIfDue();
-        await alarm.sleep(waitMs);
+        // Output that waits for a transaction must follow it at once.
+        await alarm.sleep(waitMs, outbox.sizeBytes > 0 ? 0 : driver.restMs);
       }
       this.#whyNotRunning = "stopping";
       if (this.#wanted === "stop") await committer.finish();

@@ -20,7 +20,14 @@ export const drained = (offset = 7): Facts => ({ drainedToOffset: offset });
 export const probe = (startedMs: number, endOffset = 7) => ({ startedMs, endOffset: () => endOffset });
 
 function view<Input>(input: Input, partitions: Facts[], more: Partial<View<Input>>): View<Input> {
-  const defaults = { kind: "trades", newestNs: 0n, advancedMs: 0, reachedNs: 0n, isStopped: false } as const;
+  const defaults = {
+    kind: "trades",
+    newestNs: 0n,
+    advancedMs: 0,
+    drainedMs: 0,
+    reachedNs: 0n,
+    isStopped: false,
+  } as const;
   return {
     input,
     nowMs: NOW_MS,
