@@ -33,6 +33,16 @@ export interface LiveDriverOptions {
   isFull?(): boolean;
 }
 
+/** What follows a turn. */
+export interface Pause {
+  /** How long the next turn can wait, unless input arrives. */
+  waitMs: number;
+  /** How long input that arrives may stay unread. */
+  restMs: number;
+}
+
+const NO_PAUSE: Pause = { waitMs: 0, restMs: 0 };
+
 export class LiveDriver {
   readonly #options: LiveDriverOptions;
   readonly #intake: Intake;
@@ -52,11 +62,6 @@ export class LiveDriver {
 
   get fillRatio(): number {
     return this.#intake.fillRatio;
-  }
-
-  /** How long after a turn new input may stay unread. */
-  get restMs(): number {
-    return this.#options.core.core.settings.emit === "tick" ? 0 : restMs(this.#view());
   }
 
   get readings(): PartitionReading[] {
@@ -86,8 +91,8 @@ export class LiveDriver {
     for (const partition of this.#progress.partitions) partition.advancedMs = this.#acceptedMs;
   }
 
-  /** Takes steps until none is due or the turn is full. Returns how long the next turn can wait, unless input arrives. */
-  turn(): number {
+  /** Takes steps until none is due or the turn is full. */
+  turn(): Pause {
     const { clock, prober } = this.#options;
     const monotonicMs = clock.monotonicMs();
     if (monotonicMs - this.#turnMs > STALL_MS) prober.stalled();
@@ -100,9 +105,9 @@ export class LiveDriver {
     const view = this.#view();
     const intervalMs = probeIntervalMs(view);
     if (Number.isFinite(intervalMs)) prober.probe(this.#progress.partitions.filter(hasWatermark), intervalMs);
-    if (!isFinished) return 0;
+    if (!isFinished) return NO_PAUSE;
     const dueMs = Math.min(nextSilentMs(view), nextSilenceStepMs(view));
-    return Math.max(1, Math.min(LONGEST_WAIT_MS, Math.ceil(dueMs - monotonicMs)));
+    return { waitMs: Math.max(1, Math.min(LONGEST_WAIT_MS, Math.ceil(dueMs - monotonicMs))), restMs: restMs(view) };
   }
 
   /** Returns false if the turn was full before all that is due was done. */
@@ -145,11 +150,12 @@ export class LiveDriver {
   }
 
   #view(): View<LiveInput> {
-    const { clock, prober, idleTimeoutMs } = this.#options;
+    const { core, clock, prober, idleTimeoutMs } = this.#options;
     const input: LiveInput = {
       mode: "live",
       monotonicMs: this.#turnMs,
       idleTimeoutMs,
+      emitsTicks: core.core.settings.emit === "tick",
       acceptedMs: this.#acceptedMs,
       probe: prober.latest(),
       watermarkAtProbeNs: this.#watermarkAtProbeNs(),

@@ -134,7 +134,7 @@ export class LocalEngine {
     if (this.#failure) throw this.#failure.error;
     const { signals } = this.core.counts;
     try {
-      while (this.#driver.turn() === 0);
+      while (this.#driver.turn().waitMs === 0);
     } catch (error) {
       this.#failure = { error };
       throw error;

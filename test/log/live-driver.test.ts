@@ -55,7 +55,7 @@ function setUp(kinds, options = {}) {
     async pass(durationMs) {
       for (let leftMs = durationMs; leftMs > 0; leftMs -= 10) {
         world.elapsedMs += 10;
-        driver.turn();
+        world.pause = driver.turn();
         await new Promise(setImmediate);
       }
     },
@@ -196,14 +196,14 @@ test.each([
   const world = setUp(["trades"], { emit });
   world.append(0, trade("A", 0.1));
   await world.pass(10);
-  expect(world.driver.restMs).toBe(restMs);
+  expect(world.pause.restMs).toBe(restMs);
 });
 
 test("there is no rest until a backlog is read, however small its batches", async () => {
   const world = setUp(["trades"]);
   world.append(0, ...Array.from({ length: 1000 }, () => trade("A", 0.1)));
   await world.pass(90);
-  expect(world.driver.restMs).toBe(0);
+  expect(world.pause.restMs).toBe(0);
   await world.pass(10);
-  expect(world.driver.restMs).toBe(10);
+  expect(world.pause.restMs).toBe(10);
 });

@@ -8,8 +8,6 @@ const MIB = 1024 * KIB;
 const FEW_PARTITIONS = 32;
 
 const TUNING: ConsumerGlobalConfig = {
-  // For node-rdkafka, or over many partitions, a fetch for every message costs more time than it saves.
-  "fetch.min.bytes": 16 * KIB,
   "fetch.wait.max.ms": 4,
   "fetch.queue.backoff.ms": 5,
   "fetch.error.backoff.ms": 100,
@@ -40,9 +38,9 @@ function share(totalBytes: number, partitions: number, leastBytes: number, great
 }
 
 /** With a live topic, the milliseconds that a fetch waits to fill matter more than the load of many small ones. */
-export function readerConnection(settings: ServiceSettings): ConsumerGlobalConfig {
+function gathering(settings: ServiceSettings, areFetchesCheap: boolean): ConsumerGlobalConfig {
   const isLive = settings.liveTopic !== undefined && settings.emit !== "final";
-  return { ...(isLive ? { "fetch.min.bytes": 1 } : {}), ...connectionConfig(settings) };
+  return { "fetch.min.bytes": isLive || areFetchesCheap ? 1 : 16 * KIB };
 }
 
 /**
@@ -51,22 +49,23 @@ export function readerConnection(settings: ServiceSettings): ConsumerGlobalConfi
 export function plainConfig(settings: ServiceSettings): ConsumerGlobalConfig {
   return withUnpackingRoom({
     ...TUNING,
+    ...gathering(settings, false),
     "fetch.max.bytes": MIB,
     "max.partition.fetch.bytes": 256 * KIB,
     "queued.max.messages.kbytes": (4 * MIB) / KIB,
     "queued.min.messages": 20_000,
-    ...readerConnection(settings),
+    ...connectionConfig(settings),
     ...RULES,
     "group.id": settings.groupId,
   });
 }
 
 /** The properties of a client with a queue per partition. librdkafka's limits then apply to each queue separately. */
-export function fetcherConfig(connection: object, partitions: number): object {
+export function fetcherConfig(settings: ServiceSettings, partitions: number): object {
   const queueBytes = share(3 * MIB, partitions, 16 * KIB, 2 * MIB);
   return withUnpackingRoom({
     ...TUNING,
-    ...(partitions <= FEW_PARTITIONS ? { "fetch.min.bytes": 1 } : {}),
+    ...gathering(settings, partitions <= FEW_PARTITIONS),
     // One queued message keeps the whole fetch response in memory.
     "fetch.max.bytes": share(48 * MIB, partitions, 128 * KIB, 4 * MIB),
     "max.partition.fetch.bytes": share(768 * KIB, partitions, 16 * KIB, 512 * KIB),
@@ -76,7 +75,7 @@ export function fetcherConfig(connection: object, partitions: number): object {
     "queued.min.messages": Math.floor(queueBytes / 256),
     // The plain reader leaves this off, because it can miss the error and would then skip the whole batch.
     "check.crcs": true,
-    ...connection,
+    ...connectionConfig(settings),
     ...RULES,
     "group.id": undefined,
     "auto.offset.reset": "error",

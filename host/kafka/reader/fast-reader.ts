@@ -1,6 +1,7 @@
 import { MAX_PARTITIONS } from "../../../assembly/layout.js";
 import { BufferPool } from "../../log/buffer-pool.js";
 import type { InputReader, Position, ReaderEvents } from "../../log/ports.js";
+import type { ServiceSettings } from "../../settings/service.js";
 import { type Handle, MAX_BATCH_MESSAGES, Measure, type Native } from "../native.js";
 import { NativeConnection } from "../native-connection.js";
 import { fetcherConfig } from "./config.js";
@@ -34,7 +35,7 @@ interface Partition {
 export class FastReader implements InputReader {
   readonly pausesCheaply = true;
   readonly #native: Native;
-  readonly #config: object;
+  readonly #settings: ServiceSettings;
   readonly #errors: ReadErrors;
   readonly #wake: () => void;
   readonly #partitions: Partition[] = [];
@@ -54,9 +55,9 @@ export class FastReader implements InputReader {
   #isClosed = false;
 
   /** It does not dial before the first drain, when it knows how many partitions to plan for. */
-  constructor(native: Native, config: object, errors: ReadErrors, wake: () => void) {
+  constructor(native: Native, settings: ServiceSettings, errors: ReadErrors, wake: () => void) {
     this.#native = native;
-    this.#config = config;
+    this.#settings = settings;
     this.#errors = errors;
     this.#wake = wake;
   }
@@ -114,7 +115,7 @@ export class FastReader implements InputReader {
       const connection = new NativeConnection(
         this.#native,
         "consumer",
-        fetcherConfig(this.#config, partitions.length),
+        fetcherConfig(this.#settings, partitions.length),
         {
           error: (error) => this.#errors.report(error),
           wake: () => {

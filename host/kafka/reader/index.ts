@@ -9,7 +9,7 @@ import type { Group } from "../group.js";
 import type { Kafka } from "../library.js";
 import { Offsets } from "../offsets.js";
 import { Watchdog } from "../watchdog.js";
-import { plainConfig, readerConnection } from "./config.js";
+import { plainConfig } from "./config.js";
 import { DecodingReader } from "./decoding-reader.js";
 import { FastReader } from "./fast-reader.js";
 import { PlainReader } from "./plain-reader.js";
@@ -34,7 +34,7 @@ export interface ReaderOptions {
 async function openRawReader({ kafka, settings, logger, wake }: ReaderOptions): Promise<InputReader> {
   const errors = new ReadErrors(settings, logger, wake);
   const native = await chooseNative(settings, logger);
-  if (native) return new FastReader(native, readerConnection(settings), errors, wake);
+  if (native) return new FastReader(native, settings, errors, wake);
   return new PlainReader(kafka, settings, errors, wake).open(settings.tradesTopic).catch((error) => {
     errors.throwIfFailed();
     throw fatalError(error, settings) ?? error;

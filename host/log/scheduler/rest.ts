@@ -12,8 +12,8 @@ const BEHIND_AFTER_MS = 25;
 /** How long input that arrives now may stay unread. */
 export function restMs(view: View<LiveInput>): number {
   const { partitions, input } = view;
-  // An input bar gives its signal at once.
-  if (!partitions.every(hasWatermark)) return 0;
+  // A tick or an input bar gives its signal at once.
+  if (input.emitsTicks || !partitions.every(hasWatermark)) return 0;
   if (partitions.some(({ drainedMs }) => input.monotonicMs - drainedMs > BEHIND_AFTER_MS)) return 0;
   const aheadNs = lesser(view.nextCloseNs + view.toleranceNs, view.nextPreviewNs) - view.newestEventNs;
   const dueInMs = toMs(aheadNs) - (input.monotonicMs - input.acceptedMs);

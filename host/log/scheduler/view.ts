@@ -39,6 +39,8 @@ export interface LiveInput {
   readonly mode: "live";
   readonly monotonicMs: number;
   readonly idleTimeoutMs: number;
+  /** Whether each trade gives a signal. */
+  readonly emitsTicks: boolean;
   /** When a trade or quote was last accepted, or else when reading began. */
   readonly acceptedMs: number;
   readonly probe: Probe | undefined;

@@ -22,7 +22,7 @@ import { Discovery } from "./discovery.js";
 import { Outbox, type OutputRoutes } from "./outbox.js";
 import { OutputHealth, STABLE_MS } from "./output-health.js";
 
-const BACKPRESSURE_WAIT_MS = 100;
+const BACKPRESSURE_PAUSE = { waitMs: 100, restMs: 0 };
 /** Longer than a publisher takes to end its last call and commit its offsets. */
 const LONGEST_CLOSE_MS = 6000;
 /** A commit that takes longer makes the process not ready. */
@@ -209,7 +209,7 @@ export class Shard {
       driver.restartSilence();
       for (let heartbeatMs = clock.monotonicMs(); this.#wanted === "run"; ) {
         discovery.update(isFull);
-        const waitMs = isFull() ? BACKPRESSURE_WAIT_MS : driver.turn();
+        const { waitMs, restMs } = isFull() ? BACKPRESSURE_PAUSE : driver.turn();
         if (observer && clock.monotonicMs() >= heartbeatMs && !isFull()) {
           heartbeatMs = clock.monotonicMs() + settings.checkpointIntervalMs;
           const { watermarkNs, newestEventNs } = core;
@@ -223,7 +223,7 @@ export class Shard {
         }
         committer.commitIfDue();
         // Output that waits for a transaction must follow it at once.
-        await alarm.sleep(waitMs, outbox.sizeBytes > 0 ? 0 : driver.restMs);
+        await alarm.sleep(waitMs, outbox.sizeBytes > 0 ? 0 : restMs);
       }
       this.#whyNotRunning = "stopping";
       if (this.#wanted === "stop") await committer.finish();

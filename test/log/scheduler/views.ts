@@ -48,7 +48,7 @@ function view<Input>(input: Input, partitions: Facts[], more: Partial<View<Input
 /** The idle timeout is 5 s. */
 export function live(partitions: Facts[], input: Partial<LiveInput> = {}, more: Partial<View<LiveInput>> = {}) {
   const defaults = { monotonicMs: 0, idleTimeoutMs: 5000, acceptedMs: 0, probe: undefined, watermarkAtProbeNs: 0n };
-  return view<LiveInput>({ mode: "live", ...defaults, ...input }, partitions, more);
+  return view<LiveInput>({ mode: "live", emitsTicks: false, ...defaults, ...input }, partitions, more);
 }
 
 /** The stride is 1 s. */
