@@ -1,4 +1,4 @@
-// Questions to the cluster. A request is sent at once, and a job waits for its response.
+// Questions to the cluster. A job waits for the response to each request.
 #include <stdio.h>
 
 #include "addon.h"
@@ -9,6 +9,14 @@ typedef struct {
   rd_kafka_event_t *response;
   napi_value (*read)(napi_env, rd_kafka_event_t *);
 } Request;
+
+/** A request that goes to the leaders of partitions. */
+typedef struct LeaderRequest {
+  Request request;
+  void (*send)(rd_kafka_t *, struct LeaderRequest *);
+  rd_kafka_topic_partition_list_t *positions;
+  bool is_committed;
+} LeaderRequest;
 
 typedef struct {
   Job job;
@@ -54,6 +62,46 @@ static rd_kafka_topic_partition_list_t *read_positions(Call *call, napi_value po
   return list;
 }
 
+static void on_main_thread(rd_kafka_t *kafka, void *self) { ((LeaderRequest *)self)->send(kafka, self); }
+
+/**
+ * librdkafka 2.12 starts to look for leaders on the caller's thread, and its main thread may go on with the same search
+ * meanwhile. Where a leader is missing, both then free it. So the main thread must be the caller. It is borrowed with
+ * a request that has no time: that goes to no broker, and the main thread signals its failure at once.
+ */
+static void ask_leaders(Job *job) {
+  rd_kafka_t *kafka = job->client->kafka;
+  rd_kafka_queue_t *failures = rd_kafka_queue_new(kafka);
+  rd_kafka_queue_cb_event_enable(failures, on_main_thread, job);
+  rd_kafka_AdminOptions_t *no_time = rd_kafka_AdminOptions_new(kafka, RD_KAFKA_ADMIN_OP_ANY);
+  rd_kafka_AdminOptions_set_request_timeout(no_time, 0, NULL, 0);
+  rd_kafka_DescribeCluster(kafka, no_time, failures);
+  rd_kafka_AdminOptions_destroy(no_time);
+  // It comes out of the queue only after the callback has returned.
+  rd_kafka_event_t *failure = NULL;
+  while (failure == NULL) failure = rd_kafka_queue_poll(failures, -1);
+  rd_kafka_event_destroy(failure);
+  rd_kafka_queue_destroy(failures);
+  await_response(job);
+}
+
+static napi_value finish_leader_request(napi_env env, Job *job) {
+  rd_kafka_topic_partition_list_destroy(((LeaderRequest *)job)->positions);
+  return finish_request(env, job);
+}
+
+/** The positions are the second argument. */
+static LeaderRequest *new_leader_request(Call *call, Client *client, void (*send)(rd_kafka_t *, LeaderRequest *),
+                                         napi_value (*read)(napi_env, rd_kafka_event_t *)) {
+  LeaderRequest *self = allocate(1, sizeof *self);
+  self->request.job = (Job){.run = ask_leaders, .finish = finish_leader_request};
+  self->request.responses = rd_kafka_queue_new(client->kafka);
+  self->request.read = read;
+  self->send = send;
+  self->positions = read_positions(call, call->arguments[1]);
+  return self;
+}
+
 static napi_value new_outcome(napi_env env, rd_kafka_resp_err_t code) {
   napi_value outcome = new_object(env);
   set_field(env, outcome, "code", new_number(env, code));
@@ -79,19 +127,20 @@ static napi_value read_offsets(napi_env env, rd_kafka_event_t *response) {
   return offsets;
 }
 
+static void send_listing(rd_kafka_t *kafka, LeaderRequest *self) {
+  rd_kafka_AdminOptions_t *options = rd_kafka_AdminOptions_new(kafka, RD_KAFKA_ADMIN_OP_ANY);
+  rd_kafka_AdminOptions_set_isolation_level(options, self->is_committed ? RD_KAFKA_ISOLATION_LEVEL_READ_COMMITTED
+                                                                        : RD_KAFKA_ISOLATION_LEVEL_READ_UNCOMMITTED);
+  rd_kafka_ListOffsets(kafka, self->positions, options, self->request.responses);
+  rd_kafka_AdminOptions_destroy(options);
+}
+
 napi_value list_offsets(Call *call) {
   Client *client = read_client(call);
   if (client == NULL) return NULL;
-  Request *self = new_request(client, read_offsets);
-  rd_kafka_topic_partition_list_t *list = read_positions(call, call->arguments[1]);
-  rd_kafka_AdminOptions_t *options = rd_kafka_AdminOptions_new(client->kafka, RD_KAFKA_ADMIN_OP_ANY);
-  rd_kafka_AdminOptions_set_isolation_level(options, read_flag(call, call->arguments[2])
-                                                         ? RD_KAFKA_ISOLATION_LEVEL_READ_COMMITTED
-                                                         : RD_KAFKA_ISOLATION_LEVEL_READ_UNCOMMITTED);
-  if (!call->has_failed) rd_kafka_ListOffsets(client->kafka, list, options, self->responses);
-  rd_kafka_AdminOptions_destroy(options);
-  rd_kafka_topic_partition_list_destroy(list);
-  return start_job(call, client, &self->job);
+  LeaderRequest *self = new_leader_request(call, client, send_listing, read_offsets);
+  self->is_committed = read_flag(call, call->arguments[2]);
+  return start_job(call, client, &self->request.job);
 }
 
 static napi_value new_partitions(napi_env env, const rd_kafka_TopicDescription_t *topic) {
@@ -177,16 +226,16 @@ static napi_value read_deletion(napi_env env, rd_kafka_event_t *response) {
   return new_outcome(env, list->cnt == 0 ? RD_KAFKA_RESP_ERR__TRANSPORT : list->elems[0].err);
 }
 
+static void send_deletion(rd_kafka_t *kafka, LeaderRequest *self) {
+  rd_kafka_DeleteRecords_t *deletion = rd_kafka_DeleteRecords_new(self->positions);
+  rd_kafka_DeleteRecords(kafka, &deletion, 1, NULL, self->request.responses);
+  rd_kafka_DeleteRecords_destroy(deletion);
+}
+
 napi_value delete_records(Call *call) {
   Client *client = read_client(call);
   if (client == NULL) return NULL;
-  Request *self = new_request(client, read_deletion);
-  rd_kafka_topic_partition_list_t *list = read_positions(call, call->arguments[1]);
-  rd_kafka_DeleteRecords_t *deletion = rd_kafka_DeleteRecords_new(list);
-  if (!call->has_failed) rd_kafka_DeleteRecords(client->kafka, &deletion, 1, NULL, self->responses);
-  rd_kafka_DeleteRecords_destroy(deletion);
-  rd_kafka_topic_partition_list_destroy(list);
-  return start_job(call, client, &self->job);
+  return start_job(call, client, &new_leader_request(call, client, send_deletion, read_deletion)->request.job);
 }
 
 /** Not by DescribeCluster, which aborts the process on a reply that lists no broker, as after a broker's freeze. */

@@ -61,6 +61,17 @@ static void *run_job(void *data) {
   return NULL;
 }
 
+/** Detached from the start, because glibc's pthread_detach can read the stack of a thread that has just ended. */
+static bool start_thread(Job *job) {
+  pthread_t thread;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+  bool has_started = pthread_create(&thread, &attributes, run_job, job) == 0;
+  pthread_attr_destroy(&attributes);
+  return has_started;
+}
+
 /** Not on Node's thread pool: there, a call that hangs would starve file and DNS calls, and keep the process alive. */
 napi_value start_job(Call *call, Client *client, Job *job) {
   napi_value promise;
@@ -73,10 +84,7 @@ napi_value start_job(Call *call, Client *client, Job *job) {
   client->pending_jobs++;
   if (!client->is_closed) napi_ref_threadsafe_function(call->env, client->notifier);
   atomic_fetch_add(&client->references, 1);
-  pthread_t thread;
-  if (pthread_create(&thread, NULL, run_job, job) == 0) {
-    pthread_detach(thread);
-  } else {
+  if (!start_thread(job)) {
     set_failure(&job->failure, RD_KAFKA_RESP_ERR__CRIT_SYS_RESOURCE, "cannot start a thread");
     settle(call->env, job);
     release(client);
