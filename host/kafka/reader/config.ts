@@ -5,7 +5,7 @@ import { connectionConfig } from "../config.js";
 const KIB = 1024;
 const MIB = 1024 * KIB;
 /** Every fetch lists all partitions, and costs the broker accordingly. Up to this many, it need not wait to fill. */
-const FEW_PARTITIONS = 32;
+export const FEW_PARTITIONS = 32;
 
 const TUNING: ConsumerGlobalConfig = {
   "fetch.wait.max.ms": 4,
@@ -67,8 +67,8 @@ export function fetcherConfig(settings: ServiceSettings, partitions: number): ob
     ...TUNING,
     ...gathering(settings, partitions <= FEW_PARTITIONS),
     // One queued message keeps the whole fetch response in memory.
-    "fetch.max.bytes": share(48 * MIB, partitions, 128 * KIB, 4 * MIB),
-    "max.partition.fetch.bytes": share(768 * KIB, partitions, 16 * KIB, 512 * KIB),
+    "fetch.max.bytes": share(128 * MIB, partitions, 128 * KIB, 4 * MIB),
+    "max.partition.fetch.bytes": share(768 * KIB, partitions, 8 * KIB, 512 * KIB),
     // A backlog empties a full queue within milliseconds.
     "fetch.queue.backoff.ms": 2,
     "queued.max.messages.kbytes": Math.floor(queueBytes / KIB),

@@ -1,11 +1,12 @@
 import { MAX_PARTITIONS } from "../../../assembly/layout.js";
 import { BufferPool } from "../../log/buffer-pool.js";
-import type { InputReader, Position, ReaderEvents } from "../../log/ports.js";
+import type { Position, ReaderEvents } from "../../log/ports.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { type Handle, MAX_BATCH_MESSAGES, Measure, type Native } from "../native.js";
 import { NativeConnection } from "../native-connection.js";
 import { fetcherConfig } from "./config.js";
 import type { ReadErrors } from "./read-errors.js";
+import type { SeekableReader } from "./split-reader.js";
 
 /** The limit for all of librdkafka's queues together. */
 const QUEUED_BYTES = 64 << 20;
@@ -32,7 +33,7 @@ interface Partition {
 }
 
 /** Copies batches from librdkafka's queues, one for each partition, straight to where they are wanted. */
-export class FastReader implements InputReader {
+export class FastReader implements SeekableReader {
   readonly pausesCheaply = true;
   readonly #native: Native;
   readonly #settings: ServiceSettings;
@@ -82,6 +83,14 @@ export class FastReader implements InputReader {
     if (hasWaited) partition.batchBytes = Math.max(LEAST_BATCH_BYTES, partition.batchBytes / 4);
     this.#due.add(partition);
     this.#wake();
+  }
+
+  seek(index: number, offset: number): void {
+    const partition = this.#partitions[index];
+    if (partition === undefined) return;
+    if (partition.isFetching && this.#connection) this.#native.stopFetch(this.#connection.handle, index);
+    partition.position.offset = offset;
+    this.#noteStopped(partition);
   }
 
   drain(events: ReaderEvents): void {

@@ -14,6 +14,7 @@ import { DecodingReader } from "./decoding-reader.js";
 import { FastReader } from "./fast-reader.js";
 import { PlainReader } from "./plain-reader.js";
 import { ReadErrors } from "./read-errors.js";
+import { SplitReader } from "./split-reader.js";
 import { type OnUnknownSchema, UnknownSchemaGuard } from "./unknown-schemas.js";
 import { WatchedReader } from "./watched-reader.js";
 import { type SchemaSource, WriterSchemas } from "./writer-schemas.js";
@@ -34,7 +35,7 @@ export interface ReaderOptions {
 async function openRawReader({ kafka, settings, logger, wake }: ReaderOptions): Promise<InputReader> {
   const errors = new ReadErrors(settings, logger, wake);
   const native = await chooseNative(settings, logger);
-  if (native) return new FastReader(native, settings, errors, wake);
+  if (native) return new SplitReader(() => new FastReader(native, settings, errors, wake));
   return new PlainReader(kafka, settings, errors, wake).open(settings.tradesTopic).catch((error) => {
     errors.throwIfFailed();
     throw fatalError(error, settings) ?? error;

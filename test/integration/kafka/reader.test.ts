@@ -152,6 +152,19 @@ describeKafka("input", () => {
     });
   });
 
+  test("a busy partition among many is whole through its move to a client of its own, and back", async () => {
+    const { topic, starts } = await newTopic(40);
+    const { producer, run } = await newProducer(topic, { "compression.codec": "lz4", "batch.num.messages": 10 });
+    const [value, count] = [Buffer.alloc(20_000, "y"), 5000];
+    for (let at = 0; at < count; at++) producer.produce(topic, 5, value);
+    await run("flush");
+    const { frames, ends, until } = await startReading({ kafkaBootstrap, tradesTopic: topic }, starts);
+    await until(() => ends[5] === count);
+    await send(topic, 5, ["live"]);
+    await until(() => ends[5] === count + 1);
+    expect(frames[5].map(({ offset }) => offset)).toEqual([...Array(count + 1).keys()]);
+  });
+
   test("deleteRecordsBefore moves one partition's start, and reports a refusal", async () => {
     const { topic, starts } = await newTopic(2);
     await Promise.all([send(topic, 0, numbered(3)), send(topic, 1, numbered(3))]);
