@@ -19,6 +19,12 @@ export declare function reportReject(
 /** Returns the end of the trading session that contains the time. */
 export declare function sessionEndMs(timeMs: f64): f64;
 
+/** Finds the first Period that ends after a time in ms. Writes three doubles: its start and end in ms, and its number. */
+export declare function findPeriod(period: i32, at: f64, into: usize): void;
+
+/** Returns the date, in days since 1970, of an input bar of a day or more that starts at this time. */
+export declare function inputBarDate(startMs: f64): i32;
+
 /** Returns the UTC time of a local time in the input's zone, or a LOCAL_TIME code. */
 export declare function localToUtcMs(inputId: i32, localMs: f64): f64;
 

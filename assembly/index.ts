@@ -8,31 +8,35 @@ import { COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
 import { defineIndicators } from "./indicators/registry";
 import { INPUT_COLUMNS } from "./ingest/columns";
 import { nextOffset, reachedNs } from "./ingest/inputs";
-import { Emit } from "./layout";
+import { Cut, Emit, Source } from "./layout";
 import { allocatePadded } from "./state/bytes";
-import { config, FOREVER_NS, NS_PER_MS, timeframeAt } from "./state/config";
+import { config, FOREVER_NS, NS_PER_MS, Timeframe, timeframeAt } from "./state/config";
 import { CONTROL, watermarkNs } from "./state/control";
 import { Instrument } from "./state/instrument";
 import { initSymbols, instrumentInSlot } from "./state/symbols";
 import { TALLIES } from "./state/tallies";
+import { NS_PER_MINUTE } from "./text/calendar";
 import { initPowers } from "./text/powers";
 import { parseTime, TIME_UNREADABLE, timeHadNoZone } from "./text/time-parse";
 import { closeDue } from "./window/close";
+import { takenCandles } from "./window/history";
 import { nextPassNs, passTime, previewTouched, setPassed } from "./window/preview";
 import { publishAllChanges } from "./window/revise";
-import { nextDueNs } from "./window/schedule";
+import { nextDueNs, reachForFills } from "./window/schedule";
 import { stopWaitingThrough } from "./window/stragglers";
 import { partitionAt, raiseWatermark } from "./window/watermark";
 
-export { excludeCondition } from "./decode/conditions";
+export { addCondition } from "./decode/conditions";
 export { readCsvHeader } from "./decode/csv";
 export { freeInput, growInput, newInput } from "./decode/input";
 export { ownSourceBytes, setColumnsWanted, setEncoding, takeCommittedStreams, writeMessages } from "./encode/output";
 export { chooseIndicator, nameIndicatorOutput } from "./indicators/chosen";
 export { ingestColumns, registerSymbol } from "./ingest/columns";
+export { lastEventSubject, lastEventTimeNs, preloadRow, setTakesHistory } from "./ingest/history";
 export { applyInput, ingestFrames, mergeInputs, transcribeInput } from "./ingest/inputs";
 export { finishShares, loadShare } from "./snapshot/shares";
 export { loadState, measureState, saveState } from "./snapshot/snapshot";
+export { setStateFormat } from "./snapshot/transfer";
 export { digestWords } from "./state/digest";
 export { expiryAtNs } from "./window/expiry";
 export { emitFormingRows, enableFormingRows } from "./window/preview";
@@ -98,13 +102,50 @@ export function configureShard(index: u32, count: u32): void {
   config.shardCount = count;
 }
 
-/** Called for the timeframes of trades, smallest first, and last for that of input bars. */
-export function configureTimeframe(index: i32, sizeMs: f64, text: usize, textBytes: usize): void {
+export function configureSeries(
+  source: Source,
+  maxFlatBars: i32,
+  hasSessionEnds: bool,
+  allowsNegativePrices: bool,
+): void {
+  config.source = source;
+  config.maxFlatBars = maxFlatBars;
+  config.hasSessionEnds = hasSessionEnds;
+  config.filtersTrades = hasSessionEnds || source !== Source.Trades;
+  config.allowsNegativePrices = allowsNegativePrices;
+}
+
+/** The configured timeframes come first, then that of input bars, then that of the candles to preload. */
+export function configureTimeframe(index: i32, cut: Cut, sizeMs: f64, threshold: f64, isRolledUp: bool): void {
   const timeframe = timeframeAt(index);
+  memory.fill(changetype<usize>(timeframe), 0, offsetof<Timeframe>());
+  timeframe.cut = cut;
   timeframe.sizeNs = toNs(sizeMs);
+  timeframe.threshold = threshold;
+  timeframe.isRolledUp = isRolledUp;
+}
+
+export function nameTimeframe(index: i32, tag: i32, text: usize, textBytes: usize): void {
+  const timeframe = timeframeAt(index);
+  timeframe.tag = tag;
   timeframe.text = text;
   timeframe.textBytes = textBytes;
-  config.timeframeCount = index;
+}
+
+/** Call after `configureTimeframe`. */
+export function countTimeframes(count: i32): void {
+  config.timeframeCount = count;
+  for (let index = 0; index < count; index++) {
+    const timeframe = timeframeAt(index);
+    if (timeframe.cut < Cut.Ticks) config.timedCount++;
+    else config.hasActivity = true;
+    if (timeframe.cut >= Cut.Ticks || (index > 0 && !timeframe.isRolledUp)) config.hasOwnFeeds = true;
+  }
+  config.keepsIdsByTime = config.timedCount === 0 || timeframeAt(0).sizeNs > 60 * NS_PER_MINUTE;
+}
+
+export function candlesTaken(): f64 {
+  return takenCandles;
 }
 
 export function describeInput(input: Input, defaultSymbol: usize, symbolBytes: usize, takesLocalTimes: bool): void {
@@ -189,6 +230,7 @@ export function readTime(text: usize, textBytes: usize): i64 {
 
 /** The caller promises that no earlier event will come. */
 export function advanceTo(timeNs: i64): void {
+  if (config.maxFlatBars > 0) reachForFills(timeNs - 1);
   stopWaitingThrough(timeNs);
   closeDue(timeNs);
   raiseWatermark(timeNs);
@@ -204,7 +246,7 @@ export function closeAll(): void {
   closeDue(i64.MAX_VALUE - 1);
 }
 
-/** Call after `configureTimeframe`, because previews need the smallest timeframe's size. */
+/** Call after `countTimeframes`, because previews need their windows. */
 export function configureResults(latenessMs: f64, emit: Emit): void {
   config.latenessNs = toNs(latenessMs);
   config.emit = emit;

@@ -11,6 +11,9 @@ export const MAX_CONDITIONS_BYTES = 1024;
 export const MAX_CSV_COLUMNS = 1024;
 export const MAX_OPEN_WINDOWS_PER_SYMBOL = 1 << 20;
 export const MAX_TRADE_IDS_PER_SYMBOL = 1 << 22;
+/** Of the trades that wait for the watermark on behalf of tick, volume and dollar bars, and of the quotes beside them. */
+export const MAX_WAITING_TRADES_PER_SYMBOL = 1 << 20;
+export const MAX_WAITING_QUOTES_PER_SYMBOL = 1 << 18;
 export const MAX_PARTITIONS = 4096;
 export const MAX_TIMEFRAMES = 8;
 export const MAX_INDICATORS = 64;
@@ -47,6 +50,43 @@ export enum Emit {
   Close = 1,
   Tick = 2,
 }
+
+/** What ends a timeframe's windows. */
+export enum Cut {
+  Clock = 0,
+  /** The clock, counted from each session's start. */
+  SessionClock = 1,
+  Day = 2,
+  Week = 3,
+  Month = 4,
+  // From here on, activity does.
+  Ticks = 5,
+  Volume = 6,
+  Dollars = 7,
+}
+
+/** What the host's calendar can find. Day, Week and Month are numbered like the cuts. */
+export enum Period {
+  /** A day by its date instead of by a time. */
+  DayOfDate = 0,
+  Session = 1,
+  Day = 2,
+  Week = 3,
+  Month = 4,
+}
+
+/** What timeframes are built from. */
+export enum Source {
+  Trades = 0,
+  Bars = 1,
+  // From here on, quotes.
+  Mid = 2,
+  Bid = 3,
+  Ask = 4,
+}
+
+/** Where a start does not tell a window's number, `seq` is a millisecond times this, plus the timeframe's tag. */
+export const SEQ_TAGS = 1000;
 
 export enum Stream {
   Bars = 0,
@@ -96,7 +136,10 @@ export enum Tally {
   GreatestNeedMs = 58,
   /** NEED_BUCKETS cells: the trades that needed a tolerance to be on time, counted by that tolerance. */
   Needs = 59,
-  Cells = 701,
+  /** Input bars that follow their symbol's last one without a gap, and those that leave one. */
+  AdjacentInputBars = 701,
+  DistantInputBars = 702,
+  Cells = 703,
 }
 
 /** A fault divided by FAULTS_PER_REASON is its reason: malformed, invalid, unknown_symbol, future, late, limit. */
@@ -126,16 +169,21 @@ export enum Fault {
   DigitsOfADate = 46,
   DotMayGroupThousands = 47,
   OfAnotherShard = 48,
+  AcrossWindows = 49,
+  AfterLiveInput = 50,
+  OverlapsNewestBar = 51,
   UnknownSymbol = 64,
   Future = 96,
   BarIsFinal = 128,
   OlderThanNewestBar = 129,
   OlderThanTtl = 130,
+  BeforeHistoryEnd = 131,
   TooLong = 160,
   TooDeep = 161,
   TooManySymbols = 162,
   TooManyWindows = 163,
   TooManyIds = 164,
+  TooManyWaiting = 165,
 }
 
 /** What a fault is about. The values of each kind of event are listed in the order in which events hold them. */
@@ -307,16 +355,19 @@ export enum Column {
   ImbalanceRatio = 25,
   // The columns above are the values of a result; those below say which result it is.
   StartMs = 26,
-  /** Nanoseconds of the start below its millisecond. Only input bars can have any. */
+  /** Nanoseconds of the start below its millisecond. Only input bars and activity bars can have any. */
   StartExtraNs = 27,
+  /** From the start's millisecond to the end's. */
   SizeMs = 28,
   IngestMs = 29,
   SymbolSlot = 30,
   Flags = 31,
   BarRevision = 32,
   SignalRevision = 33,
+  EndExtraNs = 34,
+  Seq = 35,
   /** One column per output of the chosen indicators. */
-  Indicators = 34,
+  Indicators = 36,
 }
 
 export const RESULT_VALUES = 26;
@@ -329,7 +380,10 @@ export enum ResultFlag {
   OwnSource = 8,
 }
 
-export const RESULT_COLUMNS = 34 + MAX_INDICATOR_OUTPUTS;
+/** The flags also hold the timeframe's index, from this bit on. That of input bars follows the configured ones. */
+export const TIMEFRAME_SHIFT = 4;
+
+export const RESULT_COLUMNS = 36 + MAX_INDICATOR_OUTPUTS;
 export const RESULT_ROWS = 512;
 /** One cache line more than the rows need, or a row's cells would all compete for one cache set. */
 export const COLUMN_STRIDE_BYTES = RESULT_ROWS * 8 + 64;

@@ -64,7 +64,8 @@ function takeValues(input: Input, plan: Plan): void {
       const end = field.end;
       value = inline.always(decimalToDouble(scanned, start, end));
     } else if (field === null || field.start === field.end) {
-      if (index < FIRST_OPTIONAL_VALUE) event.fail(Fault.Missing, subjectOfValue(plan.kind, index));
+      if (plan.defaultsToZero(index)) value = 0;
+      else if (index < FIRST_OPTIONAL_VALUE) event.fail(Fault.Missing, subjectOfValue(plan.kind, index));
     } else if (field.type === ValueType.Double) {
       value = load<f64>(field.scanned);
     } else if (field.type === ValueType.Long) {

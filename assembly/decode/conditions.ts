@@ -1,15 +1,19 @@
-// Trades whose conditions the settings exclude.
+// Trades whose conditions the settings exclude, or count for their volume only.
+
 import { MAX_CONDITIONS_BYTES, PADDING_BYTES } from "../layout";
+import { config } from "../state/config";
 import { Deque } from "../state/deque";
 import { Event } from "./event";
 import { OPEN_BRACKET, unescapeText } from "./json-syntax";
 
 /** Per condition: its address and its length. */
 const excluded = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+const volumeOnly = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 const PLAIN = memory.data(MAX_CONDITIONS_BYTES + PADDING_BYTES);
 
-export function excludeCondition(text: usize, textBytes: usize): void {
-  const condition = excluded.push(8);
+export function addCondition(text: usize, textBytes: usize, isVolumeOnly: bool): void {
+  const condition = (isVolumeOnly ? volumeOnly : excluded).push(8);
+  if (isVolumeOnly) config.hasVolumeOnlyTrades = true;
   store<usize>(condition, text);
   store<usize>(condition, textBytes, 4);
 }
@@ -28,8 +32,8 @@ function isSeparator(byte: u8): bool {
   );
 }
 
-function isExcludedCondition(text: usize, textBytes: usize): bool {
-  for (let at = excluded.head; at < excluded.tail; at += 8) {
+function isAmong(conditions: Deque, text: usize, textBytes: usize): bool {
+  for (let at = conditions.head; at < conditions.tail; at += 8) {
     if (load<usize>(at, 4) === textBytes && memory.compare(load<usize>(at), text, textBytes) === 0) return true;
   }
   return false;
@@ -37,10 +41,16 @@ function isExcludedCondition(text: usize, textBytes: usize): bool {
 
 // @inline
 export function hasExcludedCondition(event: Event): bool {
-  return !excluded.isEmpty && event.conditionsBytes - 1 < <usize>MAX_CONDITIONS_BYTES && listsExcluded(event);
+  return !excluded.isEmpty && listsOneOf(excluded, event);
 }
 
-function listsExcluded(event: Event): bool {
+// @inline
+export function isVolumeOnly(event: Event): bool {
+  return config.hasVolumeOnlyTrades && listsOneOf(volumeOnly, event);
+}
+
+function listsOneOf(conditions: Deque, event: Event): bool {
+  if (event.conditionsBytes - 1 >= <usize>MAX_CONDITIONS_BYTES) return false;
   let at = event.conditions;
   let end = at + event.conditionsBytes;
   if (load<u8>(at) === OPEN_BRACKET && load<u8>(end - 1) === 0x5d) {
@@ -50,7 +60,7 @@ function listsExcluded(event: Event): bool {
   for (; at < end; at++) {
     const start = at;
     while (at < end && !isSeparator(load<u8>(at))) at++;
-    if (at > start && isExcludedCondition(start, at - start)) return true;
+    if (at > start && isAmong(conditions, start, at - start)) return true;
   }
   return false;
 }

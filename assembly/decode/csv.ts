@@ -153,7 +153,7 @@ function missingSubject(plan: Plan, input: Input): i32 {
   if (plan.kind === Kind.Unknown || plan.kind === Kind.Ignored) return Subject.Record;
   if (plan.time === null) return Subject.Time;
   for (let index = 0; index < min(valueCount(plan.kind), FIRST_OPTIONAL_VALUE); index++) {
-    if (plan.value(index) === null) return subjectOfValue(plan.kind, index);
+    if (plan.value(index) === null && !plan.defaultsToZero(index)) return subjectOfValue(plan.kind, index);
   }
   return plan.symbol === null && input.defaultSymbolBytes === 0 ? Subject.Symbol : -1;
 }

@@ -110,14 +110,21 @@ export function isPlainQuote(bid: v128, ask: v128): bool {
   return i64x2.all_true(v128.and(isLargeEnough, f64x2.le(f64x2.add(bid, ask), f64x2.splat(LARGEST_VALUE))));
 }
 
+function holdsPrice(kind: Kind, index: i32): bool {
+  const subject = subjectOfValue(kind, index);
+  return kind === Kind.Bar ? subject !== Subject.Volume && subject !== Subject.Count : (index & 1) === 0;
+}
+
 function checkValues(event: Event): void {
   const prices = event.kind === Kind.Trade ? 1 : event.kind === Kind.Quote ? 0 : 4;
   for (let index = 0; index < valueCount(event.kind); index++) {
     const value = event.value(index);
     if (index < prices ? isPrice(value) : isAmount(value)) continue;
     if (isNaN(value) && index >= FIRST_OPTIONAL_VALUE) continue;
+    const mayBeNegative = config.allowsNegativePrices && holdsPrice(event.kind, index);
+    if (mayBeNegative && isAmount(abs(value))) continue;
     let fault = isNaN(value) ? Fault.NotANumber : Fault.OutOfRange;
-    if (value <= 0) fault = index < prices ? Fault.NotPositive : Fault.Negative;
+    if (value <= 0 && !mayBeNegative) fault = index < prices ? Fault.NotPositive : Fault.Negative;
     event.fail(fault, subjectOfValue(event.kind, index));
   }
 }

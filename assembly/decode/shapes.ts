@@ -1,8 +1,10 @@
 // Makes a record's plan: which kind of event it is, and which of its fields holds what. The plan depends only on the
 // keys present, on the types of their values, and on the texts of the fields that `decidesShape` names. A learned layout
 // holds all of those constant, so it can reuse the plan.
-import { EVENT_VALUES, Kind } from "../layout";
+
+import { EVENT_VALUES, Kind, Source } from "../layout";
 import { equalsAscii } from "../state/bytes";
+import { config } from "../state/config";
 import { Field, fieldAt, hasKey, Key, presentField, Scope, ValueType } from "./fields";
 import { unescapeText } from "./json-syntax";
 
@@ -11,6 +13,8 @@ export class Plan {
   kind: Kind;
   /** A record that has a key for its symbol takes no default one, even where the value is null. */
   hasSymbolKey: bool;
+  /** A bit for each value that is 0 where it is absent. */
+  zeroDefaults: u8;
   symbol: Field | null;
   time: Field | null;
   /** Completes a time that may be only a time of day. */
@@ -26,6 +30,10 @@ export class Plan {
 
   setValue(index: i32, field: Field | null): void {
     store<Field | null>(changetype<usize>(this) + offsetof<Plan>() + ((<usize>index) << 2), field);
+  }
+
+  defaultsToZero(index: i32): bool {
+    return (<i32>this.zeroDefaults & (1 << index)) !== 0;
   }
 
   isValue(field: Field): bool {
@@ -109,6 +117,8 @@ export function planEvent(plan: Plan, topicKind: Kind): void {
     plan.setValue(1, first(body, Key.BidSize, Key.BidAmount, Key.Bs));
     plan.setValue(2, first(body, Key.AskPrice, Key.Ask, Key.Ap));
     plan.setValue(3, first(body, Key.AskSize, Key.AskAmount, Key.As));
+    // One size without the other would give a wrong imbalance.
+    if (config.source >= Source.Mid && plan.value(1) === null && plan.value(3) === null) plan.zeroDefaults = 0b1010;
   } else {
     plan.setValue(0, first(body, Key.Open, Key.O));
     plan.setValue(1, first(body, Key.High, Key.H));
@@ -118,6 +128,9 @@ export function planEvent(plan: Plan, topicKind: Kind): void {
     plan.setValue(5, first(body, Key.Vw, Key.Vwap));
     plan.setValue(6, first(body, Key.N, Key.TradeCount, Key.Count));
     plan.source = presentField(Scope.Top, Key.Source);
+    if (has(Key.Open, Key.O) || has(Key.High, Key.H) || has(Key.Low, Key.L) || plan.value(3) === null) return;
+    for (let index = 0; index < 3; index++) plan.setValue(index, plan.value(3));
+    if (plan.value(4) === null) plan.zeroDefaults = 0b10000;
   }
 }
 

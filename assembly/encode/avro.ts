@@ -4,7 +4,7 @@ import { Column, RESULT_VALUES, ResultFlag } from "../layout";
 import { copyShort } from "../state/bytes";
 import { getValue, isNull, result } from "../state/result";
 import { putAscii, putByte } from "../text/put";
-import { endTime, eventTime, Instant, ingestTime, seq, startTime } from "./heading";
+import { endTime, eventTime, Instant, ingestTime, startTime } from "./heading";
 
 // Branches of a union, as zigzag varints.
 const FIRST = 0;
@@ -39,7 +39,7 @@ function putOptional(at: usize, first: Column, last: Column): usize {
 function putHeading(start: usize): usize {
   const timeframe = result.timeframe;
   let at = putInstant(putInstant(start, ingestTime), eventTime());
-  at = putLong(putString(at, result.instrument.name, result.instrument.nameBytes), seq);
+  at = putLong(putString(at, result.instrument.name, result.instrument.nameBytes), result.seq);
   at = putByte(putByte(putByte(at, SECOND), <i32>result.has(ResultFlag.Final)), SECOND);
   at = result.has(ResultFlag.OwnSource)
     ? putString(at, result.source, result.sourceBytes)

@@ -7,7 +7,7 @@ import { getValue, isNull, result } from "../state/result";
 import { printDouble } from "../text/double-print";
 import { printInteger } from "../text/integer-print";
 import { putAscii, putByte, putCsvText } from "../text/put";
-import { endTime, eventTime, ingestTime, seq, startTime } from "./heading";
+import { endTime, eventTime, ingestTime, startTime } from "./heading";
 
 function putComma(at: usize): usize {
   return putByte(at, 0x2c);
@@ -25,7 +25,7 @@ function putHeading(start: usize): usize {
   const timeframe = result.timeframe;
   let at = copyShort(start, result.instrument.csvName, result.instrument.csvNameBytes);
   at = eventTime().put(putComma(at));
-  at = printInteger(putComma(at), seq);
+  at = printInteger(putComma(at), result.seq);
   at = ingestTime.put(putComma(at));
   at = putAscii(at, result.has(ResultFlag.Final) ? ",true," : ",false,");
   at = result.has(ResultFlag.OwnSource) ? putCsvText(at, result.source, result.sourceBytes) : putAscii(at, "ta");

@@ -29,16 +29,12 @@ const INSTANT_BYTES = 80;
 export const ingestTime = changetype<Instant>(memory.data(INSTANT_BYTES, 8));
 export const startTime = changetype<Instant>(memory.data(INSTANT_BYTES, 8));
 export const endTime = changetype<Instant>(memory.data(INSTANT_BYTES, 8));
-export let seq: u64 = 0;
 
 export function eventTime(): Instant {
   return result.has(ResultFlag.FromInputBar) ? startTime : endTime;
 }
 
 export function prepareHeading(): void {
-  if (result.endNs !== endTime.timeNs || result.startNs !== startTime.timeNs) {
-    seq = <u64>(result.startNs / result.timeframe.sizeNs);
-  }
   ingestTime.set(result.ingestNs);
   startTime.set(result.startNs);
   endTime.set(result.endNs);

@@ -4,7 +4,6 @@ import { copyShort } from "../state/bytes";
 import { result } from "../state/result";
 import { printInteger } from "../text/integer-print";
 import { putByte } from "../text/put";
-import { seq } from "./heading";
 
 const COLON = 0x3a;
 
@@ -14,7 +13,7 @@ export function openMessage(message: usize, stream: Stream): usize {
   const id = copyShort(message + Message.HeaderBytes, instrument.name, instrument.nameBytes);
   let at = putByte(copyShort(id, instrument.name, instrument.nameBytes), COLON);
   at = putByte(copyShort(at, result.timeframe.text, result.timeframe.textBytes), COLON);
-  at = printInteger(at, seq);
+  at = printInteger(at, result.seq);
   store<u16>(message, <u16>instrument.nameBytes, Message.KeyBytes);
   store<u16>(message, <u16>(at - id), Message.IdBytes);
   store<u8>(message, stream, Message.Route);

@@ -163,7 +163,10 @@ function appendRow(): bool {
   const startMs = result.startNs / NS_PER_MS;
   putCell(row, Column.StartMs, <f64>startMs);
   putCell(row, Column.StartExtraNs, <f64>(result.startNs - startMs * NS_PER_MS));
-  putCell(row, Column.SizeMs, <f64>(result.timeframe.sizeNs / NS_PER_MS));
+  const endMs = result.endNs / NS_PER_MS;
+  putCell(row, Column.SizeMs, <f64>(endMs - startMs));
+  putCell(row, Column.EndExtraNs, <f64>(result.endNs - endMs * NS_PER_MS));
+  putCell(row, Column.Seq, <f64>result.seq);
   putCell(row, Column.IngestMs, <f64>(result.ingestNs / NS_PER_MS));
   putCell(row, Column.SymbolSlot, result.instrument.slot);
   putCell(row, Column.Flags, result.flags);

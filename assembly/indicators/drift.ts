@@ -9,3 +9,6 @@ const MIN_STEPS_BETWEEN_SUMS: i64 = 512;
 export function isDueForRecompute(steps: i64, items: usize): bool {
   return steps > max(MIN_STEPS_BETWEEN_SUMS, <i64>items);
 }
+
+/** A rolling window holds at most this many bars, as many as a day has of 100 ms. Only activity bars can be more. */
+export const MAX_ROLLING_BARS: usize = 864_000;

@@ -9,12 +9,12 @@ import { stepSessionVwap } from "./fixed/session-vwap";
 import { stepWindowVwap } from "./fixed/window-vwap";
 
 /** Takes one bar into the state, and leaves the signal's values in the current result. */
-export function stepSignals(state: SignalState, bar: Bar, sizeNs: i64): void {
+export function stepSignals(state: SignalState, bar: Bar, startNs: i64, sizeNs: i64): void {
   const weights = bar.totalWeights;
   stepMacd(state, bar.close);
   stepRsi(state, bar.close);
   stepBollinger(state, bar.close);
-  stepSessionVwap(state, bar.endNs - sizeNs, weights);
+  stepSessionVwap(state, startNs, weights);
   stepWindowVwap(state, bar.endNs, weights);
   stepRealizedVolatility(state, bar.endNs, sizeNs, bar.close);
   if (chosenCount > 0) stepChosen(state.indicators, bar);

@@ -1,20 +1,23 @@
 // Gives every event exactly one outcome: accepted, duplicate, ignored or rejected.
 
+import { isVolumeOnly } from "../decode/conditions";
 import { Event } from "../decode/event";
 import { reportReject } from "../host";
-import { Control, FAULTS_PER_REASON, Fault, Kind, MAX_SYMBOL_BYTES, Subject } from "../layout";
+import { Control, FAULTS_PER_REASON, Fault, Kind, MAX_SYMBOL_BYTES, Source, Subject } from "../layout";
 import { isUtf8 } from "../state/bytes";
 import { config } from "../state/config";
 import { Instrument } from "../state/instrument";
 import { belongsToThisShard } from "../state/placement";
 import { addInstrument, findInstrument, labelsOf } from "../state/symbols";
 import { countOutcome } from "../state/tallies";
+import { addWaitingQuote } from "../window/activity";
+import { isOutsideSessions } from "../window/bounds";
 import { forget, hasExpired, makeRoomForSymbol } from "../window/expiry";
 import { applyInputBar } from "../window/input-bars";
 import { touch } from "../window/preview";
-import { addQuote } from "../window/quotes";
+import { addQuote, hasPrice } from "../window/quotes";
 import { setTradeKey } from "../window/trade-key";
-import { applyTrade, isOlderThanTtl } from "../window/trades";
+import { addPrice, applyTrade, ignoresTrade, isOlderThanTtl, refusalOfQuote } from "../window/trades";
 import { observeEventTime } from "../window/watermark";
 
 export function reject(event: Event, inputId: i32): void {
@@ -57,29 +60,51 @@ function admit(event: Event, known: Instrument | null): Instrument | null {
 }
 
 // @inline
-export function applyQuote(instrument: Instrument, timeNs: i64, bid: v128, ask: v128): void {
+export function applyQuote(instrument: Instrument, timeNs: i64, bid: v128, ask: v128): Fault {
+  const price = config.source >= Source.Mid ? priceOf(timeNs, bid, ask) : NaN;
+  if (!isNaN(price)) {
+    const fault = refusalOfQuote(instrument, timeNs);
+    if (fault !== Fault.None) return fault;
+  }
   addQuote(instrument, timeNs, bid, ask);
+  if (config.hasActivity) addWaitingQuote(instrument, timeNs, bid, ask);
   instrument.lastEventNs = max(instrument.lastEventNs, timeNs);
   countOutcome(Kind.Quote, Control.Accepted);
   if (config.hasPreviews) touch(instrument, timeNs);
+  if (!isNaN(price)) {
+    instrument.isLive = true;
+    addPrice(instrument, timeNs, price, 0, false);
+  }
   observeEventTime(timeNs);
+  return Fault.None;
+}
+
+/** The price that a quote gives the timeframes, or NaN. */
+function priceOf(timeNs: i64, bid: v128, ask: v128): f64 {
+  if (isOutsideSessions(timeNs)) return NaN;
+  const bidPrice = hasPrice(bid) ? f64x2.extract_lane(bid, 0) : NaN;
+  const askPrice = hasPrice(ask) ? f64x2.extract_lane(ask, 0) : NaN;
+  return config.source === Source.Mid ? (bidPrice + askPrice) / 2 : config.source === Source.Bid ? bidPrice : askPrice;
 }
 
 /** Applies a valid event, or sets its fault. */
 export function applyEvent(event: Event): void {
-  if (event.kind === Kind.Trade && isOlderThanTtl(event.timeNs)) {
-    event.fail(Fault.OlderThanTtl, Subject.Time);
-    return;
+  if (event.kind === Kind.Trade) {
+    if (ignoresTrade(event.timeNs)) return;
+    if (isOlderThanTtl(event.timeNs)) {
+      event.fail(Fault.OlderThanTtl, Subject.Time);
+      return;
+    }
   }
   const instrument = instrumentFor(event);
   if (instrument === null) return;
   let fault = Fault.None;
   if (event.kind === Kind.Quote) {
-    applyQuote(instrument, event.timeNs, v128.load(event.values), v128.load(event.values, 16));
+    fault = applyQuote(instrument, event.timeNs, v128.load(event.values), v128.load(event.values, 16));
   } else if (event.kind === Kind.Trade) {
     const hasId = event.idBytes !== 0 && config.dedup;
     if (hasId) setTradeKey(event.id, event.idBytes, event.venue, event.venueBytes);
-    fault = applyTrade(instrument, event.timeNs, event.value(0), event.value(1), hasId);
+    fault = applyTrade(instrument, event.timeNs, event.value(0), event.value(1), hasId, isVolumeOnly(event));
   } else {
     fault = applyInputBar(instrument, event);
   }

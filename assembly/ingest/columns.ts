@@ -9,7 +9,7 @@ import { Instrument } from "../state/instrument";
 import { MAX_TIME_NS, MIN_TIME_NS, TIME_TOO_EARLY, TIME_TOO_LATE } from "../text/time-parse";
 import { hasExpired } from "../window/expiry";
 import { tradeKey } from "../window/trade-key";
-import { applyTrade, isOlderThanTtl } from "../window/trades";
+import { applyTrade, ignoresTrade, isOlderThanTtl } from "../window/trades";
 import { ingestFrom } from "../window/watermark";
 import { applyQuote, instrumentFor, reject } from "./apply";
 
@@ -65,12 +65,15 @@ function describeRow(row: i32): void {
   const timeNs = cellOf<i64>(InputColumn.TimeNs, row);
   event.setTime(timeNs < MIN_TIME_NS ? TIME_TOO_EARLY : timeNs > MAX_TIME_NS ? TIME_TOO_LATE : timeNs);
   checkEvent(event, nowNs());
-  if (kind === 0 && isOlderThanTtl(timeNs)) event.fail(Fault.OlderThanTtl, Subject.Time);
 }
 
-/** The slow path, for a row that fails the quick checks. If it is invalid, sets the event's fault and returns null. */
+/** The slow path, for a row that fails the quick checks. Returns null if it is ignored, or has a fault in `event`. */
 function admitRow(row: i32): Instrument | null {
   describeRow(row);
+  if (event.fault === Fault.None && event.kind === Kind.Trade) {
+    if (ignoresTrade(event.timeNs)) return null;
+    if (isOlderThanTtl(event.timeNs)) event.fail(Fault.OlderThanTtl, Subject.Time);
+  }
   if (event.fault !== Fault.None) return null;
   const registered = changetype<Registered>(registeredAt(row));
   registered.instrument = instrumentFor(event);
@@ -99,20 +102,24 @@ export function ingestColumns(rows: i32, hasIds: bool, inputId: i32): void {
       timeNs <= latestNs &&
       (kind === 0 ? isPrice(price) && isAmount(size) && !isOlderThanTtl(timeNs) : kind === 1 && isPlainQuote(bid, ask));
     if (!isPlain) instrument = admitRow(row);
+    else if (kind === 0 && ignoresTrade(timeNs)) continue;
     if (instrument === null) {
-      reject(event, inputId);
-    } else if (kind === 1) {
+      if (event.fault !== Fault.None) reject(event, inputId);
+      continue;
+    }
+    let fault: Fault;
+    if (kind === 1) {
       // Adding 0 turns -0 into 0.
-      applyQuote(instrument, timeNs, f64x2.add(bid, f64x2.splat(0)), f64x2.add(ask, f64x2.splat(0)));
+      fault = applyQuote(instrument, timeNs, f64x2.add(bid, f64x2.splat(0)), f64x2.add(ask, f64x2.splat(0)));
     } else {
       tradeKey.id = cellOf<u64>(InputColumn.Id, row);
       tradeKey.venue = 0;
-      const fault = applyTrade(instrument, timeNs, price, size, dedups);
-      if (fault === Fault.None) continue;
-      describeRow(row);
-      event.fail(fault, Subject.Time);
-      reject(event, inputId);
+      fault = applyTrade(instrument, timeNs, price + 0.0, size, dedups, false);
     }
+    if (fault === Fault.None) continue;
+    describeRow(row);
+    event.fail(fault, Subject.Time);
+    reject(event, inputId);
   }
 }
 

@@ -1,11 +1,14 @@
 // One series in a snapshot, and how it is carried over to other indicators or another allowed lateness.
+
 import { chosenAt, chosenCount } from "../indicators/chosen";
-import { stepSignals } from "../indicators/signals";
-import { Bar, PUBLISHED_BAR_BYTES } from "../state/bar";
+import { PUBLISHED_BAR_BYTES, PublishedBar } from "../state/bar";
 import { Deque } from "../state/deque";
 import { Series } from "../state/instrument";
 import { copyState, newState, releaseState, SCALAR_BYTES, SignalState } from "../state/signal-state";
-import { isLoading, transfer, transferBytes, transferDeque } from "./transfer";
+import { stepBar } from "../window/describe";
+import { flatBarsAllowed } from "../window/fill";
+import { isRevisable } from "../window/revise";
+import { isFormat2, isLoading, transfer, transferBytes, transferDeque } from "./transfer";
 
 /** Per stored indicator: the size of its state, and its index among the chosen ones or -1. */
 const stored = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
@@ -58,26 +61,38 @@ function transferState(existing: usize): usize {
 export function transferSeries(series: Series): void {
   series.finalEndNs = transfer<i64>(series.finalEndNs);
   series.settledEndNs = transfer<i64>(series.settledEndNs);
+  if (isFormat2) {
+    series.skipsThroughNs = transfer<i64>(series.skipsThroughNs);
+    series.flatBarsLeft = transfer<i32>(series.flatBarsLeft);
+    transferDeque(series.partial);
+  }
   transferDeque(series.open);
   transferDeque(series.revisable);
+  if (isLoading && !isFormat2) {
+    // In format 1 this word is padding, which may hold anything.
+    for (let at = series.revisable.head; at < series.revisable.tail; at += PUBLISHED_BAR_BYTES)
+      changetype<PublishedBar>(at).isWithheld = 0;
+  }
   if (series.revisable.isEmpty) series.state = transferState(series.state);
   else series.settledState = transferState(series.settledState);
 }
 
 /** Call after loading. Rebuilds the state that was not stored, and drops what the current settings do not keep. */
-export function resumeSeries(series: Series, sizeNs: i64, isRevisable: bool): void {
+export function resumeSeries(series: Series, timeframe: i32): void {
+  series.flatBarsLeft = min(series.flatBarsLeft, flatBarsAllowed(timeframe));
   const revisable = series.revisable;
   if (!revisable.isEmpty) {
     const state = newState();
     copyState(state, changetype<SignalState>(series.settledState));
-    for (let at = revisable.head; at < revisable.tail; at += PUBLISHED_BAR_BYTES)
-      stepSignals(state, changetype<Bar>(at), sizeNs);
+    for (let at = revisable.head; at < revisable.tail; at += PUBLISHED_BAR_BYTES) {
+      if (changetype<PublishedBar>(at).isWithheld === 0) stepBar(state, timeframe, changetype<PublishedBar>(at));
+    }
     series.state = changetype<usize>(state);
-    if (isRevisable) return;
+    if (isRevisable(timeframe)) return;
     revisable.release();
     releaseState(series.settledState);
     series.settledState = 0;
-  } else if (isRevisable && series.state !== 0) {
+  } else if (isRevisable(timeframe) && series.state !== 0) {
     series.settledState = changetype<usize>(newState());
     copyState(changetype<SignalState>(series.settledState), changetype<SignalState>(series.state));
     series.settledEndNs = series.finalEndNs;

@@ -3,10 +3,12 @@
 // The result has the lowest of their watermarks, so that no window closes before its unread trades. A symbol from a shard
 // that was further on has already forgotten ids and quotes that this watermark would still rely on, so that is pinned in
 // the symbol. A core that has loaded shares is good only for saving.
+
 import { config, windowEndNs } from "../state/config";
 import { setWatermarkNs, watermarkNs } from "../state/control";
 import { belongsToThisShard } from "../state/placement";
 import { removeInstrument } from "../state/symbols";
+import { setInputReached } from "../window/fill";
 import { passedNs, setPassed } from "../window/preview";
 import { moveQuoteHorizon, pinForgottenQuotes } from "../window/quotes";
 import { correctableFromNs, pinSettledWindows, setIdsKeptFrom } from "../window/revise";
@@ -39,6 +41,7 @@ export function loadShare(): void {
 
 export function finishShares(): void {
   setWatermarkNs(lowestWatermarkNs);
+  setInputReached(lowestWatermarkNs);
   setIdsKeptFrom(lowestCorrectableNs);
   // A provisional result may then come twice, which is better than not at all.
   setPassed(lowestPassedNs);

@@ -1,21 +1,28 @@
-// The core's section of a snapshot. The classes copied by their bytes (Bar, PublishedBar, Quote, SeenId, SignalState
-// with its queues, and the indicators' states) are part of the stored format: changing one takes a new format version
-// and a migration.
-import { Control, MAX_SYMBOL_BYTES, MAX_TIMEFRAMES, PADDING_BYTES } from "../layout";
-import { config, timeframeAt, windowEndNs } from "../state/config";
+// The core's section of a snapshot. The classes copied by their bytes (Bar, PublishedBar, ActivityBar,
+// WaitingTrade, Quote, SeenId, SignalState with its queues, and the indicators' states) are part of the stored format:
+// changing one takes a new format version and a migration.
+
+import { Control, Cut, MAX_SYMBOL_BYTES, MAX_TIMEFRAMES, PADDING_BYTES } from "../layout";
+import { BAR_BYTES } from "../state/bar";
+import { config, timeframeAt } from "../state/config";
 import { CONTROL, cell } from "../state/control";
 import { Deque } from "../state/deque";
 import { Instrument, Series } from "../state/instrument";
 import { addInstrument, instrumentInSlot, labelsOf, slotCount } from "../state/symbols";
+import { releaseWaiting } from "../state/waiting";
+import { waitingOf } from "../window/activity";
+import { windowAt } from "../window/bounds";
 import { collectIds, restoreIds } from "../window/dedup";
+import { inputReachedNs, setInputReached } from "../window/fill";
 import { passedNs, setPassed } from "../window/preview";
-import { correctableFromNs, isRevisable, setIdsKeptFrom } from "../window/revise";
+import { correctableFromNs, setIdsKeptFrom } from "../window/revise";
 import { reschedule } from "../window/schedule";
 import { PARTITIONS, Partition, partitionCount, resumeWatermark, setPartitionCount } from "../window/watermark";
 import { resumeSeries, transferIndicatorList, transferSeries } from "./series";
 import {
   beginTransfer,
   flushTransfer,
+  isFormat2,
   isLoading,
   measuredBytes,
   transfer,
@@ -37,8 +44,13 @@ function transferTimeframes(): void {
   keptTimeframes = 1 << config.timeframeCount;
   for (let index = 0; index < storedTimeframes; index++) {
     const sizeNs = transfer<i64>(timeframeAt(index).sizeNs);
+    const cut = isFormat2 ? transfer<i32>(timeframeAt(index).cut) : Cut.Clock;
+    const threshold = isFormat2 ? transfer<f64>(timeframeAt(index).threshold) : 0;
     let place = config.timeframeCount - 1;
-    while (place >= 0 && timeframeAt(place).sizeNs !== sizeNs) place--;
+    for (; place >= 0; place--) {
+      const timeframe = timeframeAt(place);
+      if (timeframe.sizeNs === sizeNs && timeframe.cut === cut && timeframe.threshold === threshold) break;
+    }
     store<i8>(PLACES + index, place);
     if (place >= 0) keptTimeframes |= 1 << place;
   }
@@ -56,20 +68,44 @@ function transferInstrument(instrument: Instrument): void {
   transferSeries(instrument.series(config.timeframeCount));
   if (!isLoading) collectIds(instrument, ids);
   transferDeque(ids);
+  if (!isFormat2) {
+    if (isLoading) instrument.isLive = instrument.series(0).finalEndNs !== 0 || !instrument.series(0).open.isEmpty;
+    return;
+  }
+  instrument.historyEndNs = transfer<i64>(instrument.historyEndNs);
+  instrument.isLive = transfer<bool>(instrument.isLive);
+  if (!transfer<bool>(instrument.waiting !== null)) return;
+  const waiting = waitingOf(instrument);
+  waiting.arrivals = transfer<u64>(waiting.arrivals);
+  waiting.takenEarlyNs = transfer<i64>(waiting.takenEarlyNs);
+  transferDeque(waiting.run);
+  transferDeque(waiting.heap);
+  transferDeque(waiting.quotes);
+}
+
+/** A new timeframe starts with its first window of which the symbol has used no input yet. */
+function startTimeframe(instrument: Instrument, timeframe: i32): void {
+  const smallest = instrument.series(0);
+  const isRolledUp = timeframeAt(timeframe).isRolledUp;
+  const usedThroughNs =
+    isRolledUp || smallest.open.isEmpty ? smallest.finalEndNs : load<i64>(smallest.open.tail - BAR_BYTES);
+  // History may have begun the window without the smallest timeframe.
+  const throughNs = max(usedThroughNs, instrument.historyEndNs);
+  if (throughNs === 0) return;
+  const series = instrument.series(timeframe);
+  series.finalEndNs = windowAt(timeframe, throughNs - 1).endNs;
+  series.settledEndNs = series.finalEndNs;
+  series.skipsThroughNs = series.finalEndNs;
 }
 
 export function resumeInstrument(instrument: Instrument): void {
-  const finalEndNs = instrument.series(0).finalEndNs;
   for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) {
-    const series = instrument.series(timeframe);
-    const sizeNs = timeframeAt(timeframe).sizeNs;
-    if ((keptTimeframes & (1 << timeframe)) !== 0) {
-      resumeSeries(series, sizeNs, isRevisable(timeframe));
-    } else if (finalEndNs !== 0) {
-      // A new timeframe starts with its first window of which nothing is published yet.
-      series.finalEndNs = windowEndNs(finalEndNs - 1, sizeNs);
-      series.settledEndNs = series.finalEndNs;
-    }
+    if ((keptTimeframes & (1 << timeframe)) !== 0) resumeSeries(instrument.series(timeframe), timeframe);
+    else if (timeframe < config.timedCount) startTimeframe(instrument, timeframe);
+  }
+  if (!config.hasActivity) {
+    releaseWaiting(instrument.waiting);
+    instrument.waiting = null;
   }
   restoreIds(instrument, ids);
   reschedule(instrument);
@@ -83,6 +119,7 @@ export function transferEngine(): i32 {
   setPassed(transfer<i64>(passedNs));
   setPartitionCount(transfer<i32>(partitionCount()));
   transferBytes(PARTITIONS, <usize>partitionCount() * offsetof<Partition>());
+  if (isFormat2) setInputReached(transfer<i64>(inputReachedNs));
   transferTimeframes();
   transferIndicatorList();
   return transfer<i32>(<i32>cell(Control.Symbols));

@@ -32,7 +32,7 @@ export class Bar {
     this.firstNs = i64.MAX_VALUE;
     this.lastNs = 0;
     this.open = 0;
-    this.high = 0;
+    this.high = -Infinity;
     this.low = Infinity;
     this.close = 0;
     this.weights = f64x2.splat(0);
@@ -57,13 +57,23 @@ export class Bar {
     this.addSums(f64x2.mul(priceAndOne, f64x2.splat(size)), priceAndOne);
   }
 
+  /** For a trade that sets no price. */
+  addVolume(price: f64, size: f64): void {
+    this.addSums(f64x2(price * size, size), f64x2(price, 1));
+  }
+
+  /** False while it is empty, or has only trades that set no price. */
+  get hasPrices(): bool {
+    return this.low <= this.high;
+  }
+
   /** Among equal times, the part's trades count as having come later. */
   addBar(part: Bar): void {
     if (part.firstNs < this.firstNs) {
       this.firstNs = part.firstNs;
       this.open = part.open;
     }
-    if (part.lastNs >= this.lastNs) {
+    if (part.lastNs >= this.lastNs && part.hasPrices) {
       this.lastNs = part.lastNs;
       this.close = part.close;
     }
@@ -117,8 +127,8 @@ export class PublishedBar extends Bar {
   signalHash: u64;
   /** What has happened to the bar since its last publication. */
   change: Change;
-  /** Set to 0, or a snapshot would hold whatever the heap held there before. */
-  padding: u32;
+  /** Not 0 for a window that has had no price, and so no bar. It is kept in case a late trade brings one. */
+  isWithheld: u32;
 }
 
 export const PUBLISHED_BAR_BYTES = offsetof<PublishedBar>();

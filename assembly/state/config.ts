@@ -1,4 +1,4 @@
-import { Control, Emit, MAX_TIMEFRAMES } from "../layout";
+import { Control, Cut, Emit, MAX_TIMEFRAMES, Source } from "../layout";
 import { cell } from "./control";
 
 export const NS_PER_MS: i64 = 1_000_000;
@@ -20,8 +20,13 @@ class Config {
   maxSymbols: i32;
   shardIndex: u32;
   shardCount: u32;
-  /** The number of timeframes of trades. The timeframe at this index is that of input bars. */
+  /** The number of configured timeframes. The one at this index is that of input bars, and the next that of history. */
   timeframeCount: i32;
+  /** So many of them are cut by the clock or the calendar. They come first, smallest first. */
+  timedCount: i32;
+  source: Source;
+  /** 0 where empty windows give no bar. */
+  maxFlatBars: i32;
   emit: Emit;
   labelColumns: i32;
   /** The size of the chosen indicators' states together, for one series. */
@@ -35,19 +40,50 @@ class Config {
   /** For files: an event that would be late or miss its bar stops the merge, so that the host can sort them first. */
   stopsOnDisorder: bool;
   ingestAtWindowEnd: bool;
+  hasSessionEnds: bool;
+  allowsNegativePrices: bool;
+  hasVolumeOnlyTrades: bool;
+  /** Some trades or all are ignored, whatever they hold. */
+  filtersTrades: bool;
+  hasActivity: bool;
+  /** Some timeframe other than the smallest takes each trade itself. */
+  hasOwnFeeds: bool;
+  /** The smallest timeframe is too long, or too unsure of its end, for its windows to say how long ids are kept. */
+  keepsIdsByTime: bool;
 }
 
 export const config = changetype<Config>(memory.data(offsetof<Config>(), 8));
 
 @unmanaged
-export class Timeframe {
-  sizeNs: i64;
-  /** The size as an ISO 8601 duration. */
-  text: usize;
-  textBytes: usize;
+export class Window {
+  startNs: i64;
+  endNs: i64;
+  seq: i64;
 }
 
-const TIMEFRAMES = memory.data((MAX_TIMEFRAMES + 1) * offsetof<Timeframe>(), 8);
+/** A timeframe, and as a Window the one that was last asked for. */
+@unmanaged
+export class Timeframe extends Window {
+  /** That window is the first to end after any time from this to its end. */
+  fromNs: i64;
+  /** The usual length of a window. */
+  sizeNs: i64;
+  /** The count, size or value that completes an activity bar. */
+  threshold: f64;
+  cut: Cut;
+  /** Below SEQ_TAGS. */
+  tag: i32;
+  /** As `window.size` has it. */
+  text: usize;
+  textBytes: usize;
+  /** Each of its windows is made of whole windows of the smallest timeframe, from whose bars it is added up. */
+  isRolledUp: bool;
+  /** The candles that are being preloaded divide it. */
+  takesHistory: bool;
+  private padding: u32;
+}
+
+const TIMEFRAMES = memory.data((MAX_TIMEFRAMES + 2) * offsetof<Timeframe>(), 8);
 
 // @inline
 export function timeframeAt(index: i32): Timeframe {

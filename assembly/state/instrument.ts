@@ -2,6 +2,7 @@ import { config } from "./config";
 import { Deque, dequeAt } from "./deque";
 import { Labels } from "./labels";
 import { releaseState } from "./signal-state";
+import { releaseWaiting, Waiting } from "./waiting";
 
 /** The bars of one symbol in one timeframe. */
 @unmanaged
@@ -18,7 +19,11 @@ export class Series {
   settledState: usize;
   /** Some revisable bar has changes that are not published yet. */
   hasChanges: bool;
-  private padding: u32;
+  /** How many empty windows may still give a flat bar. */
+  flatBarsLeft: i32;
+  /** It takes no input from before this: it has that from history, or was added when that had passed. */
+  skipsThroughNs: i64;
+  private partialStorage: v128;
 
   /** Bars that are not final, sorted by their end. */
   get open(): Deque {
@@ -30,7 +35,13 @@ export class Series {
     return dequeAt(this, offsetof<Series>("revisableStorage"));
   }
 
+  /** One item or none: the forming activity bar, or a resampled window as it was before the newest input bar. */
+  get partial(): Deque {
+    return dequeAt(this, offsetof<Series>("partialStorage"));
+  }
+
   release(): void {
+    this.partial.release();
     this.open.release();
     this.revisable.release();
     releaseState(this.state);
@@ -49,6 +60,8 @@ export class Instrument {
   /** No remembered id is greater. */
   greatestId: u64;
   lastEventNs: i64;
+  /** The end of the last preloaded candle, or 0. */
+  historyEndNs: i64;
   newestQuoteSlotEndNs: i64;
   nameBytes: usize;
   idTable: usize;
@@ -67,6 +80,10 @@ export class Instrument {
   isUnknown: bool;
   /** Some series has changes that are not published yet. */
   hasChanges: bool;
+  /** Some event has gone into its timeframes. */
+  isLive: bool;
+  /** Null until an activity timeframe needs it. */
+  waiting: Waiting | null;
   /** The earliest time at which this batch may have changed a preview, or 0. */
   touchedFromNs: i64;
 
@@ -93,6 +110,7 @@ export class Instrument {
 
   release(): void {
     for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) this.series(timeframe).release();
+    releaseWaiting(this.waiting);
     heap.free(changetype<usize>(this.labels));
     this.quotes.release();
     this.risingIds.release();

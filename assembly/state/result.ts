@@ -1,12 +1,14 @@
 // The current result: one bar and its signal. Windows and indicators fill it in, and every encoder reads it.
-import { Column, MAX_INDICATOR_OUTPUTS, RESULT_VALUES, ResultFlag } from "../layout";
+import { Column, MAX_INDICATOR_OUTPUTS, RESULT_VALUES, ResultFlag, Source } from "../layout";
 import { Bar } from "./bar";
-import { Timeframe } from "./config";
+import { config, Timeframe } from "./config";
 import { Instrument } from "./instrument";
 
 @unmanaged
 class Result {
+  startNs: i64;
   endNs: i64;
+  seq: i64;
   ingestNs: i64;
   instrument: Instrument;
   timeframe: Timeframe;
@@ -15,10 +17,6 @@ class Result {
   signalRevision: u32;
   source: usize;
   sourceBytes: usize;
-
-  get startNs(): i64 {
-    return this.endNs - this.timeframe.sizeNs;
-  }
 
   has(flag: ResultFlag): bool {
     return (this.flags & flag) !== 0;
@@ -63,10 +61,14 @@ export function setBarValues(bar: Bar): void {
   setValue(Column.Close, bar.close);
   setValue(Column.Volume, f64x2.extract_lane(weights, 1));
   setValue(Column.Count, f64x2.extract_lane(unweighted, 1));
-  // Rounding could put a mean of trades just outside their range. An input bar's VWAP may really be outside.
-  const isOfTrades = !result.has(ResultFlag.FromInputBar);
-  setValue(Column.Vwap, isOfTrades ? max(bar.low, min(bar.high, vwapOf(weights))) : vwapOf(weights));
-  setValue(Column.Avg, isOfTrades ? max(bar.low, min(bar.high, vwapOf(unweighted))) : NaN);
+  const isInputBar = result.has(ResultFlag.FromInputBar);
+  // Rounding could put a mean of trades just outside their range. Other means may really be outside.
+  const isBounded = !isInputBar && !config.hasVolumeOnlyTrades && config.source !== Source.Bars;
+  const vwap = isBounded ? max(bar.low, min(bar.high, vwapOf(weights))) : vwapOf(weights);
+  const avg = isBounded ? max(bar.low, min(bar.high, vwapOf(unweighted))) : vwapOf(unweighted);
+  setValue(Column.Vwap, vwap);
+  // A flat bar has no trades, and candles need not say how many they had.
+  setValue(Column.Avg, isInputBar ? NaN : !isNaN(avg) ? avg : isNaN(vwap) ? bar.close : vwap);
 }
 
 export function setQuoteValues(bid: v128, ask: v128): void {

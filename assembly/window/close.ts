@@ -1,19 +1,40 @@
 import { BAR_BYTES, Bar } from "../state/bar";
 import { config } from "../state/config";
 import { Instrument } from "../state/instrument";
+import { takeTradesBefore } from "./activity";
+import { nextFlatEndNs } from "./fill";
 import { publishFinal } from "./publish";
 import { rollUp } from "./roll-up";
-import { nextDueNs, nextToClose, reschedule } from "./schedule";
+import { nextDueNs, nextToClose, reschedule, WAITING_TRADES } from "./schedule";
+
+const empty = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
+
+function fillThrough(instrument: Instrument, timeframe: i32, endNs: i64): void {
+  while (true) {
+    empty.start(nextFlatEndNs(instrument, timeframe));
+    if (empty.endNs > endNs) return;
+    publishFinal(instrument, timeframe, empty);
+  }
+}
+
+/** Closes the windows of one series that end at or before a time. The caller reschedules the symbol. */
+// @inline
+export function closeSeriesThrough(instrument: Instrument, timeframe: i32, endNs: i64, rollsUp: bool): void {
+  const series = instrument.series(timeframe);
+  const open = series.open;
+  while (true) {
+    if (series.flatBarsLeft > 0) fillThrough(instrument, timeframe, endNs);
+    if (open.isEmpty || changetype<Bar>(open.head).endNs > endNs) break;
+    publishFinal(instrument, timeframe, changetype<Bar>(open.head));
+    if (rollsUp) rollUp(instrument, changetype<Bar>(open.head));
+    open.head += BAR_BYTES;
+  }
+}
 
 /** Closes a symbol's windows that end at or before a time, up to a timeframe, smallest timeframe first. */
 export function closeSymbolThrough(instrument: Instrument, endNs: i64, lastTimeframe: i32): void {
   for (let timeframe = 0; timeframe <= lastTimeframe; timeframe++) {
-    const open = instrument.series(timeframe).open;
-    while (!open.isEmpty && changetype<Bar>(open.head).endNs <= endNs) {
-      publishFinal(instrument, timeframe, changetype<Bar>(open.head));
-      if (timeframe === 0 && config.timeframeCount > 1) rollUp(instrument, changetype<Bar>(open.head));
-      open.head += BAR_BYTES;
-    }
+    closeSeriesThrough(instrument, timeframe, endNs, timeframe === 0 && config.timedCount > 1);
   }
   reschedule(instrument);
 }
@@ -22,8 +43,19 @@ export function closeSymbolThrough(instrument: Instrument, endNs: i64, lastTimef
 export function closeDue(timeNs: i64): void {
   while (nextDueNs <= timeNs) {
     const next = nextToClose();
-    let at = next.instrument.series(next.timeframe).open.head;
-    while (changetype<Bar>(at).dueNs !== next.dueNs) at += BAR_BYTES;
-    closeSymbolThrough(next.instrument, changetype<Bar>(at).endNs, next.timeframe);
+    const instrument = next.instrument;
+    if (next.timeframe === WAITING_TRADES) {
+      takeTradesBefore(instrument, next.dueNs);
+      reschedule(instrument);
+      continue;
+    }
+    const open = instrument.series(next.timeframe).open;
+    let at = open.head;
+    while (at < open.tail && changetype<Bar>(at).endNs <= next.dueNs && changetype<Bar>(at).dueNs !== next.dueNs) {
+      at += BAR_BYTES;
+    }
+    // A flat bar has no open window, and is due at its end.
+    const endNs = at < open.tail ? min(changetype<Bar>(at).endNs, next.dueNs) : next.dueNs;
+    closeSymbolThrough(instrument, endNs, next.timeframe);
   }
 }

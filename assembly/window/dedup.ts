@@ -11,6 +11,8 @@ import { correctableFromNs } from "./revise";
 import { SEEN_ID_BYTES, SeenId, tradeKey } from "./trade-key";
 import { ingestingWatermarkNs } from "./watermark";
 
+/** A day's ids would be too many to keep. */
+const ID_MEMORY_NS: i64 = 3_600_000_000_000;
 const liveIds = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 
 // @inline
@@ -26,7 +28,9 @@ function hashOf(key: SeenId): u32 {
 /** Windows that end at or before this can no longer change. */
 // @inline
 function frozenEndNs(instrument: Instrument): i64 {
-  return max(0, min(instrument.series(0).finalEndNs, correctableFromNs()));
+  const frozenNs = max(0, min(instrument.series(0).finalEndNs, correctableFromNs()));
+  if (!config.keepsIdsByTime) return frozenNs;
+  return max(frozenNs, instrument.lastEventNs - config.toleranceNs - config.latenessNs - ID_MEMORY_NS);
 }
 
 /** Whether `tradeKey` is surely new, and may go to `rememberRising` with no further check. */
@@ -88,6 +92,7 @@ export function placeForTradeKey(instrument: Instrument): SeenId | null {
 
 function stillCounts(instrument: Instrument, seen: SeenId): bool {
   if (seen.endNs <= frozenEndNs(instrument)) return false;
+  if (config.keepsIdsByTime) return true;
   // Whether an id that is reused in a later window is a duplicate must not depend on the progress of other partitions,
   // which may happen to hold the first window open.
   const isOpenOnlyForOthers =

@@ -1,25 +1,51 @@
 // Fills in the parts of the current result that come from a bar and from its quote. The indicators add the rest.
-import { ResultFlag } from "../layout";
-import { Bar } from "../state/bar";
-import { config, NS_PER_MS, nowNs, timeframeAt } from "../state/config";
+import { stepSignals } from "../indicators/signals";
+import { ResultFlag, TIMEFRAME_SHIFT } from "../layout";
+import { BAR_BYTES, Bar } from "../state/bar";
+import { config, NS_PER_MS, nowNs, timeframeAt, Window } from "../state/config";
 import { Instrument } from "../state/instrument";
 import { result, setBarValues, setQuoteValues } from "../state/result";
-import { quoteAsOf } from "./quotes";
+import { SignalState } from "../state/signal-state";
+import { windowOf } from "./bounds";
+import { Quote } from "./quotes";
+
+const flat = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
 
 /** Starts the current result from a bar, as a first, final publication. */
-export function describeBar(instrument: Instrument, timeframe: i32, bar: Bar): void {
+export function describeBar(instrument: Instrument, timeframe: i32, bar: Bar, window: Window): void {
+  const kind = timeframe === config.timeframeCount ? ResultFlag.FromInputBar : ResultFlag.HasBar;
   result.instrument = instrument;
   result.timeframe = timeframeAt(timeframe);
+  result.startNs = window.startNs;
   result.endNs = bar.endNs;
+  result.seq = window.seq;
   result.ingestNs = config.ingestAtWindowEnd ? bar.endNs - (bar.endNs % NS_PER_MS) : nowNs();
-  result.flags = ResultFlag.Final | (timeframe === config.timeframeCount ? ResultFlag.FromInputBar : ResultFlag.HasBar);
+  result.flags = ResultFlag.Final | kind | (timeframe << TIMEFRAME_SHIFT);
   result.barRevision = 0;
   result.signalRevision = 0;
   setBarValues(bar);
 }
 
-export function describeQuote(instrument: Instrument, endNs: i64): void {
-  const quote = quoteAsOf(instrument, endNs);
+export function describeQuote(quote: Quote | null): void {
   if (quote === null) setQuoteValues(f64x2.splat(NaN), f64x2.splat(NaN));
   else setQuoteValues(quote.bid, quote.ask);
+}
+
+/**
+ * Steps the state through a clock, calendar or input bar, and returns the bar as it is to be shown. One without prices
+ * is flat at the last close, and that copy is valid until the next call.
+ */
+export function stepBar(state: SignalState, timeframe: i32, bar: Bar): Bar {
+  const shown = bar.hasPrices ? bar : flatten(bar, state.lastClose);
+  stepSignals(state, shown, windowOf(timeframe, bar).startNs, timeframeAt(timeframe).sizeNs);
+  return shown;
+}
+
+function flatten(bar: Bar, price: f64): Bar {
+  memory.copy(changetype<usize>(flat), changetype<usize>(bar), BAR_BYTES);
+  flat.open = price;
+  flat.high = price;
+  flat.low = price;
+  flat.close = price;
+  return flat;
 }

@@ -1,10 +1,12 @@
 // Symbols that stop trading give their memory back.
+
 import { flushOutput } from "../encode/output";
 import { Control } from "../layout";
-import { config, timeframeAt, windowEndNs } from "../state/config";
+import { config, windowEndNs } from "../state/config";
 import { cell } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { instrumentInSlot, removeInstrument, slotCount } from "../state/symbols";
+import { windowAt } from "./bounds";
 import { untouch } from "./preview";
 import { changed, publishChangesOf } from "./revise";
 
@@ -33,7 +35,21 @@ export function forget(instrument: Instrument): void {
 export function expiryAtNs(watermarkNs: i64): i64 {
   const oldestNs = max(0, watermarkNs - max(config.symbolTtlNs, config.latenessNs));
   // Whole windows only: a trade that is not late must never find its published bar forgotten.
-  return oldestNs - (oldestNs % timeframeAt(config.timeframeCount - 1).sizeNs);
+  let startNs = oldestNs;
+  for (let timeframe = 0; timeframe < config.timedCount; timeframe++) {
+    startNs = min(startNs, windowAt(timeframe, oldestNs).startNs);
+  }
+  return max(0, startNs);
+}
+
+/** History is old by nature, so a symbol that was preloaded before any event ages from the first watermark. */
+export function startAgeing(watermarkNs: i64): void {
+  for (let slot = 0; slot < slotCount(); slot++) {
+    const instrument = instrumentInSlot(slot);
+    if (instrument !== null && instrument.historyEndNs !== 0) {
+      instrument.lastEventNs = max(instrument.lastEventNs, watermarkNs);
+    }
+  }
 }
 
 /** Expiry is exact, as each event checks its own symbol. Sweeps only free memory, and can be rare. */

@@ -1,53 +1,64 @@
+// Ready-made bars in the input: a series of their own, or the parts of resampled timeframes.
 import { Event } from "../decode/event";
 import { useSource } from "../encode/output";
-import { Control, Fault, Kind } from "../layout";
-import { BAR_BYTES, Bar, Change, PublishedBar } from "../state/bar";
+import { Control, Cut, Fault, Kind, Source, Tally } from "../layout";
+import { BAR_BYTES, Change, PublishedBar } from "../state/bar";
 import { config, timeframeAt } from "../state/config";
 import { watermarkNs } from "../state/control";
 import { Instrument } from "../state/instrument";
-import { countOutcome } from "../state/tallies";
+import { countOutcome, tally } from "../state/tallies";
+import { inputWindow } from "./bounds";
+import { candleOf, coverSpan } from "./candles";
 import { publishFinal } from "./publish";
+import { refusalToResample, resample } from "./resample";
 import { publishChanges } from "./revise";
 
-const incoming = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
-
 export function inputBarEndNs(startNs: i64): i64 {
-  return startNs + timeframeAt(config.timeframeCount).sizeNs;
+  return inputWindow(config.timeframeCount, startNs).endNs;
 }
 
-/** Applies a valid input bar and counts it as accepted or duplicate, or returns the fault that rejects it. */
+/** Applies a valid input bar and counts it as accepted, duplicate or ignored, or returns the fault that rejects it. */
 export function applyInputBar(instrument: Instrument, event: Event): Fault {
   const series = instrument.series(config.timeframeCount);
   const endNs = inputBarEndNs(event.timeNs);
   if (endNs < series.finalEndNs) return Fault.OlderThanNewestBar;
-
-  incoming.start(endNs);
-  incoming.open = event.value(0);
-  incoming.high = event.value(1);
-  incoming.low = event.value(2);
-  incoming.close = event.value(3);
-  const volume = event.value(4);
-  // Feeds write a VWAP of 0 where they have none.
-  const vwap = event.value(5) > 0 ? event.value(5) : incoming.close;
-  const trades = event.value(6) > 0 ? event.value(6) : 0;
-  incoming.weights = f64x2(vwap * volume, volume);
-  incoming.unweighted = f64x2(vwap * trades, trades);
-
+  const bar = candleOf(event, endNs);
+  const isResampled = config.source === Source.Bars;
   const isReplacement = endNs === series.finalEndNs;
-  if (isReplacement && memory.compare(series.revisable.head, changetype<usize>(incoming), BAR_BYTES) === 0) {
+  if (isResampled && !coverSpan(bar, config.timeframeCount, event.timeNs)) {
+    countOutcome(Kind.Bar, Control.Ignored);
+    return Fault.None;
+  }
+  // The end of a month does not tell its start.
+  if (!isResampled && timeframeAt(config.timeframeCount).cut === Cut.Month) bar.firstNs = event.timeNs;
+  const newest = isResampled ? series.partial.head : series.revisable.head;
+  if (isReplacement && memory.compare(newest, changetype<usize>(bar), BAR_BYTES) === 0) {
     countOutcome(Kind.Bar, Control.Duplicate);
     return Fault.None;
   }
+  const fault = isResampled ? refusalToResample(instrument, bar) : Fault.None;
+  if (fault !== Fault.None) return fault;
+
   countOutcome(Kind.Bar, Control.Accepted);
+  if (!isReplacement && series.finalEndNs !== 0) {
+    // Daylight saving stretches a day by an hour.
+    const isAdjacent = event.timeNs - series.finalEndNs < (endNs - event.timeNs) / 2;
+    tally(isAdjacent ? Tally.AdjacentInputBars : Tally.DistantInputBars);
+  }
   // Old bars are ordinary at start-up, so a symbol's age counts from their arrival.
   instrument.lastEventNs = max(instrument.lastEventNs, max(endNs, watermarkNs()));
+  if (isResampled) {
+    series.finalEndNs = endNs;
+    resample(instrument, bar);
+    return Fault.None;
+  }
   useSource(event.source, event.sourceBytes);
   if (isReplacement) {
-    memory.copy(series.revisable.head, changetype<usize>(incoming), BAR_BYTES);
-    changetype<PublishedBar>(series.revisable.head).change = Change.Changed;
+    memory.copy(newest, changetype<usize>(bar), BAR_BYTES);
+    changetype<PublishedBar>(newest).change = Change.Changed;
     publishChanges(instrument, config.timeframeCount);
   } else {
-    publishFinal(instrument, config.timeframeCount, incoming);
+    publishFinal(instrument, config.timeframeCount, bar);
   }
   return Fault.None;
 }

@@ -1,17 +1,29 @@
 // Provisional results. They are stepped on a copy of the state, so finals are the same with or without them.
 import { emitResult, emitRowOnly } from "../encode/output";
-import { stepSignals } from "../indicators/signals";
 import { Emit, ResultFlag } from "../layout";
 import { BAR_BYTES, Bar } from "../state/bar";
-import { config, timeframeAt, windowEndNs } from "../state/config";
+import { config, timeframeAt } from "../state/config";
 import { Deque } from "../state/deque";
 import { Instrument } from "../state/instrument";
 import { result } from "../state/result";
 import { clearState, copyState, newState, SignalState } from "../state/signal-state";
 import { instrumentInSlot } from "../state/symbols";
-import { describeBar, describeQuote } from "./describe";
+import { Waiting } from "../state/waiting";
+import { ACTIVITY_BAR_BYTES, ActivityBar, describeActivityBar, startFirstBar } from "./activity";
+import { windowAt, windowOf } from "./bounds";
+import { describeBar, describeQuote, stepBar } from "./describe";
+import { flatBarsAllowed, reachedEndAfter } from "./fill";
+import { quoteAsOf } from "./quotes";
 import { listScheduledByName } from "./schedule";
 
+/** A preview of activity bars goes through all waiting trades again, so a symbol with more of them gets none. */
+const MAX_PREVIEWED_TRADES = 1 << 14;
+
+/** Before i64.MAX_VALUE, which stands for no window. */
+const LAST_NS = i64.MAX_VALUE - 1;
+
+const activityBar = changetype<ActivityBar>(memory.data(<i32>ACTIVITY_BAR_BYTES, 16));
+const stillWaiting = changetype<Waiting>(memory.data(offsetof<Waiting>(), 16));
 const forming = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
 const touched = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 const listed = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
@@ -29,8 +41,13 @@ export let nextPassNs: i64 = i64.MAX_VALUE;
 
 export function setPassed(timeNs: i64): void {
   if (config.emit === Emit.Final) return;
-  nextPassNs = windowEndNs(timeNs, timeframeAt(0).sizeNs);
-  passedNs = nextPassNs - timeframeAt(0).sizeNs;
+  nextPassNs = i64.MAX_VALUE;
+  passedNs = 0;
+  for (let timeframe = 0; timeframe < config.timedCount; timeframe++) {
+    const window = windowAt(timeframe, timeNs);
+    nextPassNs = min(nextPassNs, window.endNs);
+    passedNs = max(passedNs, min(window.startNs, timeNs));
+  }
 }
 
 /** Previews the windows whose end this time is the first to pass. */
@@ -45,7 +62,8 @@ export function passTime(timeNs: i64): void {
 /** Notes that an event at this time may have changed the symbol's open windows. */
 export function touch(instrument: Instrument, timeNs: i64): void {
   if (wantsFormingRows) touchForming(instrument.slot, timeNs);
-  if (config.emit !== Emit.Tick && timeNs >= passedNs) return;
+  // The trade that completes an activity bar also passes its end.
+  if (config.emit === Emit.Final || (config.emit === Emit.Close && timeNs >= passedNs && !config.hasActivity)) return;
   if (instrument.touchedFromNs === 0) store<Instrument>(touched.push(4), instrument);
   if (instrument.touchedFromNs === 0 || timeNs < instrument.touchedFromNs) instrument.touchedFromNs = timeNs;
 }
@@ -60,6 +78,7 @@ export function previewTouched(): void {
   for (; !touched.isEmpty; touched.head += 4) {
     const instrument = load<Instrument>(touched.head);
     preview(instrument, instrument.touchedFromNs, config.emit === Emit.Tick ? i64.MAX_VALUE : passedNs, false);
+    previewActivity(instrument, instrument.touchedFromNs, config.emit === Emit.Tick, false);
     instrument.touchedFromNs = 0;
   }
 }
@@ -91,26 +110,66 @@ export function emitFormingRows(): void {
     const oldestQuote = instrument.quotes.head;
     preview(instrument, fromNs, i64.MAX_VALUE, true);
     instrument.quotes.head = oldestQuote;
+    previewActivity(instrument, fromNs, true, true);
   }
 }
 
-/** Publishes the symbol's windows that are not final and end in (afterNs, throughNs]. */
+function emitPreview(isRowOnly: bool): void {
+  result.flags &= ~ResultFlag.Final;
+  if (isRowOnly) emitRowOnly();
+  else emitResult();
+}
+
+/** Publishes the symbol's clock and calendar windows that are not final and end in (afterNs, throughNs]. */
 function preview(instrument: Instrument, afterNs: i64, throughNs: i64, isRowOnly: bool): void {
-  for (let timeframe = 0; timeframe < config.timeframeCount; timeframe++) {
-    let endNs = nextEndNs(instrument, timeframe, instrument.series(timeframe).finalEndNs);
-    const firstWantedNs = nextEndNs(instrument, timeframe, max(afterNs, endNs - 1));
-    if (endNs === 0 || firstWantedNs === 0 || firstWantedNs > throughNs) continue;
-    const state = copyOfState(instrument.series(timeframe).state);
-    for (; endNs !== 0 && endNs <= throughNs; endNs = nextEndNs(instrument, timeframe, endNs)) {
+  for (let timeframe = 0; timeframe < config.timedCount; timeframe++) {
+    const series = instrument.series(timeframe);
+    let endNs = series.finalEndNs;
+    let flatBarsLeft = series.flatBarsLeft;
+    if (
+      flatBarsAllowed(timeframe) === 0 &&
+      nextEndNs(instrument, timeframe, max(afterNs, endNs)) > min(throughNs, LAST_NS)
+    )
+      continue;
+    const state = copyOfState(series.state);
+    while (true) {
+      const flatEndNs = flatBarsLeft > 0 ? reachedEndAfter(instrument, timeframe, endNs) : i64.MAX_VALUE;
+      endNs = min(flatEndNs, nextEndNs(instrument, timeframe, endNs));
+      if (endNs > min(throughNs, LAST_NS)) break;
       formBar(instrument, timeframe, endNs);
-      stepSignals(state, forming, timeframeAt(timeframe).sizeNs);
+      if (!forming.hasPrices && flatBarsLeft === 0) continue;
+      flatBarsLeft = forming.hasPrices ? flatBarsAllowed(timeframe) : flatBarsLeft - 1;
+      const shown = stepBar(state, timeframe, forming);
       if (endNs <= afterNs) continue;
-      describeBar(instrument, timeframe, forming);
-      describeQuote(instrument, endNs);
-      result.flags &= ~ResultFlag.Final;
-      if (isRowOnly) emitRowOnly();
-      else emitResult();
+      describeBar(instrument, timeframe, shown, windowOf(timeframe, forming));
+      describeQuote(quoteAsOf(instrument, endNs));
+      emitPreview(isRowOnly);
     }
+  }
+}
+
+/** Publishes the activity bars that the waiting trades will complete at or after a time, and the unfinished one. */
+function previewActivity(instrument: Instrument, fromNs: i64, withUnfinished: bool, isRowOnly: bool): void {
+  const waiting = instrument.waiting;
+  if (waiting === null || waiting.count > MAX_PREVIEWED_TRADES) return;
+  for (let timeframe = config.timedCount; timeframe < config.timeframeCount; timeframe++) {
+    const series = instrument.series(timeframe);
+    if (series.partial.isEmpty) startFirstBar(changetype<usize>(activityBar));
+    else memory.copy(changetype<usize>(activityBar), series.partial.head, ACTIVITY_BAR_BYTES);
+    stillWaiting.run.copyFrom(waiting.run);
+    stillWaiting.heap.copyFrom(waiting.heap);
+    const state = copyOfState(series.state);
+    while (!stillWaiting.isEmpty) {
+      if (!activityBar.add(timeframe, stillWaiting.take())) continue;
+      if (activityBar.hasPrices) {
+        describeActivityBar(instrument, timeframe, activityBar, state);
+        if (activityBar.endNs >= fromNs) emitPreview(isRowOnly);
+      }
+      activityBar.restart();
+    }
+    if (!withUnfinished || !activityBar.hasPrices) continue;
+    describeActivityBar(instrument, timeframe, activityBar, state);
+    emitPreview(isRowOnly);
   }
 }
 
@@ -122,18 +181,15 @@ function copyOfState(state: usize): SignalState {
   return copy;
 }
 
-/** Returns the end of the timeframe's first window after `afterNs` that has unpublished trades, or 0. */
+/** Returns the end of the timeframe's first window after `afterNs` that has unpublished trades, or i64.MAX_VALUE. */
 function nextEndNs(instrument: Instrument, timeframe: i32, afterNs: i64): i64 {
-  const sizeNs = timeframeAt(timeframe).sizeNs;
-  const startNs = windowEndNs(max(afterNs, 0), sizeNs) - sizeNs;
-  const own = instrument.series(timeframe).open;
+  const series = instrument.series(timeframe);
+  const ownAt = series.open.seek(afterNs + 1, BAR_BYTES);
+  const ownNs = ownAt === series.open.tail ? i64.MAX_VALUE : changetype<Bar>(ownAt).endNs;
+  if (!timeframeAt(timeframe).isRolledUp) return ownNs;
   const smallest = instrument.series(0).open;
-  const ownAt = own.seek(startNs + 1, BAR_BYTES);
-  const smallestAt = smallest.seek(startNs + 1, BAR_BYTES);
-  const ownNs = ownAt === own.tail ? i64.MAX_VALUE : changetype<Bar>(ownAt).endNs;
-  const endNs =
-    smallestAt === smallest.tail ? ownNs : min(ownNs, windowEndNs(changetype<Bar>(smallestAt).endNs - 1, sizeNs));
-  return endNs === i64.MAX_VALUE ? 0 : endNs;
+  const at = smallest.seek(max(windowAt(timeframe, afterNs).startNs, series.skipsThroughNs) + 1, BAR_BYTES);
+  return at === smallest.tail ? ownNs : min(ownNs, windowAt(timeframe, changetype<Bar>(at).endNs - 1).endNs);
 }
 
 /** Builds `forming`. A larger window holds only the final smallest bars so far, so the open ones inside it are added. */
@@ -143,8 +199,11 @@ function formBar(instrument: Instrument, timeframe: i32, endNs: i64): void {
   if (ownAt !== own.tail && changetype<Bar>(ownAt).endNs === endNs)
     memory.copy(changetype<usize>(forming), ownAt, BAR_BYTES);
   else forming.start(endNs);
-  if (timeframe === 0) return;
+  if (!timeframeAt(timeframe).isRolledUp) return;
   const smallest = instrument.series(0).open;
-  let at = smallest.seek(endNs - timeframeAt(timeframe).sizeNs + 1, BAR_BYTES);
+  let at = smallest.seek(
+    max(windowOf(timeframe, forming).startNs, instrument.series(timeframe).skipsThroughNs) + 1,
+    BAR_BYTES,
+  );
   for (; at < smallest.tail && changetype<Bar>(at).endNs <= endNs; at += BAR_BYTES) forming.addBar(changetype<Bar>(at));
 }

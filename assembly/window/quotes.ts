@@ -12,7 +12,7 @@ export class Quote {
   ask: v128;
 }
 
-const QUOTE_BYTES = offsetof<Quote>();
+export const QUOTE_BYTES = offsetof<Quote>();
 const discarded = changetype<Quote>(memory.data(<i32>QUOTE_BYTES, 16));
 
 /** Of the quotes before this time only the newest is remembered. */
@@ -76,7 +76,16 @@ export function quoteAsOf(instrument: Instrument, endNs: i64): Quote | null {
   if (next === quotes.head) return null;
   // If the bar ends inside a slot, a later quote has overwritten the one it needs, and an earlier slot's would be wrong.
   if (next !== quotes.tail && changetype<Quote>(next).firstNs < endNs) return null;
-  const quote = changetype<Quote>(next - QUOTE_BYTES);
-  if (endNs - quote.timeNs > config.quoteStaleNs) return null;
-  return f64x2.extract_lane(quote.bid, 0) > 0 && f64x2.extract_lane(quote.ask, 0) > 0 ? quote : null;
+  return ifUsable(changetype<Quote>(next - QUOTE_BYTES), endNs);
+}
+
+/** A side is a price and a size. Feeds write a price of 0 for an empty side, which then has no size either. */
+// @inline
+export function hasPrice(side: v128): bool {
+  return f64x2.extract_lane(side, 0) !== 0 || (config.allowsNegativePrices && f64x2.extract_lane(side, 1) > 0);
+}
+
+// @inline
+export function ifUsable(quote: Quote, endNs: i64): Quote | null {
+  return endNs - quote.timeNs <= config.quoteStaleNs && hasPrice(quote.bid) && hasPrice(quote.ask) ? quote : null;
 }

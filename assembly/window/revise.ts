@@ -2,26 +2,28 @@
 // state and steps through them again, so no indicator ever has to undo anything.
 import { emitResult } from "../encode/output";
 import { outputCount } from "../indicators/chosen";
-import { stepSignals } from "../indicators/signals";
-import { Column, RESULT_VALUES, ResultFlag } from "../layout";
+import { Column, RESULT_VALUES, ResultFlag, Source } from "../layout";
 import { BAR_BYTES, Bar, Change, PUBLISHED_BAR_BYTES, PublishedBar } from "../state/bar";
 import { hashBytes } from "../state/bytes";
-import { config, NS_PER_MS, timeframeAt } from "../state/config";
+import { config, NS_PER_MS } from "../state/config";
 import { watermarkNs } from "../state/control";
 import { Deque } from "../state/deque";
 import { Instrument, Series } from "../state/instrument";
 import { addressOfValue, getValue, result, setQuoteValues } from "../state/result";
 import { copyState, newState, SignalState } from "../state/signal-state";
-import { describeBar } from "./describe";
+import { windowAfter, windowAt, windowOf } from "./bounds";
+import { describeBar, stepBar } from "./describe";
+import { flatBarsAllowed } from "./fill";
 import { quoteAsOf } from "./quotes";
 
 /** The symbols with changes that this batch has not published yet. */
 export const changed = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 
-/** Larger timeframes and input bars can always have their newest bar revised. */
+/** Larger timeframes, resampled ones and input bars can always have their newest bar revised, and activity bars never. */
 // @inline
 export function isRevisable(timeframe: i32): bool {
-  return timeframe > 0 || config.latenessNs > 0;
+  if (timeframe >= config.timedCount) return timeframe === config.timeframeCount && config.source !== Source.Bars;
+  return timeframe > 0 || config.latenessNs > 0 || config.source === Source.Bars;
 }
 
 /** Trades from this time on may correct a final bar. */
@@ -42,16 +44,18 @@ export function prepareToKeep(instrument: Instrument, timeframe: i32): void {
   const series = instrument.series(timeframe);
   if (series.hasChanges) publishChanges(instrument, timeframe);
   if (series.settledState === 0) series.settledState = changetype<usize>(newState());
-  settleThrough(series, timeframe, timeframe === config.timeframeCount ? i64.MAX_VALUE : correctableFromNs());
+  const isOfInputBars = timeframe === config.timeframeCount || config.source === Source.Bars;
+  settleThrough(series, timeframe, isOfInputBars ? i64.MAX_VALUE : max(correctableFromNs(), instrument.historyEndNs));
 }
 
 /** Makes the symbol itself refuse corrections of the windows whose ids are forgotten, whatever the watermark becomes. */
 export function pinSettledWindows(instrument: Instrument): void {
-  if (!isRevisable(0)) return;
+  if (config.latenessNs === 0 || config.source === Source.Bars) return;
   const series = instrument.series(0);
-  const frozenNs = min(series.finalEndNs, correctableFromNs());
+  let frozenNs = min(series.finalEndNs, correctableFromNs());
   settleThrough(series, 0, frozenNs);
-  series.settledEndNs = max(series.settledEndNs, frozenNs - (frozenNs % timeframeAt(0).sizeNs));
+  if (config.timedCount > 0) frozenNs = min(frozenNs, windowAt(0, frozenNs).startNs);
+  series.settledEndNs = max(series.settledEndNs, frozenNs);
 }
 
 // @inline
@@ -62,8 +66,8 @@ function settleThrough(series: Series, timeframe: i32, settledNs: i64): void {
     !revisable.isEmpty && changetype<Bar>(revisable.head).endNs <= settledNs;
     revisable.head += PUBLISHED_BAR_BYTES
   ) {
-    const bar = changetype<Bar>(revisable.head);
-    stepSignals(changetype<SignalState>(series.settledState), bar, timeframeAt(timeframe).sizeNs);
+    const bar = changetype<PublishedBar>(revisable.head);
+    if (bar.isWithheld === 0) stepBar(changetype<SignalState>(series.settledState), timeframe, bar);
     series.settledEndNs = bar.endNs;
   }
 }
@@ -73,59 +77,95 @@ function hashSignal(): u64 {
 }
 
 function noteFirstPublication(kept: PublishedBar): void {
-  kept.bid = f64x2(getValue(Column.BidPrice), getValue(Column.BidSize));
-  kept.ask = f64x2(getValue(Column.AskPrice), getValue(Column.AskSize));
+  kept.close = getValue(Column.Close);
   kept.ingestNs = result.ingestNs;
   kept.signalHash = hashSignal();
-  kept.barRevision = 0;
-  kept.signalRevision = 0;
   kept.change = Change.None;
-  kept.padding = 0;
+  kept.isWithheld = 0;
 }
 
-/** The current result must be the bar's. */
-export function keepForRevision(series: Series, bar: Bar): void {
-  const kept = changetype<PublishedBar>(series.revisable.push(PUBLISHED_BAR_BYTES));
+/** It has not been published. Zeroed, or a snapshot would hold whatever the heap held there before. */
+function insertKept(series: Series, before: usize): PublishedBar {
+  const kept = changetype<PublishedBar>(series.revisable.insert(before, PUBLISHED_BAR_BYTES));
+  memory.fill(changetype<usize>(kept) + BAR_BYTES, 0, PUBLISHED_BAR_BYTES - BAR_BYTES);
+  kept.isWithheld = 1;
+  return kept;
+}
+
+/** The current result must be the bar's. Of a window that gives no bar, it need only have the quote. */
+export function keepForRevision(series: Series, bar: Bar, isWithheld: bool): void {
+  const kept = insertKept(series, series.revisable.tail);
   memory.copy(changetype<usize>(kept), changetype<usize>(bar), BAR_BYTES);
-  noteFirstPublication(kept);
+  kept.bid = f64x2(getValue(Column.BidPrice), getValue(Column.BidSize));
+  kept.ask = f64x2(getValue(Column.AskPrice), getValue(Column.AskSize));
+  if (!isWithheld) noteFirstPublication(kept);
 }
 
-/** Returns the final bar with this end for the caller to change, new if the window was empty. It must not be settled. */
-export function barToChange(instrument: Instrument, timeframe: i32, endNs: i64): Bar {
-  const series = instrument.series(timeframe);
+function findOrInsertKept(instrument: Instrument, series: Series, endNs: i64): PublishedBar {
   const at = series.revisable.seek(endNs, PUBLISHED_BAR_BYTES);
-  let bar = changetype<PublishedBar>(at);
-  if (at === series.revisable.tail || bar.endNs !== endNs) {
-    bar = changetype<PublishedBar>(series.revisable.insert(at, PUBLISHED_BAR_BYTES));
-    bar.start(endNs);
-    bar.change = Change.Added;
-    // The quote is looked up now, because by the batch's end the watermark may have moved and the quote be forgotten.
-    const quote = quoteAsOf(instrument, endNs);
-    bar.bid = quote === null ? f64x2.splat(NaN) : quote.bid;
-    bar.ask = quote === null ? f64x2.splat(NaN) : quote.ask;
-  } else if (bar.change === Change.None) {
-    bar.change = Change.Changed;
-  }
+  if (at !== series.revisable.tail && changetype<Bar>(at).endNs === endNs) return changetype<PublishedBar>(at);
+  const bar = insertKept(series, at);
+  bar.start(endNs);
+  // The quote is looked up now, because by the batch's end the watermark may have moved and the quote be forgotten.
+  const quote = quoteAsOf(instrument, endNs);
+  bar.bid = quote === null ? f64x2.splat(NaN) : quote.bid;
+  bar.ask = quote === null ? f64x2.splat(NaN) : quote.ask;
+  return bar;
+}
+
+function markAdded(bar: PublishedBar): void {
+  bar.isWithheld = 0;
+  bar.change = Change.Added;
+}
+
+/** Adds a part to the final window with this end, which must not be settled. The caller reschedules the symbol. */
+export function revise(instrument: Instrument, timeframe: i32, endNs: i64, part: Bar): void {
+  const series = instrument.series(timeframe);
+  const bar = findOrInsertKept(instrument, series, endNs);
+  const gainsPrices = part.hasPrices && !bar.hasPrices;
+  bar.addBar(part);
+  if (bar.isWithheld !== 0 && !gainsPrices) return;
+  if (bar.isWithheld !== 0) markAdded(bar);
+  else if (bar.change === Change.None) bar.change = Change.Changed;
+  if (gainsPrices && flatBarsAllowed(timeframe) > 0) fillAfter(instrument, timeframe, endNs);
   series.hasChanges = true;
   if (!instrument.hasChanges) store<Instrument>(changed.push(4), instrument);
   instrument.hasChanges = true;
-  return bar;
+}
+
+/** A window that gains its first price starts a new run of flat bars, which may reach windows that had none. */
+function fillAfter(instrument: Instrument, timeframe: i32, pricedEndNs: i64): void {
+  const series = instrument.series(timeframe);
+  let left = flatBarsAllowed(timeframe);
+  for (let endNs = pricedEndNs; left > 0; left--) {
+    endNs = windowAfter(timeframe, endNs).endNs;
+    if (endNs > series.finalEndNs) {
+      series.flatBarsLeft = left;
+      return;
+    }
+    const bar = findOrInsertKept(instrument, series, endNs);
+    if (bar.hasPrices) return;
+    if (bar.isWithheld !== 0) markAdded(bar);
+  }
 }
 
 /** Publishes the changed bars of a series again, and every later signal whose values differ. */
 export function publishChanges(instrument: Instrument, timeframe: i32): void {
   const series = instrument.series(timeframe);
   const state = changetype<SignalState>(series.state);
-  const sizeNs = timeframeAt(timeframe).sizeNs;
   series.hasChanges = false;
   copyState(state, changetype<SignalState>(series.settledState));
   let followsChange = false;
   for (let at = series.revisable.head; at < series.revisable.tail; at += PUBLISHED_BAR_BYTES) {
     const bar = changetype<PublishedBar>(at);
-    stepSignals(state, bar, sizeNs);
+    if (bar.isWithheld !== 0) continue;
+    const shown = stepBar(state, timeframe, bar);
+    // A flat bar follows the close before it.
+    if (shown.close !== bar.close && bar.change === Change.None) bar.change = Change.Changed;
+    bar.close = shown.close;
     if (bar.change !== Change.None) followsChange = true;
     if (!followsChange) continue;
-    describeBar(instrument, timeframe, bar);
+    describeBar(instrument, timeframe, shown, windowOf(timeframe, bar));
     // The quote stays: a late quote corrects nothing.
     setQuoteValues(bar.bid, bar.ask);
     if (bar.change === Change.Added) {

@@ -1,10 +1,13 @@
 // Which symbol closes a window next: a binary heap of the symbols with open windows, in output order
 // (due time, timeframe, symbol). Closing therefore costs nothing for symbols that did not trade.
 
+import { Source } from "../layout";
 import { BAR_BYTES, Bar } from "../state/bar";
 import { config } from "../state/config";
 import { Deque } from "../state/deque";
 import { Instrument } from "../state/instrument";
+import { instrumentInSlot, slotCount } from "../state/symbols";
+import { forgetWaitingFills, inputReachedNs, nextFillStartNs, nextFlatEndNs, setInputReached } from "./fill";
 
 @unmanaged
 export class HeapEntry {
@@ -14,6 +17,9 @@ export class HeapEntry {
   instrument: Instrument;
   timeframe: i32;
 }
+
+/** In place of a timeframe: the symbol's waiting trades are due. */
+export const WAITING_TRADES = -1;
 
 const ENTRY_BYTES = offsetof<HeapEntry>();
 const entries = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
@@ -70,10 +76,45 @@ function sift(hole: u32): void {
   put(index, moving);
 }
 
+function hasPostponedWindow(instrument: Instrument, timeframe: i32): bool {
+  const open = instrument.series(timeframe).open;
+  return !open.isEmpty && changetype<Bar>(open.head).dueNs !== changetype<Bar>(open.head).endNs;
+}
+
+function scheduleFlatBar(instrument: Instrument, timeframe: i32): void {
+  // The symbol is behind the watermark, and its delayed trades may yet fall in the windows that look empty.
+  if (hasPostponedWindow(instrument, 0) || hasPostponedWindow(instrument, timeframe)) return;
+  const endNs = nextFlatEndNs(instrument, timeframe);
+  if (endNs >= moving.dueNs) return;
+  moving.dueNs = endNs;
+  moving.timeframe = timeframe;
+}
+
+/** Call with each event time that is the newest so far, or that the caller promises not to go behind. */
+export function reachForFills(timeNs: i64): void {
+  if (timeNs <= inputReachedNs) return;
+  setInputReached(timeNs);
+  if (timeNs < nextFillStartNs) return;
+  forgetWaitingFills();
+  for (let slot = 0; slot < slotCount(); slot++) {
+    const instrument = instrumentInSlot(slot);
+    if (instrument !== null && instrument.scheduleIndex !== 0) reschedule(instrument);
+  }
+}
+
 /** Call after the earliest due time among a symbol's open windows may have changed. */
 export function reschedule(instrument: Instrument): void {
-  moving.dueNs = i64.MAX_VALUE;
-  for (let timeframe = 0; timeframe < config.timeframeCount; timeframe++) {
+  const waiting = instrument.waiting;
+  // A trade at the watermark is still on time, so an equal one must wait for it.
+  moving.dueNs = waiting === null || waiting.isEmpty ? i64.MAX_VALUE : waiting.firstNs + 1;
+  moving.timeframe = WAITING_TRADES;
+  // A symbol stays while flat bars are left, also when the input has not reached the next one.
+  let mayFill = false;
+  for (let timeframe = 0; timeframe < config.timedCount; timeframe++) {
+    if (instrument.series(timeframe).flatBarsLeft > 0 && config.source !== Source.Bars) {
+      mayFill = true;
+      scheduleFlatBar(instrument, timeframe);
+    }
     const open = instrument.series(timeframe).open;
     for (let at = open.head; at < open.tail; at += BAR_BYTES) {
       const bar = changetype<Bar>(at);
@@ -84,9 +125,10 @@ export function reschedule(instrument: Instrument): void {
     }
   }
   const index = instrument.scheduleIndex;
-  if (moving.dueNs !== i64.MAX_VALUE) {
+  if (moving.dueNs !== i64.MAX_VALUE || mayFill) {
     moving.instrument = instrument;
-    moving.order = ((<u64>moving.timeframe) << 60) | (bswap<u64>(i64x2.extract_lane(instrument.namePrefix, 0)) >> 4);
+    moving.order =
+      ((<u64>(moving.timeframe + 1)) << 60) | (bswap<u64>(i64x2.extract_lane(instrument.namePrefix, 0)) >> 4);
     if (index === 0) entries.push(ENTRY_BYTES);
     sift(index === 0 ? <u32>(entries.sizeBytes / ENTRY_BYTES) : index);
   } else if (index !== 0) {

@@ -19,7 +19,7 @@ export function stopWaitingThrough(timeNs: i64): void {
   for (let slot = 0; slot < slotCount(); slot++) {
     const instrument = instrumentInSlot(slot);
     if (instrument === null || instrument.scheduleIndex === 0) continue;
-    for (let timeframe = 0; timeframe < config.timeframeCount; timeframe++) {
+    for (let timeframe = 0; timeframe < config.timedCount; timeframe++) {
       const open = instrument.series(timeframe).open;
       for (let at = open.head; at < open.tail; at += BAR_BYTES) {
         const bar = changetype<Bar>(at);

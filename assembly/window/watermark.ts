@@ -2,10 +2,10 @@ import { MAX_PARTITIONS } from "../layout";
 import { config, windowEndNs } from "../state/config";
 import { setWatermarkNs, watermarkNs } from "../state/control";
 import { closeDue } from "./close";
-import { moveExpiry } from "./expiry";
+import { moveExpiry, startAgeing } from "./expiry";
 import { nextPassNs, passTime } from "./preview";
 import { moveQuoteHorizon } from "./quotes";
-import { nextDueNs } from "./schedule";
+import { nextDueNs, reachForFills } from "./schedule";
 
 @unmanaged
 export class Partition {
@@ -23,6 +23,7 @@ let ingesting = noPartition;
 /** The lowest watermark of the other partitions that are not idle. It cannot change during a batch. */
 let ceilingNs: i64 = 0;
 let nextSlotNs: i64 = 0;
+let hadNoWatermark = true;
 
 export function partitionAt(index: i32): Partition {
   return changetype<Partition>(PARTITIONS + <usize>index * offsetof<Partition>());
@@ -61,6 +62,7 @@ export function ingestFrom(index: i32): void {
 export function observeEventTime(timeNs: i64): void {
   if (timeNs <= ingesting.newestNs) return;
   ingesting.newestNs = timeNs;
+  if (config.maxFlatBars > 0) reachForFills(timeNs);
   raiseWatermark(min(timeNs - config.toleranceNs, ceilingNs));
   if (timeNs >= nextPassNs) passTime(timeNs);
 }
@@ -83,11 +85,19 @@ export function raiseWatermark(timeNs: i64): void {
   setWatermarkNs(timeNs);
   // Windows close before old quotes and symbols are forgotten, so that they still find their quotes after a jump.
   if (timeNs >= nextDueNs) closeDue(timeNs);
-  if (timeNs >= nextSlotNs) resumeWatermark();
+  if (timeNs >= nextSlotNs) enterSlot();
+}
+
+/** Call after loading a state. */
+export function resumeWatermark(): void {
+  hadNoWatermark = watermarkNs() === 0;
+  if (!hadNoWatermark) enterSlot();
 }
 
 /** Updates the state that is derived from the watermark: the quote horizon and the expiry of symbols. */
-export function resumeWatermark(): void {
+function enterSlot(): void {
+  if (hadNoWatermark) startAgeing(watermarkNs());
+  hadNoWatermark = false;
   nextSlotNs = windowEndNs(watermarkNs(), config.quoteSlotNs);
   moveQuoteHorizon(nextSlotNs - config.quoteSlotNs);
   moveExpiry(nextSlotNs - config.quoteSlotNs);

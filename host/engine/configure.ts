@@ -1,7 +1,8 @@
-import { Emit } from "../../assembly/layout.js";
+import { Cut, Emit, SEQ_TAGS, Source } from "../../assembly/layout.js";
 import { CATALOGUE } from "../settings/generated/catalogue.js";
 import type { EngineSettings } from "../settings/index.js";
-import { formatDuration } from "../time.js";
+import { divides, factsOf, isActivity, type Timeframe } from "../settings/timeframes.js";
+import { DAY_MS, MINUTE_MS } from "../time.js";
 import type { Wasm } from "./wasm.js";
 
 export interface Rules {
@@ -15,6 +16,8 @@ export interface Rules {
 
 const EMITS = { final: Emit.Final, close: Emit.Close, tick: Emit.Tick };
 
+const SOURCES = { trades: Source.Trades, bars: Source.Bars, mid: Source.Mid, bid: Source.Bid, ask: Source.Ask };
+
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
@@ -24,20 +27,58 @@ function quoteMemoryMs({ maxDriftMs, allowedLatenessMs, maxOutOfOrderMs }: Engin
   return Math.max(maxDriftMs, allowedLatenessMs && allowedLatenessMs + Math.max(maxOutOfOrderMs, 1000));
 }
 
+/** Every clock or calendar window, and every aligned input bar, ends where one of these does. */
+function quoteSlotMs({ timeframes, inputBarSize, align }: EngineSettings): number {
+  const timed = [...timeframes, inputBarSize].filter((timeframe) => !isActivity(timeframe));
+  const sizesMs = timed.map((timeframe) => Math.min(DAY_MS, factsOf(timeframe).sizeMs));
+  return sizesMs.reduce(greatestCommonDivisor, align === "session" ? MINUTE_MS : 0);
+}
+
+/** Follows from the size alone, so that runs with other timeframes agree, unless an earlier timeframe has that tag. */
+function seqTag(size: string, taken: ReadonlySet<number>): number {
+  let tag = [...size].reduce((hash, character) => (hash * 31 + character.charCodeAt(0)) % 65_521, 0) % SEQ_TAGS;
+  while (taken.has(tag)) tag = (tag + 1) % SEQ_TAGS;
+  return tag;
+}
+
+export function configureTimeframe(wasm: Wasm, settings: EngineSettings, index: number, timeframe: Timeframe): void {
+  const { timeframes, align, barsFrom } = settings;
+  const { cut, sizeMs, threshold } = factsOf(timeframe);
+  const isLarger = index > 0 && index < timeframes.length;
+  const isRolledUp = isLarger && barsFrom !== "bars" && divides(timeframes[0] ?? 0, timeframe, align);
+  const ownCut = cut === Cut.Clock && align === "session" ? Cut.SessionClock : cut;
+  wasm.exports.configureTimeframe(index, ownCut, sizeMs, threshold, isRolledUp);
+}
+
+function configureSeries(wasm: Wasm, settings: EngineSettings): void {
+  const { exports } = wasm;
+  const maxFlatBars = settings.fill === "none" ? 0 : settings.maxFillBars;
+  const hasSessionEnds = settings.sessionEnds !== undefined;
+  exports.configureSeries(SOURCES[settings.barsFrom], maxFlatBars, hasSessionEnds, settings.allowNegativePrices);
+  const tags = new Set<number>();
+  for (const [index, timeframe] of [...settings.timeframes, settings.inputBarSize].entries()) {
+    const { size } = factsOf(timeframe);
+    const tag = seqTag(size, tags);
+    tags.add(tag);
+    configureTimeframe(wasm, settings, index, timeframe);
+    exports.nameTimeframe(index, tag, ...wasm.storeText(size));
+  }
+  exports.countTimeframes(settings.timeframes.length);
+}
+
 export function configure(
   wasm: Wasm,
   settings: EngineSettings,
   { reproducible = false, fileRules = false, shard }: Rules,
 ): void {
   const { exports } = wasm;
-  const sizesMs = [...settings.timeframes, settings.inputBarSize];
   exports.configureTime(
     settings.maxOutOfOrderMs,
     settings.maxFutureMs,
     fileRules ? 0 : settings.symbolTtlMs,
     reproducible,
   );
-  exports.configureQuotes(quoteMemoryMs(settings), sizesMs.reduce(greatestCommonDivisor), settings.quoteStaleAfterMs);
+  exports.configureQuotes(quoteMemoryMs(settings), quoteSlotMs(settings), settings.quoteStaleAfterMs);
   exports.configureSignals(
     settings.vwapWindowSeconds * 1000,
     settings.realizedVolWindow * 1000,
@@ -45,9 +86,7 @@ export function configure(
   );
   exports.configureIngest(settings.maxSymbols, settings.dedup, fileRules);
   exports.configureShard(shard?.index ?? 0, shard?.count ?? 1);
-  for (const [index, sizeMs] of sizesMs.entries()) {
-    exports.configureTimeframe(index, sizeMs, ...wasm.storeText(formatDuration(sizeMs)));
-  }
+  configureSeries(wasm, settings);
   exports.configureResults(fileRules ? 0 : settings.allowedLatenessMs, EMITS[settings.emit]);
   for (const { name, key, args, outputs } of settings.indicators ?? []) {
     const [a = 0, b = 0, c = 0, d = 0] = args;
@@ -61,7 +100,8 @@ export function configure(
     );
     for (const output of outputs) exports.nameIndicatorOutput(...wasm.storeText(output));
   }
-  for (const condition of settings.excludeConditions ?? []) exports.excludeCondition(...wasm.storeText(condition));
+  for (const condition of settings.excludeConditions ?? []) exports.addCondition(...wasm.storeText(condition), false);
+  for (const condition of settings.volumeOnlyConditions ?? []) exports.addCondition(...wasm.storeText(condition), true);
   if (settings.referenceFile)
     exports.configureReference(settings.referenceFile.columns.length, settings.requireKnownSymbol);
 }

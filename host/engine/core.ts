@@ -4,21 +4,25 @@ import {
   LOCAL_TIME_SKIPPED,
   MERGE_DISORDER,
   MERGE_DONE,
+  Period,
 } from "../../assembly/layout.js";
 import { SnapshotError, TidemarkError } from "../errors.js";
 import { type EngineSettings, engineSettingsOf } from "../settings/index.js";
+import { calendarsOf } from "./calendar.js";
 import { configure, type Rules } from "./configure.js";
 import { deadLetter } from "./dead-letters.js";
 import { type EventSource, Input, type InputOptions } from "./input.js";
 import { Labels } from "./labels.js";
 import { Output } from "./output.js";
-import { type Counts, indicatorKeys, REJECT_REASONS } from "./records.js";
+import { type Counts, REJECT_REASONS } from "./records.js";
 import { ResultRows } from "./result-rows.js";
 import { SaveBuffer } from "./save-buffer.js";
-import { checkRestorable, type SavedState, StateBytes, settingsToSave } from "./saved-state.js";
+import { checkRestorable, formatFor, type SavedState, StateBytes, settingsToSave } from "./saved-state.js";
 import { readingState } from "./snapshot.js";
 import { type CoreImports, Wasm } from "./wasm.js";
 import { localToUtcMs, sessionBounds } from "./zones.js";
+
+const HISTORY_FORMAT = 2;
 
 export interface CoreOptions extends Rules {
   /** The wall clock in milliseconds. It is read once per batch. */
@@ -40,15 +44,18 @@ export class Core {
   #handles = { at: 0, capacity: 0 };
   /** As it was last saved or measured. */
   #stateBytes = 4096;
+  /** Once a state holds what only format 2 can, it stays in that format. */
+  #format: number;
   #session = { startMs: 0, endMs: 0 };
   #status: "ready" | "busy" | "broken" = "ready";
 
   constructor(settings: EngineSettings, options: CoreOptions = {}) {
     this.settings = engineSettingsOf(settings);
+    this.#format = formatFor(this.settings);
     this.#now = options.now ?? Date.now;
     this.wasm = new Wasm(this.#imports());
     this.#labels = new Labels(this.settings.referenceFile);
-    this.output = new Output(this.wasm, new ResultRows(this.wasm, indicatorKeys(this.settings), this.#labels));
+    this.output = new Output(this.wasm, new ResultRows(this.wasm, this.settings, this.#labels));
     configure(this.wasm, this.settings, options);
     this.wasm.exports.setPartitionCount(1);
     const { restore } = options;
@@ -118,6 +125,7 @@ export class Core {
   /** Readies memory for the next `save`, so that it is short. Other work may run between the steps. */
   *prepareSave(): Generator<void, void> {
     this.checkReady();
+    this.wasm.exports.setStateFormat(this.#format);
     this.#stateBytes = this.wasm.exports.measureState();
     yield* this.#saveBuffer.prepare(this.#stateBytes);
   }
@@ -126,10 +134,15 @@ export class Core {
     const bytes = new StateBytes(this.#saveBuffer.take(Math.ceil(this.#stateBytes * 1.03)));
     this.#takeBytes = (piece) => bytes.append(piece);
     this.checkReady();
+    this.wasm.exports.setStateFormat(this.#format);
     this.wasm.exports.saveState();
     this.#takeBytes = () => {};
     this.#stateBytes = bytes.done.length;
-    return { settings: settingsToSave(this.settings), core: bytes.done };
+    return {
+      settings: settingsToSave(this.settings),
+      ...(this.#format > 1 && { format: this.#format }),
+      core: bytes.done,
+    };
   }
 
   /** Adds this shard's symbols from another shard's state, as assembly/snapshot/shares.ts describes. */
@@ -153,13 +166,23 @@ export class Core {
 
   /** Runs one batch in the core at one reading of the clock, and delivers all of its output. */
   run<Result>(batch: () => Result, nowMs = this.#now()): Result {
+    return this.#run(batch, nowMs, true);
+  }
+
+  /** Runs a batch that preloads history. Windows that are due stay open until the next batch of input. */
+  runPreload<Result>(batch: () => Result): Result {
+    this.#format = HISTORY_FORMAT;
+    return this.#run(batch, this.#now(), false);
+  }
+
+  #run<Result>(batch: () => Result, nowMs: number, finishes: boolean): Result {
     this.checkReady();
     this.#status = "busy";
     this.wasm.control[Control.NowMs] = nowMs;
     let result: Result;
     try {
       result = batch();
-      this.wasm.exports.finishBatch();
+      if (finishes) this.wasm.exports.finishBatch();
       this.output.drainFormingRows();
     } catch (error) {
       this.#status = "broken";
@@ -180,6 +203,8 @@ export class Core {
       checkRestorable(engineSettingsOf(saved.settings), this.settings);
       const bytes = new StateBytes(saved.core);
       this.#takeBytes = (piece) => bytes.fill(piece);
+      this.wasm.exports.setStateFormat(saved.format ?? 1);
+      this.#format = Math.max(this.#format, saved.format ?? 1);
       load();
       if (bytes.done.length < saved.core.length) throw new SnapshotError("the saved state has bytes after its end");
       this.#takeBytes = () => {};
@@ -188,7 +213,14 @@ export class Core {
 
   #imports(): CoreImports {
     const passBytes = (at: number, sizeBytes: number): void => this.#takeBytes(this.wasm.span(at, sizeBytes));
+    const { sessions, windows } = calendarsOf(this.settings);
     return {
+      findPeriod: (period, at, into) => {
+        const calendar = period === Period.Session ? sessions : windows;
+        const { startMs, endMs, seq } = period === Period.DayOfDate ? calendar.days(at) : calendar.find(period, at);
+        new Float64Array(this.wasm.bytes.buffer, into >>> 0, 3).set([startMs, endMs, seq]);
+      },
+      inputBarDate: (startMs) => sessions.dateOfBar(startMs),
       findLabels: (symbol, symbolBytes) => this.#labels.store(this.wasm, this.wasm.text(symbol, symbolBytes)),
       findAvroSchema: (inputId, schemaId) => this.#sources.get(inputId)?.findAvroSchema?.(schemaId >>> 0) ?? 0,
       frameAsJson: (inputId, frame) => this.#sources.get(inputId)?.frameAsJson?.(frame >>> 0) ?? 0,

@@ -11,6 +11,7 @@ import {
   MAX_SYMBOL_BYTES,
   MAX_TRADE_IDS_PER_SYMBOL,
   MAX_VENUE_BYTES,
+  MAX_WAITING_TRADES_PER_SYMBOL,
   Subject,
 } from "../../assembly/layout.js";
 import { formatInstantNs } from "../time.js";
@@ -54,16 +55,22 @@ const MESSAGES: Record<Fault, string> = {
     "has a dot before three digits, which beside semicolons may group thousands: save the file with commas",
   [Fault.OfAnotherShard]:
     "belongs to another shard: with TA_SHARDS, key each record by its symbol and place it by murmur2",
+  [Fault.AcrossWindows]:
+    "starts a bar that does not lie within one window: check TA_ALIGN, the sessions and the bars' size",
+  [Fault.AfterLiveInput]: "is not in the symbol's past: it has had live input, and history must come first",
+  [Fault.OverlapsNewestBar]: "starts a bar before the one before it ends: check TA_INPUT_BAR_SIZE",
   [Fault.UnknownSymbol]: "is not in TA_REFERENCE_FILE",
   [Fault.Future]: "is further ahead of the clock than TA_MAX_FUTURE_MS allows",
   [Fault.BarIsFinal]: "is late: the symbol already has a final bar for this window or a later one",
   [Fault.OlderThanNewestBar]: "is late: the symbol already has a newer input bar",
   [Fault.OlderThanTtl]: "is late: it is more than TA_SYMBOL_TTL_MS behind the watermark",
+  [Fault.BeforeHistoryEnd]: "is late: it is before the end of the symbol's preloaded history",
   [Fault.TooLong]: "is longer than the limit",
   [Fault.TooDeep]: `is nested more than ${MAX_NESTING} deep`,
   [Fault.TooManySymbols]: "is new, and the engine already holds TA_MAX_SYMBOLS symbols",
   [Fault.TooManyWindows]: `needs a new window, and the symbol already has ${MAX_OPEN_WINDOWS_PER_SYMBOL} open`,
   [Fault.TooManyIds]: `falls in windows that already hold ${MAX_TRADE_IDS_PER_SYMBOL} trade ids`,
+  [Fault.TooManyWaiting]: `is out of order by more than the ${MAX_WAITING_TRADES_PER_SYMBOL} trades that may wait for the watermark`,
 };
 
 export type Origin = Pick<DeadLetter, "topic" | "partition" | "offset" | "file" | "line">;
@@ -107,15 +114,19 @@ export function isOfAnotherShard({ message }: DeadLetter): boolean {
   return message.endsWith(MESSAGES[Fault.OfAnotherShard]);
 }
 
+export function describeFault(fault: Fault, subject: Subject): string {
+  const limit = fault === Fault.TooLong ? ` of ${LIMITS_BYTES[subject]} bytes` : "";
+  return `${subjectName(subject)} ${MESSAGES[fault]}${limit}`;
+}
+
 export function deadLetter(rejection: Rejection): DeadLetter {
   const { fault, subject, origin, symbol } = rejection;
-  const limit = fault === Fault.TooLong ? ` of ${LIMITS_BYTES[subject]} bytes` : "";
   const place = rejection.faultAtByte < 0 ? "" : ` (at byte ${rejection.faultAtByte + 1})`;
   const eventTs = rejection.timeNs > 0n ? formatInstantNs(rejection.timeNs) : null;
   const identity = Object.keys(origin).length > 0 ? Object.values(origin) : [symbol, eventTs];
   return {
     reason: REJECT_REASONS[Math.floor(fault / FAULTS_PER_REASON)] ?? "invalid",
-    message: `${subjectName(subject)} ${MESSAGES[fault]}${limit}${place}`,
+    message: `${describeFault(fault, subject)}${place}`,
     ...originalOf(rejection.original),
     ...origin,
     symbol,

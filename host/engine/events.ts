@@ -37,6 +37,15 @@ export interface InputBar {
   source?: string;
 }
 
+/** Where timeframes are built from quotes, these will do too. */
+export type QuoteWithoutSizes = Omit<Quote, "bidSize" | "askSize">;
+
+/** Its close stands for its open, high and low, and its volume is 0 unless it is given. */
+export type CloseOnlyBar = Omit<InputBar, "open" | "high" | "low" | "volume"> & { volume?: number };
+
+/** A past bar, for `preload`. */
+export type Candle = Omit<InputBar, "symbol"> | Omit<CloseOnlyBar, "symbol">;
+
 export function timeText(time: Time): string {
   if (!(time instanceof Date)) return String(time);
   return Number.isNaN(time.getTime()) ? "Invalid Date" : time.toISOString();

@@ -1,9 +1,12 @@
 import { Column, ResultFlag } from "../../assembly/layout.js";
-import { formatDuration, formatInstant } from "../time.js";
+import { formatInstant } from "../time.js";
 import type { Bar, RecordWindow, Signal } from "./records.js";
 import type { ResultRows } from "./result-rows.js";
 
-export type RowReader = Pick<ResultRows, "indicatorKeys" | "labels" | "value" | "has" | "symbol" | "seq" | "source">;
+export type RowReader = Pick<
+  ResultRows,
+  "indicatorKeys" | "labels" | "value" | "has" | "symbol" | "timeframe" | "source"
+>;
 
 function orNull(value: number): number | null {
   return Number.isNaN(value) ? null : value;
@@ -24,10 +27,10 @@ export class RecordBuilder {
   #startMs = 0;
   #extraNs = 0;
   #sizeMs = 0;
+  #endExtraNs = 0;
   #ingestMs = 0;
   #start = "";
   #end = "";
-  #size = "";
   #ingest = "";
 
   bar(rows: RowReader, row: number): Bar {
@@ -36,7 +39,7 @@ export class RecordBuilder {
       ingest_ts: this.#ingest,
       event_ts: window.end,
       symbol: rows.symbol(row),
-      seq: rows.seq(row),
+      seq: rows.value(Column.Seq, row),
       is_final: rows.has(ResultFlag.Final, row),
       source: "ta",
       window,
@@ -64,7 +67,7 @@ export class RecordBuilder {
       ingest_ts: this.#ingest,
       event_ts: rows.has(ResultFlag.FromInputBar, row) ? window.start : window.end,
       symbol: rows.symbol(row),
-      seq: rows.seq(row),
+      seq: rows.value(Column.Seq, row),
       is_final: rows.has(ResultFlag.Final, row),
       source: rows.source(row),
       window,
@@ -102,19 +105,26 @@ export class RecordBuilder {
     const startMs = rows.value(Column.StartMs, row);
     const extraNs = rows.value(Column.StartExtraNs, row);
     const sizeMs = rows.value(Column.SizeMs, row);
+    const endExtraNs = rows.value(Column.EndExtraNs, row);
     const ingestMs = rows.value(Column.IngestMs, row);
-    if (startMs !== this.#startMs || sizeMs !== this.#sizeMs || extraNs !== this.#extraNs) {
+    if (
+      startMs !== this.#startMs ||
+      sizeMs !== this.#sizeMs ||
+      extraNs !== this.#extraNs ||
+      endExtraNs !== this.#endExtraNs
+    ) {
       this.#startMs = startMs;
       this.#extraNs = extraNs;
       this.#sizeMs = sizeMs;
+      this.#endExtraNs = endExtraNs;
       this.#start = formatInstant(startMs, extraNs);
-      this.#end = formatInstant(startMs + sizeMs, extraNs);
-      this.#size = formatDuration(sizeMs);
+      this.#end = formatInstant(startMs + sizeMs, endExtraNs);
     }
     if (ingestMs !== this.#ingestMs) {
       this.#ingestMs = ingestMs;
       this.#ingest = formatInstant(ingestMs);
     }
-    return { size: this.#size, step: this.#size, start: this.#start, end: this.#end };
+    const { size } = rows.timeframe(row);
+    return { size, step: size, start: this.#start, end: this.#end };
   }
 }

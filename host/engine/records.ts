@@ -2,7 +2,7 @@
 import type { EngineSettings } from "../settings/index.js";
 
 export interface RecordWindow {
-  /** An ISO 8601 duration, such as `PT1S`. */
+  /** An ISO 8601 duration, such as `PT1S` or `P1D`, or an activity timeframe, such as `tick(100)`. */
   size: string;
   step: string;
   start: string;
@@ -14,7 +14,7 @@ interface RecordHeading {
   /** The window's end; for the signal of an input bar, its start. */
   event_ts: string;
   symbol: string;
-  /** The window's start divided by its size. */
+  /** Numbers the windows of a timeframe, in order. By the clock, it is the window's start divided by its size. */
   seq: number;
   is_final: boolean;
   source: string;

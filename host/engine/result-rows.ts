@@ -7,11 +7,19 @@ import {
   ResultFlag,
   type Stream,
   TEXT_RING_BYTES,
+  TIMEFRAME_SHIFT,
 } from "../../assembly/layout.js";
+import type { EngineSettings } from "../settings/index.js";
+import { factsOf, type TimeframeFacts } from "../settings/timeframes.js";
 import type { Labels } from "./labels.js";
+import { indicatorKeys } from "./records.js";
 import type { Wasm } from "./wasm.js";
 
 const STRIDE_CELLS = COLUMN_STRIDE_BYTES / 8;
+
+export function timeframeOf(timeframes: readonly TimeframeFacts[], flags: number): TimeframeFacts {
+  return timeframes[flags >> TIMEFRAME_SHIFT] as TimeframeFacts;
+}
 
 /** A view of the results that wait in the core's output rings. It is valid only until they are drained. */
 export class ResultRows {
@@ -19,14 +27,17 @@ export class ResultRows {
   cells: Float64Array = new Float64Array(0);
   /** In the order of their columns. */
   readonly indicatorKeys: readonly string[];
+  /** The configured ones, then that of input bars. */
+  readonly timeframes: readonly TimeframeFacts[];
   readonly labels: Labels;
   readonly #wasm: Wasm;
   readonly #textRings: number;
   #symbols: (string | undefined)[] = [];
   #symbolsForgotten = 0;
 
-  constructor(wasm: Wasm, indicatorKeys: readonly string[], labels: Labels) {
-    this.indicatorKeys = indicatorKeys;
+  constructor(wasm: Wasm, settings: EngineSettings, labels: Labels) {
+    this.indicatorKeys = indicatorKeys(settings);
+    this.timeframes = [...settings.timeframes, settings.inputBarSize].map(factsOf);
     this.labels = labels;
     this.#wasm = wasm;
     this.#textRings = wasm.exports.textRingsAddress.value;
@@ -84,8 +95,8 @@ export class ResultRows {
     return this.#symbols[slot];
   }
 
-  seq(row: number): number {
-    return Math.floor(this.value(Column.StartMs, row) / this.value(Column.SizeMs, row));
+  timeframe(row: number): TimeframeFacts {
+    return timeframeOf(this.timeframes, this.value(Column.Flags, row));
   }
 
   source(row: number): string {

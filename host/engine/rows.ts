@@ -1,6 +1,14 @@
 // Events as the binary rows of assembly/layout.ts. The core validates them, so nothing is checked here.
 import { Kind, MAX_CONDITIONS_BYTES, Row } from "../../assembly/layout.js";
-import { type InputBar, type Quote, type Time, type Trade, timeText } from "./events.js";
+import {
+  type CloseOnlyBar,
+  type InputBar,
+  type Quote,
+  type QuoteWithoutSizes,
+  type Time,
+  type Trade,
+  timeText,
+} from "./events.js";
 
 /** Longer than any valid text, so that a text truncated to this is still rejected. */
 const TEXT_ROOM_BYTES = 255;
@@ -29,22 +37,24 @@ export class RowWriter {
     return this.#finish(trade.time, trade.conditions);
   }
 
-  quote(quote: Quote): number {
+  quote(quote: QuoteWithoutSizes & Partial<Quote>, needsSizes = true): number {
+    const hasNoSizes = !needsSizes && quote.bidSize === undefined && quote.askSize === undefined;
     this.#begin(Kind.Quote, quote.symbol);
     this.#value(0, quote.bidPrice);
-    this.#value(1, quote.bidSize);
+    this.#value(1, hasNoSizes ? 0 : quote.bidSize);
     this.#value(2, quote.askPrice);
-    this.#value(3, quote.askSize);
+    this.#value(3, hasNoSizes ? 0 : quote.askSize);
     return this.#finish(quote.time);
   }
 
-  bar(bar: InputBar): number {
+  bar(bar: CloseOnlyBar & Partial<InputBar>): number {
+    const isCloseOnly = bar.open === undefined && bar.high === undefined && bar.low === undefined;
     this.#begin(Kind.Bar, bar.symbol);
-    this.#value(0, bar.open);
-    this.#value(1, bar.high);
-    this.#value(2, bar.low);
+    this.#value(0, isCloseOnly ? bar.close : bar.open);
+    this.#value(1, isCloseOnly ? bar.close : bar.high);
+    this.#value(2, isCloseOnly ? bar.close : bar.low);
     this.#value(3, bar.close);
-    this.#value(4, bar.volume);
+    this.#value(4, isCloseOnly && bar.volume === undefined ? 0 : bar.volume);
     this.#value(5, bar.vwap);
     this.#value(6, bar.count);
     this.bytes[Row.SourceBytes] = this.#text(bar.source);

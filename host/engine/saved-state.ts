@@ -1,9 +1,13 @@
 import { SnapshotError } from "../errors.js";
 import type { EngineSettings } from "../settings/index.js";
+import type { Timeframe } from "../settings/timeframes.js";
+import { HOUR_MS } from "../time.js";
 
 /** A core's state, apart from any container. */
 export interface SavedState {
   settings: EngineSettings;
+  /** Absent in format 1. */
+  format?: number;
   /** As assembly/snapshot/snapshot.ts writes it. */
   core: Uint8Array;
 }
@@ -14,14 +18,22 @@ export function settingsToSave(settings: EngineSettings): EngineSettings {
   return { ...settings, referenceFile: rows && { columns: [], rows: rows.map(([symbol]) => [symbol, []]) } };
 }
 
+/** The oldest format that holds a state with these settings, so that a rollback stays open to those who can have it. */
+export function formatFor(settings: EngineSettings): number {
+  const { timeframes, barsFrom, align, fill } = settings;
+  const isFirstKind = (timeframe: Timeframe) =>
+    typeof timeframe === "number" && timeframe <= HOUR_MS && timeframe % Number(timeframes[0]) === 0;
+  const hasDefaults = barsFrom === "trades" && align === "epoch" && fill === "none" && !settings.allowNegativePrices;
+  const hasAdditions =
+    settings.sessionEnds || settings.volumeOnlyConditions || typeof settings.inputBarSize !== "number";
+  return timeframes.every(isFirstKind) && hasDefaults && !hasAdditions ? 1 : 2;
+}
+
 /** These must not change across a restore, because the stored windows and sums depend on them. */
-function fixedSettings({
-  timeframes,
-  inputBarSize,
-  sessionTz,
-  sessionStarts,
-}: EngineSettings): Record<string, unknown> {
-  return { "the smallest of timeframes (in ms)": timeframes[0], inputBarSize, sessionTz, sessionStarts };
+function fixedSettings(settings: EngineSettings): Record<string, unknown> {
+  const { timeframes, barsFrom, inputBarSize, align, sessionTz, sessionStarts, sessionEnds = null } = settings;
+  const smallest = { "the smallest of timeframes (in ms)": timeframes[0] };
+  return { ...smallest, barsFrom, inputBarSize, align, sessionTz, sessionStarts, sessionEnds };
 }
 
 export function checkRestorable(saved: EngineSettings, wanted: EngineSettings): void {

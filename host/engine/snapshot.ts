@@ -5,7 +5,8 @@ import { Packr } from "msgpackr/pack";
 import { Unpackr } from "msgpackr/unpack";
 import { SnapshotError, TidemarkError } from "../errors.js";
 
-export const SNAPSHOT_FORMAT_VERSION = 1;
+/** The newest. A state that an older format can hold is written in that. */
+export const SNAPSHOT_FORMAT_VERSION = 2;
 
 const MAGIC = Uint8Array.from("TIDEMARK", (character) => character.charCodeAt(0));
 const VERSION_AT = 8;
@@ -19,14 +20,14 @@ const BINARY_32 = 0xc6;
 const BINARY_32_BYTES = 5;
 
 /** All that comes before the core's state, with the checksum still open. */
-function packFront({ core, ...rest }: { core: Uint8Array }): Uint8Array {
+function packFront({ core, ...rest }: { core: Uint8Array; format?: number }): Uint8Array {
   // The state goes last and is appended by hand, because the library would copy it twice, in one go.
   const packed = new Packr({ useRecords: false }).pack({ ...rest, core: new Uint8Array(0) });
   const lengthAt = HEADER_BYTES + packed.length - EMPTY_BINARY_BYTES;
   const front = new Uint8Array(lengthAt + BINARY_32_BYTES);
   const view = new DataView(front.buffer);
   front.set(MAGIC);
-  view.setUint32(VERSION_AT, SNAPSHOT_FORMAT_VERSION);
+  view.setUint32(VERSION_AT, rest.format ?? 1);
   front.set(packed, HEADER_BYTES);
   front[lengthAt] = BINARY_32;
   view.setUint32(lengthAt + 1, core.length);
@@ -73,9 +74,9 @@ export function openSnapshot<Body>(sealed: Uint8Array): Body {
   if (!isOurs) throw new SnapshotError("these bytes are not a Tidemark snapshot");
   const header = new DataView(sealed.buffer, sealed.byteOffset);
   const version = header.getUint32(VERSION_AT);
-  if (version !== SNAPSHOT_FORMAT_VERSION) {
+  if (version < 1 || version > SNAPSHOT_FORMAT_VERSION) {
     throw new SnapshotError(
-      `the snapshot has format version ${version}, and this Tidemark reads version ${SNAPSHOT_FORMAT_VERSION}: upgrade it`,
+      `the snapshot has format version ${version}, and this Tidemark reads up to version ${SNAPSHOT_FORMAT_VERSION}: upgrade it`,
     );
   }
   const packed = sealed.subarray(HEADER_BYTES);
@@ -85,6 +86,7 @@ export function openSnapshot<Body>(sealed: Uint8Array): Body {
   return readingState(() => {
     const body = new Unpackr({ useRecords: false }).unpack(packed);
     if (!(body.core instanceof Uint8Array)) throw new TypeError("the core's state is missing");
+    if ((body.format ?? 1) !== version) throw new TypeError("the body is of another format than the header");
     return body as Body;
   });
 }

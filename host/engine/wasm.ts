@@ -22,13 +22,22 @@ export interface CoreExports {
   configureReference(labelColumns: number, requiresKnownSymbol: boolean): void;
   chooseIndicator(kind: number, key: number, keyBytes: number, a: number, b: number, c: number, d: number): void;
   nameIndicatorOutput(key: number, keyBytes: number): void;
-  excludeCondition(text: number, textBytes: number): void;
+  addCondition(text: number, textBytes: number, isVolumeOnly: boolean): void;
   nextPreviewNs(): bigint;
   previewAt(timeNs: bigint): void;
   finishBatch(): void;
   enableFormingRows(): void;
   emitFormingRows(): void;
-  configureTimeframe(index: number, sizeMs: number, text: number, textBytes: number): void;
+  configureSeries(source: number, maxFlatBars: number, hasSessionEnds: boolean, allowsNegativePrices: boolean): void;
+  configureTimeframe(index: number, cut: number, sizeMs: number, threshold: number, isRolledUp: boolean): void;
+  nameTimeframe(index: number, tag: number, text: number, textBytes: number): void;
+  countTimeframes(count: number): void;
+  setTakesHistory(timeframe: number, takesHistory: boolean): void;
+  preloadRow(input: number, isTrial: boolean): number;
+  lastEventSubject(input: number): number;
+  lastEventTimeNs(input: number): bigint;
+  candlesTaken(): number;
+  setStateFormat(version: number): void;
   newInput(id: number, format: number, topicKind: number): number;
   describeInput(input: number, defaultSymbol: number, symbolBytes: number, takesLocalTimes: boolean): void;
   growInput(input: number, capacityBytes: number, keptBytes: number): number;
@@ -102,6 +111,8 @@ export interface CoreImports {
     timeNs: bigint,
   ): void;
   sessionEndMs(timeMs: number): number;
+  findPeriod(period: number, at: number, into: number): void;
+  inputBarDate(startMs: number): number;
   localToUtcMs(inputId: number, localMs: number): number;
   findLabels(symbol: number, symbolBytes: number): number;
   findAvroSchema(inputId: number, schemaId: number): number;

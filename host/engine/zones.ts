@@ -10,7 +10,7 @@ interface DayOffsets {
 
 const MAX_CACHED_DAYS = 4096;
 
-class Zone {
+export class Zone {
   readonly #format: Intl.DateTimeFormat;
   /** Asking Intl takes microseconds, too long to repeat for each row of a file. */
   readonly #days = new Map<number, DayOffsets>();
@@ -72,7 +72,7 @@ function firstTrue(low: number, high: number, holds: (value: number) => boolean)
 /** Names come from settings, so there are at most as many as the zone database has. */
 const zones = new Map<string, Zone>();
 
-function zoneNamed(name: string): Zone {
+export function zoneNamed(name: string): Zone {
   const zone = zones.get(name) ?? new Zone(name);
   zones.set(name, zone);
   return zone;

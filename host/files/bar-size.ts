@@ -1,10 +1,12 @@
 // Infers the length of the ready-made bars in files from their spacing.
+
 import { Kind } from "../../assembly/layout.js";
 import { Core } from "../engine/core.js";
 import { readRow, rowKind, rowSizeBytes } from "../engine/rows.js";
 import { InputError } from "../errors.js";
 import type { EngineSettings } from "../settings/index.js";
-import { DAY_MS, durationText, HOUR_MS, toMs } from "../time.js";
+import { type Timeframe, timeframeName } from "../settings/timeframes.js";
+import { DAY_MS, HOUR_MS, toMs } from "../time.js";
 import type { ReadOptions } from "./content.js";
 import type { InputFile } from "./input-file.js";
 import { Reader } from "./reader.js";
@@ -28,11 +30,14 @@ function usualGapMs(gapsMs: readonly number[]): number | undefined {
 }
 
 /** The gaps between a symbol's bars vary: thinly traded symbols skip bars, and daylight saving stretches days. */
-function sizeFromGaps(gapsMs: readonly number[]): number {
+function sizeFromGaps(gapsMs: readonly number[]): Timeframe {
   const withinDay = gapsMs.filter((gapMs) => gapMs < DAY_MS - 4 * HOUR_MS);
   if (withinDay.length > 0) return usualGapMs(withinDay) ?? withinDay.reduce(commonDivisor);
   const leastMs = gapsMs.reduce((least, gapMs) => Math.min(least, gapMs));
-  return gapsMs.length >= 3 && leastMs > 5 * DAY_MS - 2 * HOUR_MS ? leastMs : DAY_MS;
+  if (gapsMs.length < 3 || leastMs <= 5 * DAY_MS - 2 * HOUR_MS) return DAY_MS;
+  // A holiday moves a bar that is stamped with its first day of trading.
+  if (leastMs < 8 * DAY_MS) return "1w";
+  return leastMs > 25 * DAY_MS && leastMs < 32 * DAY_MS ? "1mo" : leastMs;
 }
 
 async function sample(core: Core, file: InputFile, options: ReadOptions, limit: number) {
@@ -52,10 +57,10 @@ async function sample(core: Core, file: InputFile, options: ReadOptions, limit: 
       bars++;
     }
   };
-  const statedMs = reader.content.barSizeMs;
+  const stated = reader.content.barSize;
   try {
     // A file that opens with trades or quotes alone is taken to hold no bars.
-    let isWanted = statedMs === undefined;
+    let isWanted = stated === undefined;
     while (isWanted) isWanted = (await reader.transcribe(take)) && (bars > 0 ? bars + others < limit : others === 0);
   } finally {
     await reader.close();
@@ -64,31 +69,31 @@ async function sample(core: Core, file: InputFile, options: ReadOptions, limit: 
     times.sort((a, b) => a - b).flatMap((timeMs, index) => timeMs - (times[index - 1] ?? timeMs) || []),
   );
   const isConvincing = gapsMs.length >= CONVINCING_GAPS && usualGapMs(gapsMs) !== undefined;
-  return { name: file.name, gapsMs, sizeMs: statedMs ?? (isConvincing ? sizeFromGaps(gapsMs) : undefined) };
+  return { name: file.name, gapsMs, size: stated ?? (isConvincing ? sizeFromGaps(gapsMs) : undefined) };
 }
 
 /** Returns undefined when no symbol has two bars. */
-export async function inferBarSizeMs(
+export async function inferBarSize(
   files: readonly InputFile[],
   options: ReadOptions,
   settings: EngineSettings,
-): Promise<number | undefined> {
+): Promise<Timeframe | undefined> {
   const core = new Core(settings, { fileRules: true });
   const limit = Math.max(MIN_SAMPLED_BARS, SAMPLED_BARS / files.length);
-  let sure: { name: string; sizeMs: number } | undefined;
+  let sure: { name: string; size: Timeframe } | undefined;
   const unsureGapsMs: number[][] = [];
   for (const file of files) {
-    const { name, gapsMs, sizeMs } = await sample(core, file, options, limit);
-    if (sizeMs === undefined) unsureGapsMs.push(gapsMs);
-    else if (sure && sure.sizeMs !== sizeMs) {
-      const sizes = `${sure.name} has bars of ${durationText(sure.sizeMs)} and ${name} of ${durationText(sizeMs)}`;
+    const { name, gapsMs, size } = await sample(core, file, options, limit);
+    if (size === undefined) unsureGapsMs.push(gapsMs);
+    else if (sure && sure.size !== size) {
+      const sizes = `${sure.name} has bars of ${timeframeName(sure.size)} and ${name} of ${timeframeName(size)}`;
       throw new InputError(`${sizes}: replay them apart, or ${ADVICE}`);
-    } else sure ??= { name, sizeMs };
+    } else sure ??= { name, size };
   }
   const gapsMs = unsureGapsMs.flat();
-  const sizeMs = sure?.sizeMs ?? (gapsMs.length > 0 ? sizeFromGaps(gapsMs) : undefined);
-  if (sizeMs === undefined || (sizeMs >= MIN_SIZE_MS && sizeMs <= DAY_MS)) return sizeMs;
-  const spacing = sizeMs > DAY_MS ? "are more than a day apart, the longest size there is" : "have no regular spacing";
+  const size = sure?.size ?? (gapsMs.length > 0 ? sizeFromGaps(gapsMs) : undefined);
+  if (typeof size !== "number" || (size >= MIN_SIZE_MS && size <= DAY_MS)) return size;
+  const spacing = size > DAY_MS ? "are more than a day apart, but not a week or a month" : "have no regular spacing";
   throw new InputError(
     `${sure?.name ?? (files.length === 1 ? files[0]?.name : "these files")}: the bars ${spacing}: ${ADVICE}`,
   );

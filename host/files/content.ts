@@ -1,4 +1,5 @@
 // Every file, whatever its format, becomes a `Content`: text that the core scans, and a note of how it was read.
+import type { Timeframe } from "../settings/timeframes.js";
 import type { Chunks } from "./chunks.js";
 
 export type EventKind = "trades" | "quotes" | "bars";
@@ -47,7 +48,7 @@ export interface Content {
   recognised: Recognised;
   defaultSymbol?: string | undefined;
   /** The length of its bars, where a layout or a name states it. */
-  barSizeMs?: number | undefined;
+  barSize?: Timeframe | undefined;
   /** Where a line of `chunks` came from, if they were rewritten. It is asked only about the last two chunks. */
   locate?(line: number): Place | undefined;
   /** Whether a line that the core rejected shows that the file needs the tolerant reader. */

@@ -3,6 +3,7 @@ import type { Core } from "../engine/core.js";
 import { eventJson } from "../engine/events.js";
 import type { EventSource } from "../engine/input.js";
 import { InputError } from "../errors.js";
+import { needsQuoteSizes } from "../settings/index.js";
 
 const MAX_SYMBOL_IDS = 1 << 22;
 
@@ -38,7 +39,7 @@ const COLUMNS = [
 const TRADE_COLUMNS = ["price", "size"] as const;
 const QUOTE_COLUMNS = ["bidPrice", "bidSize", "askPrice", "askSize"] as const;
 
-function checkColumns(columns: EventColumns): void {
+function checkColumns(columns: EventColumns, hasQuoteSizes: boolean): void {
   const hasTrades = columns.kind ? columns.kind.includes(0) : columns.price !== undefined || !columns.bidPrice;
   const hasQuotes = columns.kind ? columns.kind.includes(1) : columns.bidPrice !== undefined;
   if (hasTrades && hasQuotes && !columns.kind) throw new InputError("rows of trades and quotes need the kind column");
@@ -46,7 +47,7 @@ function checkColumns(columns: EventColumns): void {
     "symbolId",
     "timeNs",
     ...(hasTrades ? TRADE_COLUMNS : []),
-    ...(hasQuotes ? QUOTE_COLUMNS : []),
+    ...(hasQuotes ? QUOTE_COLUMNS.filter((name) => hasQuoteSizes || name.endsWith("Price")) : []),
   ];
   for (const [name, , type] of COLUMNS) {
     const column: ArrayLike<unknown> | undefined = columns[name];
@@ -88,13 +89,16 @@ export class ColumnInput implements EventSource {
   }
 
   write(columns: EventColumns): void {
-    checkColumns(columns);
+    const hasQuoteSizes = needsQuoteSizes(this.#core.settings) || Boolean(columns.bidSize ?? columns.askSize);
+    checkColumns(columns, hasQuoteSizes);
     const { wasm } = this.#core;
     const ring: number = wasm.exports.inputColumnsAddress.value;
     const rows = columns.symbolId.length;
     this.#columns = columns;
     this.#core.run(() => {
       if (!columns.kind) wasm.span(ring + InputColumn.Kind * INPUT_ROWS * 8, INPUT_ROWS).fill(columns.price ? 0 : 1);
+      for (const column of hasQuoteSizes ? [] : [InputColumn.BidSize, InputColumn.AskSize])
+        wasm.span(ring + column * INPUT_ROWS * 8, INPUT_ROWS * 8).fill(0);
       for (this.#firstRow = 0; this.#firstRow < rows; this.#firstRow += INPUT_ROWS) {
         const chunkRows = Math.min(INPUT_ROWS, rows - this.#firstRow);
         for (const [name, index, { BYTES_PER_ELEMENT: width }] of COLUMNS) {

@@ -1,5 +1,14 @@
 import { Core } from "../engine/core.js";
-import { type InputBar, type Quote, type Time, type Trade, timeText } from "../engine/events.js";
+import {
+  type Candle,
+  type CloseOnlyBar,
+  type InputBar,
+  type Quote,
+  type QuoteWithoutSizes,
+  type Time,
+  type Trade,
+  timeText,
+} from "../engine/events.js";
 import { INPUT_CHUNK_BYTES, type Input, type InputState } from "../engine/input.js";
 import { type Counts, csvHeader } from "../engine/records.js";
 import type { SavedState } from "../engine/saved-state.js";
@@ -7,8 +16,10 @@ import { openSnapshot, readingState, sealSnapshot } from "../engine/snapshot.js"
 import { InputError, TidemarkError } from "../errors.js";
 import { resolveEngineSettings, type EngineOptions as SettingOptions } from "../settings/index.js";
 import { ColumnInput, type EventColumns } from "./column-input.js";
+import { InputWarnings } from "./input-warnings.js";
 import { type EngineEvents, type Listener, Listeners } from "./listeners.js";
 import { ObjectInput } from "./object-input.js";
+import { CandleInput, type PreloadOptions } from "./preload.js";
 import { readRing } from "./ring-reader.js";
 
 export interface EngineOptions extends SettingOptions {
@@ -35,6 +46,8 @@ export class Engine {
   readonly #objects: ObjectInput;
   readonly #columns: ColumnInput;
   readonly #lines: Input;
+  readonly #warnings: InputWarnings;
+  #candles: CandleInput | undefined;
   #hasEnded = false;
 
   constructor({ restore, now, ...options }: EngineOptions = {}) {
@@ -48,6 +61,7 @@ export class Engine {
     this.#objects = core.addSource((id) => new ObjectInput(core, id));
     this.#columns = core.addSource((id) => new ColumnInput(core, id));
     this.#lines = core.openInput({ format: "json" });
+    this.#warnings = new InputWarnings(core, options.timeframes !== undefined);
     const lines = saved?.lines;
     if (lines) readingState(() => this.#lines.restore(lines));
   }
@@ -91,15 +105,27 @@ export class Engine {
     this.#objects.trade(trade);
   }
 
-  quote(quote: Quote): void {
+  quote(quote: Quote | QuoteWithoutSizes): void {
     this.#checkOpen();
     this.#objects.quote(quote);
+    this.#warnings.check();
   }
 
-  /** A ready-made bar, which gives a signal at once. */
-  bar(bar: InputBar): void {
+  /** A ready-made bar. It gives a signal at once, or with `barsFrom: "bars"` goes into the timeframes. */
+  bar(bar: InputBar | CloseOnlyBar): void {
     this.#checkOpen();
     this.#objects.bar(bar);
+    this.#warnings.check();
+  }
+
+  /**
+   * Steps the symbol's indicators through past candles, in each timeframe that is made of such, and publishes nothing.
+   * Call it before the symbol's first trade. Returns how many of the candles were new to some timeframe.
+   */
+  preload(symbol: string, candles: readonly Candle[], options: PreloadOptions = {}): number {
+    this.#checkOpen();
+    this.#candles ??= new CandleInput(this.#core);
+    return this.#candles.preload(symbol, candles, options);
   }
 
   /** JSON lines in any input shape, cut anywhere. A line counts once its newline has come. */
@@ -113,6 +139,7 @@ export class Engine {
         this.#lines.apply();
       }
     });
+    this.#warnings.check();
   }
 
   /** The number that stands for a symbol in `writeColumns`. It is valid for this engine only, not for a restored one. */
@@ -123,6 +150,7 @@ export class Engine {
   writeColumns(columns: EventColumns): void {
     this.#checkOpen();
     this.#columns.write(columns);
+    this.#warnings.check();
   }
 
   /** Takes events from a ring that another thread writes, and resolves when that thread has ended it. */
@@ -159,6 +187,7 @@ export class Engine {
       this.#lines.apply();
       this.#core.wasm.exports.closeAll();
     });
+    this.#warnings.check(true);
   }
 
   #checkOpen(): void {

@@ -1,8 +1,9 @@
 import { InputFormat } from "../../assembly/layout.js";
 import type { Core } from "../engine/core.js";
-import { eventJson, type InputBar, type Quote, type Trade } from "../engine/events.js";
+import { type CloseOnlyBar, eventJson, type QuoteWithoutSizes, type Trade } from "../engine/events.js";
 import { type EventSource, InputRing } from "../engine/input.js";
 import { LONGEST_ROW_BYTES, RowWriter } from "../engine/rows.js";
+import { needsQuoteSizes } from "../settings/index.js";
 
 /** Takes one event at a time, written straight into the core's memory. */
 export class ObjectInput implements EventSource {
@@ -24,11 +25,11 @@ export class ObjectInput implements EventSource {
     this.#apply(trade, this.#rows().trade(trade));
   }
 
-  quote(quote: Quote): void {
-    this.#apply(quote, this.#rows().quote(quote));
+  quote(quote: QuoteWithoutSizes): void {
+    this.#apply(quote, this.#rows().quote(quote, needsQuoteSizes(this.#core.settings)));
   }
 
-  bar(bar: InputBar): void {
+  bar(bar: CloseOnlyBar): void {
     this.#apply(bar, this.#rows().bar(bar));
   }
 

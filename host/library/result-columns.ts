@@ -6,6 +6,7 @@ const { Final: FINAL, FromInputBar: FROM_INPUT_BAR } = ResultFlag;
 const NUMBER_COLUMNS = {
   startMs: Column.StartMs,
   sizeMs: Column.SizeMs,
+  seq: Column.Seq,
   revision: Column.SignalRevision,
   open: Column.Open,
   high: Column.High,
@@ -42,6 +43,8 @@ const NUMBER_COLUMNS = {
 export type ResultColumns = Readonly<Record<keyof typeof NUMBER_COLUMNS, Float64Array>> & {
   readonly length: number;
   readonly symbol: readonly string[];
+  /** The name of a row's timeframe, such as `5m`, `1d` or `tick(100)`. */
+  timeframe(row: number): string;
   /** By key, as in `sma(50)`. */
   readonly indicators: Readonly<Record<string, Float64Array>>;
   readonly isFinal: Uint8Array;
@@ -61,6 +64,7 @@ export class ResultColumnsView {
         indicators: Object.fromEntries(
           rows.indicatorKeys.map((key, output) => [key, rows.column(Column.Indicators + output)]),
         ),
+        timeframe: (row) => rows.timeframe(row).name,
         length: 0,
         symbol: new Array<string>(RESULT_ROWS).fill(""),
         isFinal: new Uint8Array(RESULT_ROWS),

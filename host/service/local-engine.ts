@@ -1,4 +1,5 @@
 // One engine in this process, without Kafka, for `live` and `demo`. It runs on the service's scheduler and monitor.
+
 import type { Core } from "../engine/core.js";
 import { systemClock } from "../log/clock.js";
 import { LiveDriver } from "../log/live-driver.js";
@@ -12,12 +13,13 @@ import type { ResultStage } from "../observe/readings.js";
 import type { EngineSettings } from "../settings/index.js";
 import { SignalBoard } from "../ui/board/signal-board.js";
 import { monitorRoutes } from "../ui/routes.js";
+import { preloadHistory } from "./history.js";
 
 const TURN_MS = 25;
 const SILENT: Logger = { info() {}, warn() {}, error() {} };
 
 export interface LocalEngineOptions {
-  settings: EngineSettings & { watermarkIdleTimeoutMs: number };
+  settings: EngineSettings & { watermarkIdleTimeoutMs: number; historyFile?: string | undefined };
   mode: "live" | "demo";
   /** Stands where a topic's name would. */
   feed: string;
@@ -35,6 +37,8 @@ export class LocalEngine {
   readonly monitor: Monitor;
   /** Of the live page. */
   url: string | undefined;
+  /** What the history file gave, in words. */
+  preloaded: string | undefined;
   readonly #log = new MemoryLog();
   readonly #driver: LiveDriver;
   readonly #watch: EngineWatch;
@@ -48,6 +52,13 @@ export class LocalEngine {
   static async start(options: LocalEngineOptions): Promise<LocalEngine> {
     const engine = new LocalEngine(options);
     const { http, logger = SILENT } = options;
+    const { historyFile } = options.settings;
+    if (historyFile !== undefined) {
+      engine.preloaded = await preloadHistory(historyFile, engine.core).catch(async (error) => {
+        await engine.close();
+        throw error;
+      });
+    }
     if (http) {
       const routes = monitorRoutes(engine.monitor, engine.#attachBoard(options.settings));
       engine.#server = await serveHealth(http, logger, () => engine.#fault, routes).catch(async (error) => {

@@ -1,30 +1,67 @@
+import { Cut } from "../../assembly/layout.js";
 import { SettingError } from "../errors.js";
-import { durationText, HOUR_MS } from "../time.js";
+import { durationText } from "../time.js";
 import type { ENGINE_TABLE } from "./engine-table.js";
+import { pairSessions } from "./sessions.js";
 import type { SettingsOf } from "./setting.js";
+import { divides, factsOf, isActivity, timeframeName } from "./timeframes.js";
 
 type Settings = SettingsOf<typeof ENGINE_TABLE>;
+
+/** Spells a key as the user knows it. */
+export type NameOf = (key: keyof Settings) => string;
 
 /** Corrections keep this many bars of each symbol at most. */
 const MAX_LATE_BARS = 36_000;
 
-/** Checks the engine's settings against each other. `nameOf` spells a key as the user knows it. */
-export function checkEngineSettings(settings: Settings, nameOf: (key: keyof Settings) => string): void {
+function checkSource(settings: Settings, nameOf: NameOf, knowsInputBarSize: boolean): void {
+  const { barsFrom, timeframes, inputBarSize, align } = settings;
+  if (barsFrom === "trades") return;
+  const source = `${nameOf("barsFrom")} is ${barsFrom}`;
+  if (settings.volumeOnlyConditions) {
+    throw new SettingError(`${nameOf("volumeOnlyConditions")} is about trades, but ${source}: remove one`);
+  }
+  for (const timeframe of timeframes) {
+    const refuse = (cause: string, fix: string) =>
+      new SettingError(`${nameOf("timeframes")}: ${timeframeName(timeframe)} ${cause}: ${fix}`);
+    if (barsFrom === "bars" ? isActivity(timeframe) : factsOf(timeframe).cut > Cut.Ticks) {
+      throw refuse(`needs trades, but ${source}`, "remove it");
+    }
+    if (barsFrom === "bars" && knowsInputBarSize && !divides(inputBarSize, timeframe, align)) {
+      const cause = `cannot be made of input bars of ${timeframeName(inputBarSize)}`;
+      throw refuse(cause, `choose a multiple of that, or correct ${nameOf("inputBarSize")}`);
+    }
+  }
+}
+
+function checkSessions({ sessionStarts, sessionEnds }: Settings, nameOf: NameOf): void {
+  if (sessionEnds === undefined || pairSessions(sessionStarts, sessionEnds)) return;
+  throw new SettingError(
+    `${nameOf("sessionEnds")} must have one end for each of ${nameOf("sessionStarts")}, after it and no later than the next`,
+  );
+}
+
+/** Checks the engine's settings against each other. `replay` may learn the size of input bars only from its files. */
+export function checkEngineSettings(settings: Settings, nameOf: NameOf, knowsInputBarSize = true): void {
   const { timeframes, allowedLatenessMs, symbolTtlMs } = settings;
-  const smallestMs = Math.min(...timeframes);
-  const smallest = durationText(smallestMs);
-  const oddMs = timeframes.find((sizeMs) => sizeMs % smallestMs !== 0);
-  if (oddMs !== undefined) {
-    const factor = Math.min(Math.max(2, Math.round(oddMs / smallestMs)), Math.floor(HOUR_MS / smallestMs));
+  checkSource(settings, nameOf, knowsInputBarSize);
+  checkSessions(settings, nameOf);
+  const lateness = nameOf("allowedLatenessMs");
+  const [smallest] = timeframes;
+  if (typeof smallest === "number" && allowedLatenessMs > MAX_LATE_BARS * smallest) {
     throw new SettingError(
-      `${nameOf("timeframes")}: ${durationText(oddMs)} is not a multiple of the smallest, ${smallest}; ` +
-        `the nearest is ${durationText(factor * smallestMs)}`,
+      `${lateness} must be at most ${MAX_LATE_BARS * smallest} (${MAX_LATE_BARS} bars of ${durationText(smallest)}), not ${allowedLatenessMs}`,
     );
   }
-  const lateness = nameOf("allowedLatenessMs");
-  if (allowedLatenessMs > MAX_LATE_BARS * smallestMs) {
+  if (settings.fill !== "none" && typeof smallest !== "number") {
     throw new SettingError(
-      `${lateness} must be at most ${MAX_LATE_BARS * smallestMs} (${MAX_LATE_BARS} bars of ${smallest}), not ${allowedLatenessMs}`,
+      `${nameOf("fill")} fills only windows of up to 12h: add one to ${nameOf("timeframes")}, or set ${nameOf("fill")} to none`,
+    );
+  }
+  const twice = settings.volumeOnlyConditions?.find((code) => settings.excludeConditions?.includes(code));
+  if (twice !== undefined) {
+    throw new SettingError(
+      `${nameOf("volumeOnlyConditions")} and ${nameOf("excludeConditions")} both have ${twice}: remove it from one`,
     );
   }
   if (symbolTtlMs > 0 && allowedLatenessMs >= symbolTtlMs) {

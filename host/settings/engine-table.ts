@@ -4,16 +4,8 @@ import { CATALOGUE } from "./generated/catalogue.js";
 import { formOf, indicatorList } from "./indicators.js";
 import { referenceFile } from "./reference.js";
 import type { Table } from "./setting.js";
-import {
-  conditionList,
-  duration,
-  integer,
-  oneOf,
-  sortedList,
-  timeOfDay,
-  timeZone,
-  trueOrFalse,
-} from "./value-types.js";
+import { barSize, compareTimeframes, factsOf, timeframe } from "./timeframes.js";
+import { conditionList, integer, oneOf, sortedList, timeOfDay, timeZone, trueOrFalse } from "./value-types.js";
 
 const DAY_SECONDS = DAY_MS / SECOND_MS;
 const TEN_YEARS_MS = 3650 * DAY_MS;
@@ -21,14 +13,34 @@ const TEN_YEARS_MS = 3650 * DAY_MS;
 /** The settings that decide what is computed. They hold alike in the library, `replay` and `run`. */
 export const ENGINE_TABLE = {
   timeframes: {
-    type: sortedList(duration("100ms", "1h"), MAX_TIMEFRAMES),
+    type: sortedList(timeframe, MAX_TIMEFRAMES, (a, b) => compareTimeframes(factsOf(a), factsOf(b))),
     default: "1s",
-    help: "Lengths of the bars that are built from trades; each must be a multiple of the smallest",
+    help: "The bars to build: by the clock, by the calendar, or by the count, size or value of their trades",
+  },
+  barsFrom: {
+    type: oneOf("trades", "mid", "bid", "ask", "bars"),
+    default: "trades",
+    help: "What the timeframes are built from: trades, a price of each quote, or input bars",
   },
   inputBarSize: {
-    type: duration("100ms", "1d"),
+    type: barSize,
     default: "1m",
     help: "Length of the ready-made bars in the input",
+  },
+  align: {
+    type: oneOf("epoch", "session"),
+    default: "epoch",
+    help: "Whether windows are counted from the Unix epoch, with days in UTC, or from each session's start",
+  },
+  fill: {
+    type: oneOf("none", "previous"),
+    default: "none",
+    help: "Whether an empty clock window gives a flat bar at the previous close",
+  },
+  maxFillBars: {
+    type: integer(1, 100_000),
+    default: 1000,
+    help: "The most flat bars in a row, for each symbol and timeframe",
   },
   maxOutOfOrderMs: {
     type: integer(0, DAY_MS),
@@ -52,6 +64,15 @@ export const ENGINE_TABLE = {
   excludeConditions: {
     type: conditionList,
     help: "A trade with any of these conditions is ignored",
+  },
+  volumeOnlyConditions: {
+    type: conditionList,
+    help: "A trade with any of these conditions adds to volume, count and VWAP, and sets no open, high, low or close",
+  },
+  allowNegativePrices: {
+    type: trueOrFalse,
+    default: false,
+    help: "Whether prices of 0 and below are valid, as those of spreads are",
   },
   referenceFile: {
     type: referenceFile,
@@ -96,12 +117,17 @@ export const ENGINE_TABLE = {
   sessionTz: {
     type: timeZone,
     default: "America/New_York",
-    help: "Time zone of the session starts",
+    help: "Time zone of the sessions",
   },
   sessionStarts: {
     type: sortedList(timeOfDay, 48),
     default: "00:00",
-    help: "Local times at which the session VWAP starts again",
+    help: "Local times at which sessions start, and with them the session VWAP",
+  },
+  sessionEnds: {
+    type: sortedList(timeOfDay, 48),
+    otherwise: "the next start",
+    help: "Local times at which sessions end, one for each start. Trades between sessions are ignored",
   },
   dedup: {
     type: trueOrFalse,

@@ -4,7 +4,7 @@ import { ENGINE_TABLE } from "./engine-table.js";
 import { optionLookup, resolveTable } from "./resolve.js";
 import type { OptionsOf, SettingsOf } from "./setting.js";
 
-/** Checked settings. `timeframes` and `inputBarSize` are in milliseconds, `sessionStarts` in minutes after midnight. */
+/** Checked settings. Sizes by the clock are in milliseconds, and times of day in minutes after midnight. */
 export type EngineSettings = SettingsOf<typeof ENGINE_TABLE>;
 
 export type EngineOptions = OptionsOf<typeof ENGINE_TABLE>;
@@ -24,4 +24,9 @@ export function engineSettingsOf(settings: Partial<EngineSettings>): EngineSetti
   return Object.fromEntries(
     entries.map(([key, value]) => [key, settings[key as keyof EngineSettings] ?? value]),
   ) as EngineSettings;
+}
+
+/** Quotes that make bars may come without sizes. */
+export function needsQuoteSizes({ barsFrom }: EngineSettings): boolean {
+  return barsFrom === "trades" || barsFrom === "bars";
 }

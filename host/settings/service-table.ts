@@ -5,7 +5,7 @@ import { dates, host, httpUrl, id, label, secretText, topic } from "./service-ty
 import type { Table } from "./setting.js";
 import { SINK_TABLE } from "./sink-table.js";
 import { STATE_TABLE } from "./state-table.js";
-import { integer, oneOf } from "./value-types.js";
+import { integer, matching, oneOf } from "./value-types.js";
 
 export { KAFKA_INPUT_TABLE };
 
@@ -39,6 +39,11 @@ export const RUN_TABLE = {
     type: integer(0, 366 * DAY_MS),
     default: 0,
     help: "How much past input a start without state reads first, publishing nothing, to warm the indicators up",
+  },
+  historyFile: {
+    type: matching(/^.+$/, "path", "the path of a file or a folder"),
+    flag: "history",
+    help: "Past bars that warm the indicators up and are not published. The service reads them at a start without state",
   },
   watermarkIdleTimeoutMs: {
     type: integer(1, DAY_MS),

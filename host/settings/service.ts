@@ -1,7 +1,7 @@
 // Settings of a process: from a caller's options, from flags and from the environment.
 import { unescape as percentDecoded } from "node:querystring";
 import { SettingError } from "../errors.js";
-import { checkEngineSettings } from "./engine-checks.js";
+import { checkEngineSettings, type NameOf } from "./engine-checks.js";
 import { type Environment, environmentLookup, environmentWarnings } from "./environment.js";
 import type { EngineSettings } from "./index.js";
 import { checkKafkaSettings, propertyWarnings } from "./kafka-checks.js";
@@ -19,6 +19,14 @@ export type ServiceSettings = Omit<Given, Derived> & { readonly [Key in Derived]
 export type ServiceOptions = OptionsOf<typeof SERVICE_TABLE>;
 export type KafkaInputSettings = SettingsOf<typeof KAFKA_INPUT_TABLE>;
 
+const SOURCE_TOPICS = {
+  trades: "tradesTopic",
+  bars: "bars1mTopic",
+  mid: "quotesTopic",
+  bid: "quotesTopic",
+  ask: "quotesTopic",
+} as const;
+
 /** An option wins over a flag, and a flag over a variable. */
 export interface SettingOrigins {
   options?: ServiceOptions;
@@ -26,22 +34,26 @@ export interface SettingOrigins {
   flags?: Readonly<Record<string, unknown>>;
   environment?: Environment;
   warn?: (message: string) => void;
+  /** The command checks what depends on that size itself, once it knows it. */
+  infersInputBarSize?: boolean;
 }
 
 /** Resolves the part of the table that a command uses, so that an error in another part does not stop it. */
 export function resolveSettings<Rows extends Table>(table: Rows, origins: SettingOrigins): SettingsOf<Rows> {
   const { options = {}, flags = {}, environment = {}, warn } = origins;
   for (const warning of environmentWarnings(SERVICE_TABLE, environment)) warn?.(warning);
-  const flagLookup: Lookup = (key) =>
-    flags[key] === undefined ? undefined : { name: flagName(key), written: flags[key] };
+  const flagLookup: Lookup = (key, { flag = key }) =>
+    flags[flag] === undefined ? undefined : { name: flagName(flag), written: flags[flag] };
   const settings = resolveTable(table, [optionLookup(table, options), flagLookup, environmentLookup(environment)]);
-  if (holdsEngineSettings(settings)) {
-    checkEngineSettings(settings, (key) => {
-      if (options[key] !== undefined) return key;
-      return flags[key] === undefined ? variableName(key) : flagName(key);
-    });
-  }
+  if (holdsEngineSettings(settings)) checkEngineSettings(settings, namesIn(origins), !origins.infersInputBarSize);
   return settings;
+}
+
+function namesIn({ options = {}, flags = {} }: SettingOrigins): NameOf {
+  return (key) => {
+    if (options[key] !== undefined) return key;
+    return flags[key] === undefined ? variableName(key) : flagName(key);
+  };
 }
 
 /** A table has all of the engine's settings or none. */
@@ -67,6 +79,10 @@ export function resolveServiceSettings(origins: SettingOrigins = {}): ServiceSet
   };
   checkKafkaSettings(settings);
   checkTopicsDiffer(settings);
+  const sourceTopic = SOURCE_TOPICS[settings.barsFrom];
+  if (settings[sourceTopic] === undefined) {
+    throw new SettingError(`TA_BARS_FROM=${settings.barsFrom} needs ${variableName(sourceTopic)}`);
+  }
   for (const warning of propertyWarnings(settings)) origins.warn?.(warning);
   if (settings.liveTopic !== undefined && settings.emit === "final") {
     origins.warn?.("TA_LIVE_TOPIC gets nothing until TA_EMIT is close or tick");

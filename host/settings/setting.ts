@@ -9,6 +9,8 @@ export interface Setting {
   /** The default in words, for the help, where it is not a fixed value. */
   readonly otherwise?: string;
   readonly help: string;
+  /** Its flag in camelCase, where that is shorter than the key. */
+  readonly flag?: string;
   /** The variable may also end in `_SEC` instead of `_MS`, and then counts seconds. */
   readonly alsoInSeconds?: true;
   /** Never printed, and also read from the file that the variable with `_FILE` appended names. */

@@ -111,22 +111,23 @@ export const timeZone: ValueType<string, string> = {
 };
 
 /** An array or comma-separated text, which is returned ascending and without repeats. */
-export function sortedList(
-  item: ValueType<number, string>,
+export function sortedList<Item>(
+  item: ValueType<Item, string>,
   maxItems: number,
-): ValueType<readonly number[], string | readonly string[]> {
+  compare = (a: Item, b: Item): number => Number(a) - Number(b),
+): ValueType<readonly Item[], string | readonly string[]> {
   return {
     expects: maxItems === 1 ? `exactly one value: ${item.expects}` : `a list of 1 to ${maxItems}, each ${item.expects}`,
     placeholder: maxItems === 1 ? item.placeholder : `${item.placeholder},...`,
     parse(written) {
       const parts: readonly string[] = Array.isArray(written) ? written : trimmed(written).split(",");
-      const values = new Set<number>();
+      const values = new Set<Item>();
       for (const part of parts) {
         const value = item.parse(part);
         if (value === undefined) return undefined;
         values.add(value);
       }
-      return values.size >= 1 && values.size <= maxItems ? [...values].sort((a, b) => a - b) : undefined;
+      return values.size >= 1 && values.size <= maxItems ? [...values].sort(compare) : undefined;
     },
   };
 }

@@ -1,5 +1,7 @@
 // What the service, `replay` and `backfill` need from a store.
+
 import type { BarRow, FlatRow, SignalRow } from "../records/flat.js";
+import { isActivity } from "../settings/timeframes.js";
 
 export type SinkName = "clickhouse" | "lake" | "redis";
 
@@ -57,14 +59,15 @@ export interface StoredRows {
   expiresBeforeMs(): Promise<number | undefined>;
 }
 
-export type WindowFields = Pick<FlatRow, "symbol" | "event_ts" | "window_size" | "window_start">;
+export type WindowFields = Pick<FlatRow, "symbol" | "event_ts" | "seq" | "window_size" | "window_start">;
 
-/** An input bar's signal is stamped with its window's start, and has no bar. */
+/** An input bar's signal is stamped with its window's start, and has no bar. An activity bar can end as it starts. */
 export function isFromInputBar(row: WindowFields): boolean {
-  return row.window_start === null || row.event_ts === row.window_start;
+  return row.window_start === null || (row.event_ts === row.window_start && !isActivity(row.window_size));
 }
 
-/** Which window a row is about. It leaves out `seq`, which the Flink job counted in another way. */
+/** Which window a row is about. The Flink job counted `seq` in another way, so only activity bars have it here. */
 export function windowKey(row: WindowFields): string {
-  return `${row.event_ts} ${isFromInputBar(row) ? "input" : row.window_size} ${row.symbol}`;
+  const place = isActivity(row.window_size) ? `${row.event_ts}/${row.seq}` : row.event_ts;
+  return `${place} ${isFromInputBar(row) ? "input" : row.window_size} ${row.symbol}`;
 }

@@ -3,14 +3,13 @@ import { Column } from "../../assembly/layout.js";
 import type { Routes } from "../observe/http.js";
 import type { Monitor } from "../observe/monitor.js";
 import { reply, replyJson, setHeaders } from "../observe/reply.js";
-import { duration } from "../settings/value-types.js";
+import { barSize, timeframeName, timeframe as timeframeType } from "../settings/timeframes.js";
 import type { Series, SignalBoard } from "./board/signal-board.js";
 import { EventStream } from "./event-stream.js";
 import { page } from "./generated/live-page.js";
 import { FIELDS } from "./shared/columns.js";
 import type { HistoryReply, SymbolEntry } from "./shared/replies.js";
 
-const TIMEFRAME = duration("100ms", "1d");
 const PAGE_POLICY = `${/content="(default-src[^"]+)"/.exec(page.head)?.[1]}; frame-ancestors 'none'`;
 
 function replyPage(response: ServerResponse, status: number): void {
@@ -44,12 +43,15 @@ function decoded(text: string): string | undefined {
 function findSeries(board: SignalBoard, encodedSymbol: string, timeframe: string | null): Series | [number, string] {
   const symbol = decoded(encodedSymbol);
   if (symbol === undefined) return [400, "the symbol is not percent-encoded UTF-8"];
-  const sizeMs = timeframe === null ? null : TIMEFRAME.parse(timeframe.replace(/-input$/, ""));
-  if (sizeMs === undefined) return [400, `timeframe must be ${TIMEFRAME.expects}`];
+  const written = timeframe?.replace(/-input$/, "");
+  const parsed = written === undefined ? null : (timeframeType.parse(written) ?? barSize.parse(written));
+  if (parsed === undefined) return [400, `timeframe must be ${timeframeType.expects}`];
   const all = board.symbols.get(symbol);
   if (all === undefined) return [404, "this process has no result for the symbol"];
   const wantsInput = timeframe?.endsWith("-input");
-  const series = all.find((each) => each.sizeMs === (sizeMs ?? each.sizeMs) && (each.isInputBar || !wantsInput));
+  const series = all.find(
+    ({ facts, isInputBar }) => (parsed === null || facts.name === timeframeName(parsed)) && (isInputBar || !wantsInput),
+  );
   return series ?? [404, `the symbol has results only for ${all.map((each) => each.timeframe).join(", ")}`];
 }
 

@@ -28,7 +28,7 @@ function chart() {
     for (let row = 0; row < rows.length; row++) {
       const timeframe = `${rows.value(Column.SizeMs, row)} ${rows.has(ResultFlag.FromInputBar, row)}`;
       const records = [builder.bar(rows, row), builder.signal(rows, row)];
-      windows.set(`${rows.symbol(row)} ${timeframe} ${rows.seq(row)}`, JSON.stringify(records));
+      windows.set(`${rows.symbol(row)} ${timeframe} ${rows.value(Column.Seq, row)}`, JSON.stringify(records));
     }
   };
   return { windows, read };

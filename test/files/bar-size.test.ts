@@ -33,8 +33,10 @@ test("the setting wins", async () => {
   expect(signals[0].window.size).toBe("PT1M");
 });
 
-test("weeks, and files of two sizes, are refused with the flag to give", async () => {
-  await expect(replayFile("weeks.csv", barsAt(range(5, 7 * DAY_MINUTES)))).rejects.toThrow(/a day.*--input-bar-size/);
+test("fortnights, and files of two sizes, are refused with the flag to give", async () => {
+  await expect(replayFile("fortnights.csv", barsAt(range(5, 14 * DAY_MINUTES)))).rejects.toThrow(
+    /a day.*--input-bar-size/,
+  );
   const files = [1, 5].map((step) => scratchFile(`${step}.csv`, barsAt(range(30, step), [`S${step}`])));
   await expect(replayPaths(files)).rejects.toThrow(/1\.csv has bars of 1m and .*5\.csv of 5m.*--input-bar-size/);
 });

@@ -71,6 +71,7 @@ const context = {
 function journalAfter(core, lineage) {
   const frames = toFrames(messages(SAVED_AT, JOURNALLED_TO));
   const steps = [
+    { kind: "settings", settings: core.core.settings },
     { kind: "idle", indexes: [], nowMs: NOW_MS },
     { kind: "ingest", index: 0, batch: { frames }, limits: NO_LIMITS, nowMs: NOW_MS },
   ].map((step) => toJournalStep(core, step, core.apply(step)));
@@ -81,7 +82,8 @@ function writeFixtures(folder) {
   const indicators = CATALOGUE.map(
     ({ name, parameters }) => `${name}(${parameters.map(({ least }, at) => (least ? 3 + at : 0.5))})`,
   );
-  const options = { timeframes: "1s,5s", allowedLatenessMs: 10_000, emit: "close", indicators };
+  const series = { timeframes: "2s,3s,1d,tick(7),volume(20)", fill: "previous", align: "session", sessionTz: "UTC" };
+  const options = { ...series, allowedLatenessMs: 10_000, emit: "close", indicators };
   const engine = createEngine({ ...options, now });
   engine.write(text(0, SAVED_AT));
   const core = openCore(context, resolveEngineSettings(options));

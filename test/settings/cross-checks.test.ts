@@ -76,7 +76,8 @@ test.each([
   [{ TA_QUOTES_TOPIC: "torghut.trades.v1" }, "TA_QUOTES_TOPIC and TA_TRADES_TOPIC must differ"],
   [{ TA_STATUS_TOPIC: "tidemark.journal" }, "TA_JOURNAL_TOPIC and TA_STATUS_TOPIC must differ"],
   [{ TA_LIVE_TOPIC: "torghut.ta.signals.v1" }, "TA_LIVE_TOPIC and TA_SIGNALS_TOPIC must differ"],
-  [{ TA_TIMEFRAMES: "2s,5s" }, "TA_TIMEFRAMES: 5s is not a multiple"],
+  [{ TA_TIMEFRAMES: "volume(5)", TA_BARS_FROM: "mid" }, "TA_TIMEFRAMES: volume(5) needs trades"],
+  [{ TA_TIMEFRAMES: "5m", TA_BARS_FROM: "bars" }, "TA_BARS_FROM=bars needs TA_BARS1M_TOPIC"],
   [{ TA_REQUIRE_KNOWN_SYMBOL: "true" }, "TA_REQUIRE_KNOWN_SYMBOL needs TA_REFERENCE_FILE"],
   [{ TA_GROUP_ID: "my group" }, "set TA_DLQ_TOPIC"],
   [{ TA_OUTPUT_FORMAT: "avro" }, "needs TA_SCHEMA_REGISTRY_URL"],
@@ -104,8 +105,11 @@ test("a live topic without provisional results gets a warning", () => {
 });
 
 test("replay checks the engine's settings against each other too", async () => {
-  const { code, stderr } = await tidemark(["replay", "--timeframes", "2s,5s", "-"]);
-  expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringContaining("--timeframes: 5s is not a multiple") });
+  const { code, stderr } = await tidemark(["replay", "--timeframes", "1d", "--fill", "previous", "-"]);
+  expect({ code, stderr }).toEqual({
+    code: 2,
+    stderr: expect.stringContaining("--fill fills only windows of up to 12h"),
+  });
 });
 
 test("a misspelt flag is named without its value", async () => {

@@ -5,7 +5,12 @@ import { resolveEngineSettings } from "../../host/settings/index.js";
 test("the defaults, in the engine's units", () => {
   expect(resolveEngineSettings()).toEqual({
     timeframes: [1000],
+    barsFrom: "trades",
     inputBarSize: 60_000,
+    align: "epoch",
+    fill: "none",
+    maxFillBars: 1000,
+    allowNegativePrices: false,
     maxOutOfOrderMs: 2000,
     allowedLatenessMs: 0,
     emit: "final",
@@ -28,6 +33,7 @@ test.each([
   ["timeframes", "1m", [60_000]],
   ["timeframes", ["100ms"], [100]],
   ["timeframes", "5m, 1s,1m", [1000, 60_000, 300_000]],
+  ["timeframes", "dollar(1e6),tick(010),1mo,1d,4h", [14_400_000, "1d", "1mo", "tick(10)", "dollar(1000000)"]],
   ["allowedLatenessMs", 36_000_000, 36_000_000],
   ["excludeConditions", "I, 37", ["I", "37"]],
   ["inputBarSize", "1d", 86_400_000],
@@ -48,7 +54,10 @@ test.each([
     [-1, 1.5, Number.NaN, Number.POSITIVE_INFINITY, 86_400_001, "", "2s", "0x10", null, true, 5n, [1]],
   ],
   ["maxSymbols", [0, 1_000_001]],
-  ["timeframes", ["99ms", "2h", "1M", "60", 60, "1s,,1m", [], [60], "", {}]],
+  [
+    "timeframes",
+    ["99ms", "13h", "2d", "tick(0)", "tick(1.5)", "volume()", "dollar(-1)", "1M", "60", 60, "1s,,1m", [], [60], "", {}],
+  ],
   ["sessionStarts", ["24:00", "09:60", "930", "09:30,"]],
   ["sessionTz", ["Mars/Olympus", "", 1]],
   ["realizedVolBasis", ["ticks"]],
@@ -73,9 +82,13 @@ test.each([
 });
 
 test.each([
-  [{ timeframes: "2s,5s" }, "timeframes: 5s is not a multiple of the smallest, 2s; the nearest is 6s"],
-  [{ timeframes: "1m,70s" }, "70s is not a multiple of the smallest, 1m; the nearest is 2m"],
-  [{ timeframes: "7m,1h" }, "the nearest is 56m"],
+  [{ barsFrom: "bars", timeframes: "90s" }, "timeframes: 90s cannot be made of input bars of 1m"],
+  [{ barsFrom: "bars", inputBarSize: "1w", timeframes: "1mo" }, "1mo cannot be made of input bars of 1w"],
+  [{ barsFrom: "bars", timeframes: "tick(5)" }, "tick(5) needs trades, but barsFrom is bars"],
+  [{ barsFrom: "bid", volumeOnlyConditions: "I" }, "volumeOnlyConditions is about trades"],
+  [{ excludeConditions: "I,Z", volumeOnlyConditions: "I" }, "both have I"],
+  [{ sessionStarts: "09:00,13:00", sessionEnds: "16:00" }, "one end for each of sessionStarts"],
+  [{ sessionStarts: "09:00,13:00", sessionEnds: "14:00,16:00" }, "no later than the next"],
   [{ timeframes: "100ms", allowedLatenessMs: 3_600_001 }, "allowedLatenessMs must be at most 3600000"],
   [{ allowedLatenessMs: 5000, symbolTtlMs: 5000 }, "allowedLatenessMs (5000) must be below symbolTtlMs (5000)"],
   [{ requireKnownSymbol: true }, "requireKnownSymbol needs referenceFile"],

@@ -168,8 +168,8 @@ test("a newer build's journal is refused by name, and does not stand in the way 
   const world = await crashedWorld();
   const journal = world.broker.partition(JOURNAL);
   const { lineage, seq } = unpack(journal.read().at(-1).value);
-  journal.append(pack({ version: 2, lineage, seq: seq + 1, moves: [] }), START_MS);
-  await expectRefusal(world, /journal has format version 2.*--from-savepoint/);
+  journal.append(pack({ version: 99, lineage, seq: seq + 1, moves: [] }), START_MS);
+  await expectRefusal(world, /journal has format version 99.*--from-savepoint/);
   world.options.freshStart = "rolled-back";
   world.start();
   await world.run(5000);

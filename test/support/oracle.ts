@@ -142,6 +142,11 @@ function signalValues(periods: Period[], quotes: Quote[], settings: Settings) {
   });
 }
 
+/** The signal values of one symbol's bars, wherever their windows come from. */
+export function signalsOf(periods: Period[], quotes: Quote[], options: OracleOptions = {}) {
+  return signalValues(periods, quotes, { ...DEFAULTS, ...options });
+}
+
 function groupBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key): Map<Key, Item[]> {
   const groups = new Map<Key, Item[]>();
   for (const item of items) {

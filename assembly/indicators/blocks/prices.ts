@@ -16,6 +16,7 @@ export function trueRange(candle: Candle, previousClose: f64): f64 {
   return max(candle.high - candle.low, max(abs(candle.high - previousClose), abs(candle.low - previousClose)));
 }
 
+/** A ratio of prices means nothing unless both are above 0. */
 export function percentChange(from: f64, to: f64): f64 {
-  return 100 * ((to - from) / from);
+  return from > 0 && to > 0 ? 100 * ((to - from) / from) : NaN;
 }

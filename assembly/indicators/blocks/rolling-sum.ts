@@ -21,7 +21,7 @@ export class RollingSum {
     this.sum += value - dropped;
     this.peak = max(this.peak, this.sum);
     this.steps++;
-    if (isNaN(dropped) || this.sum < this.peak * SHRUNK_FRACTION || isDueForRecompute(this.steps, period)) {
+    if (isNaN(this.sum) || this.sum < this.peak * SHRUNK_FRACTION || isDueForRecompute(this.steps, period)) {
       let sum: f64 = 0;
       for (let index = 0; index < period; index++) sum += ring.at(index, period);
       this.sum = sum;

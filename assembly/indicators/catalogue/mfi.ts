@@ -14,7 +14,9 @@ export function stepMfi(state: usize, args: Arguments, candle: Candle, outputs: 
   const previous = firstBlock<Previous>(state).swap(price);
   if (isNaN(previous)) return;
   const flow = differ(price, previous) ? price * candle.volume : 0;
-  const inflow = nextBlock<RollingSum>(RollingSum.sizeBytes(period)).add(price > previous ? flow : 0, period);
+  // An infinite inflow leaves no value for as long as a price of 0 or less is in the window.
+  const rise = price <= 0 ? Infinity : price > previous ? flow : 0;
+  const inflow = nextBlock<RollingSum>(RollingSum.sizeBytes(period)).add(rise, period);
   const total = inflow + nextBlock<RollingSum>().add(price < previous ? flow : 0, period);
   outputs.set(0, total === 0 ? 0 : 100 * (inflow / total));
 }

@@ -6,5 +6,6 @@ export function natrBytes(_args: Arguments): usize {
 }
 
 export function stepNatr(state: usize, args: Arguments, candle: Candle, outputs: Outputs): void {
-  outputs.set(0, 100 * (changetype<AverageRange>(state).add(candle, args.whole(0)) / candle.close));
+  const range = changetype<AverageRange>(state).add(candle, args.whole(0));
+  if (candle.close > 0) outputs.set(0, 100 * (range / candle.close));
 }

@@ -2,7 +2,7 @@ import { Column } from "../../layout";
 import { config } from "../../state/config";
 import { setValue } from "../../state/result";
 import { SignalState } from "../../state/signal-state";
-import { isDueForRecompute, SHRUNK_FRACTION } from "../drift";
+import { isDueForRecompute, MAX_ROLLING_BARS, SHRUNK_FRACTION } from "../drift";
 
 @unmanaged
 class LogReturn {
@@ -18,7 +18,8 @@ export function stepRealizedVolatility(state: SignalState, endNs: i64, sizeNs: i
   const returns = state.returns;
   const item = changetype<LogReturn>(returns.push(ITEM_BYTES));
   item.endNs = endNs;
-  item.value = Math.log(close / state.lastClose);
+  // A return without a value spoils the sums, and so the volatility, until it has left the window.
+  item.value = close > 0 && state.lastClose > 0 ? Math.log(close / state.lastClose) : NaN;
   const added = item.value - state.returnOrigin;
   state.returnSum += added;
   state.returnSquares += added * added;
@@ -27,7 +28,7 @@ export function stepRealizedVolatility(state: SignalState, endNs: i64, sizeNs: i
   while (!returns.isEmpty) {
     const oldest = changetype<LogReturn>(returns.head);
     const spanNs = config.volOverBars ? <i64>(returns.sizeBytes / ITEM_BYTES) * sizeNs : endNs - oldest.endNs + 1;
-    if (spanNs <= config.volWindowNs) break;
+    if (spanNs <= config.volWindowNs && returns.sizeBytes <= MAX_ROLLING_BARS * ITEM_BYTES) break;
     const removed = oldest.value - state.returnOrigin;
     state.returnSum -= removed;
     state.returnSquares -= removed * removed;
@@ -37,9 +38,17 @@ export function stepRealizedVolatility(state: SignalState, endNs: i64, sizeNs: i
   const items = returns.sizeBytes / ITEM_BYTES;
   state.returnSteps++;
   if (items < 2) return;
+  const isSpoiled = isNaN(state.returnSquares);
+  if (isSpoiled && holdsReturnWithoutValue(state)) return;
   const hasShrunk = squaredDeviations(state, <f64>items) < state.returnSquaresPeak * SHRUNK_FRACTION;
-  if (hasShrunk || isDueForRecompute(state.returnSteps, items)) recomputeSums(state, <f64>items);
+  if (isSpoiled || hasShrunk || isDueForRecompute(state.returnSteps, items)) recomputeSums(state, <f64>items);
   setValue(Column.VolRealized, Math.sqrt(max(squaredDeviations(state, <f64>items), 0) / <f64>items));
+}
+
+function holdsReturnWithoutValue(state: SignalState): bool {
+  let at = state.returns.tail;
+  while (at > state.returns.head && !isNaN(changetype<LogReturn>(at - ITEM_BYTES).value)) at -= ITEM_BYTES;
+  return at > state.returns.head;
 }
 
 function squaredDeviations(state: SignalState, items: f64): f64 {

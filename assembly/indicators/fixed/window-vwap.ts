@@ -2,7 +2,7 @@ import { Column } from "../../layout";
 import { config } from "../../state/config";
 import { getValue, setValue, vwapOf } from "../../state/result";
 import { SignalState } from "../../state/signal-state";
-import { isDueForRecompute, SHRUNK_FRACTION } from "../drift";
+import { isDueForRecompute, MAX_ROLLING_BARS, SHRUNK_FRACTION } from "../drift";
 
 // An item is a bar's end, then its two weights.
 const WEIGHTS = 8;
@@ -11,7 +11,8 @@ const ITEM_BYTES: usize = 24;
 export function stepWindowVwap(state: SignalState, endNs: i64, weights: v128): void {
   const bars = state.vwapBars;
   let sums = state.windowWeights;
-  for (; !bars.isEmpty && load<i64>(bars.head) <= endNs - config.vwapWindowNs; bars.head += ITEM_BYTES) {
+  for (; !bars.isEmpty; bars.head += ITEM_BYTES) {
+    if (load<i64>(bars.head) > endNs - config.vwapWindowNs && bars.sizeBytes < MAX_ROLLING_BARS * ITEM_BYTES) break;
     sums = f64x2.sub(sums, v128.load(bars.head, WEIGHTS));
   }
   const wasEmpty = bars.isEmpty;

@@ -6,9 +6,17 @@ import { integer, oneOf, type ValueType } from "../../settings/value-types.js";
 import { HOUR_MS } from "../../time.js";
 import { addSettingFlags, typedFlag } from "../shared/flags.js";
 
-const { watermarkIdleTimeoutMs } = RUN_TABLE;
+const { historyFile, watermarkIdleTimeoutMs } = RUN_TABLE;
 const { marketHolidays, httpHost, httpPort, httpToken } = OBSERVE_TABLE;
-export const LIVE_TABLE = { ...ENGINE_TABLE, watermarkIdleTimeoutMs, marketHolidays, httpHost, httpPort, httpToken };
+export const LIVE_TABLE = {
+  ...ENGINE_TABLE,
+  historyFile,
+  watermarkIdleTimeoutMs,
+  marketHolidays,
+  httpHost,
+  httpPort,
+  httpToken,
+};
 
 export type LiveSettings = SettingsOf<typeof LIVE_TABLE>;
 

@@ -1,3 +1,4 @@
+import { SettingError } from "../../errors.js";
 import { LocalEngine } from "../../service/local-engine.js";
 import { isRegularSession } from "../../service/status/nyse-calendar.js";
 import type { FeedPlan } from "../../sources/plan.js";
@@ -10,6 +11,8 @@ import type { FeedHandler } from "./handler.js";
 /** Runs a feed through an engine in this process, and prints what comes out. */
 export async function openPrinting(plan: FeedPlan, flags: LiveFlags, settings: LiveSettings): Promise<FeedHandler> {
   checkDestinations(flags, []);
+  if (settings.barsFrom === "bars")
+    throw new SettingError("live reads trades and quotes only: remove --bars-from bars");
   const engine = await LocalEngine.start({
     settings,
     mode: "live",
@@ -17,6 +20,7 @@ export async function openPrinting(plan: FeedPlan, flags: LiveFlags, settings: L
     http: flags.page && settings,
     isMarketOpen: (timeMs) => !plan.hasTradingHours || isRegularSession(timeMs, settings.marketHolidays ?? []),
   });
+  if (engine.preloaded !== undefined) tell(`From history, ${engine.preloaded}`);
   if (engine.url !== undefined) tell(`The live page is at ${engine.url}`);
   const outputs = new ResultWriter(flags, { isStaged: false });
   const samples = new RejectSamples();

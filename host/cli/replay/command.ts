@@ -8,7 +8,7 @@ export function addReplayCommand(program: Command): void {
     .command("replay")
     .description("Compute bars and signals from recorded trades, quotes or bars");
   addReplayFlags(command).action(async (paths: string[], flags) => {
-    const settings = resolveSettings(REPLAY_TABLE, { flags, environment: process.env, warn });
+    const settings = resolveSettings(REPLAY_TABLE, { flags, environment: process.env, warn, infersInputBarSize: true });
     await (await import("./replay.js")).replay(paths, flags, settings);
   });
 }

@@ -1,17 +1,20 @@
 import type { Command } from "commander";
 import { ENGINE_TABLE } from "../../settings/engine-table.js";
+import { RUN_TABLE } from "../../settings/service-table.js";
 import type { SettingsOf } from "../../settings/setting.js";
 import { SINK_AND_S3_TABLE } from "../../settings/sink-table.js";
 import { oneOf } from "../../settings/value-types.js";
 import { addFileFlags, addSettingFlags, type FileFlags, type ResultFlags, typedFlag } from "../shared/flags.js";
 
-export const REPLAY_TABLE = { ...ENGINE_TABLE, ...SINK_AND_S3_TABLE };
+export const REPLAY_TABLE = { ...ENGINE_TABLE, historyFile: RUN_TABLE.historyFile, ...SINK_AND_S3_TABLE };
 
 export type ReplaySettings = SettingsOf<typeof REPLAY_TABLE>;
 
 export interface ReplayFlags extends FileFlags, ResultFlags {
-  /** As the user wrote it. The checked value is among the settings. */
+  /** As the user wrote them. The checked values are among the settings. */
   inputBarSize?: string;
+  timeframes?: string;
+  barsFrom?: string;
   asLive?: true;
   strict?: true;
 }

@@ -27,6 +27,12 @@ export function tellOutcome(outcome: Outcome, flags: ReplayFlags, settings: Repl
   tellSummary(core.counts, rejects, elapsedMs, NOTES[way]);
   if (way === "live") tellAdvice(Tallies.take(core.wasm).advise(settings.maxOutOfOrderMs), settings.maxOutOfOrderMs);
   if (flags.print === "bars" && core.counts.bars === 0 && core.counts.signals > 0) {
-    warn("ready-made bars give only signals: leave out --print bars");
+    warn("ready-made bars give only signals: leave out --print bars, or resample them with --timeframes");
+  }
+  const { accepted, bars, signals } = core.counts;
+  if (way === "live" && core.settings.barsFrom === "trades" && accepted > 0 && bars === 0) {
+    const wantsBars = signals === 0 || flags.timeframes !== undefined;
+    if (wantsBars)
+      warn("no trade has made a bar: for quotes give --bars-from mid, and to resample bars --bars-from bars");
   }
 }

@@ -1,21 +1,27 @@
 // Describes how each file was interpreted, so that the user can spot a wrong guess.
+
 import { Kind } from "../../../assembly/layout.js";
 import type { ReadOptions } from "../../files/content.js";
 import type { Pass } from "../../files/passes.js";
 import type { Reading } from "../../files/reader.js";
-import { durationText, formatInstantNs } from "../../time.js";
+import { timeframeName } from "../../settings/timeframes.js";
+import { formatInstantNs } from "../../time.js";
 import { counted } from "../shared/terminal.js";
 
 const MAX_GROUPS = 10;
 const BAR_SIZE_ORIGINS = { given: "", inferred: " (from the files)", default: " (assumed; see --input-bar-size)" };
+const CHOICES = {
+  mid: "There are only quotes, so bars are built from their mid prices",
+  bars: "There are only bars, so they are resampled to the timeframes",
+};
 
 /** Files that were read in the same way are described together. */
 export function describeReadings(
   readings: readonly Reading[],
   options: ReadOptions,
-  barSize: Pass["barSize"],
+  { barSize, chosenSource, preloaded }: Pass,
 ): string[] {
-  const bars = `bars of ${durationText(barSize.sizeMs)}${BAR_SIZE_ORIGINS[barSize.origin]}`;
+  const bars = `bars of ${timeframeName(barSize.size)}${BAR_SIZE_ORIGINS[barSize.origin]}`;
   const groups = new Map<string, { heading: string; details: string[]; files: Reading[] }>();
   for (const reading of readings) {
     const { format, layout, columns, zone, notes } = reading.recognised;
@@ -33,6 +39,8 @@ export function describeReadings(
     return [`${files[0]?.name}${others}: ${heading}`, ...[...timeRange(files), ...details].map((line) => `  ${line}`)];
   });
   if (groups.size > MAX_GROUPS) lines.push(`and ${counted(groups.size - MAX_GROUPS, "other kind")} of file`);
+  if (chosenSource) lines.push(`${CHOICES[chosenSource]} (--bars-from ${chosenSource})`);
+  if (preloaded) lines.push(`From history, ${preloaded}`);
   return lines;
 }
 

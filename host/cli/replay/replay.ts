@@ -1,10 +1,12 @@
 // A replay is a series of passes, of which only the last one counts. A pass that finds the files out of order or not
 // clean is thrown away, and `withRestarts` begins another. So all state belongs to one call of `runPass`, and nothing
 // is reported until a pass has returned its outcome.
+
 import { InputError } from "../../errors.js";
 import { findInputFiles } from "../../files/find-files.js";
-import { type Pass, withRestarts } from "../../files/passes.js";
+import { type Pass, type PassOptions, withRestarts } from "../../files/passes.js";
 import { completeS3Settings } from "../../settings/s3-table.js";
+import { flagName, variableName } from "../../settings/setting.js";
 import { configuredSinks } from "../../sinks/index.js";
 import { Progress } from "../shared/progress.js";
 import { checkDestinations, ResultWriter } from "../shared/result-writer.js";
@@ -22,9 +24,18 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
   const hasSinks = configuredSinks(settings).length > 0;
   const sinks = hasSinks ? await (await import("./sinks.js")).ReplaySinks.open(settings) : undefined;
   const job: Job = { files, sinks, progress: new Progress() };
-  const hasBarSize = flags.inputBarSize !== undefined || Boolean(process.env.TA_INPUT_BAR_SIZE?.trim());
+  const isInEnvironment = (key: string) => !(key in flags) && Boolean(process.env[variableName(key)]?.trim());
+  const isGiven = (key: keyof ReplayFlags) => flags[key] !== undefined || isInEnvironment(key);
+  const options: PassOptions = {
+    ...flags,
+    historyFile: settings.historyFile,
+    hasBarSize: isGiven("inputBarSize"),
+    hasSource: isGiven("barsFrom"),
+    hasTimeframes: isGiven("timeframes"),
+    nameOf: (key) => (isInEnvironment(key) ? variableName(key) : flagName(key)),
+  };
   try {
-    const outcome = await withRestarts(files, settings, { ...flags, hasBarSize }, (pass) => runPass(pass, job, flags));
+    const outcome = await withRestarts(files, settings, options, (pass) => runPass(pass, job, flags));
     tellOutcome(outcome, flags, settings, performance.now() - startedMs);
     sinks?.tell();
     if (outcome.core.counts.accepted === 0) {
@@ -54,7 +65,7 @@ async function runPass(pass: Pass, job: Job, flags: ReplayFlags): Promise<Outcom
       results.reject(letter);
     });
     // The sinks are loaded before the results are published, so that a closed pipe does not cost them their rows.
-    const inputs = describeReadings(await playWithSinks(pass, core, job), flags, pass.barSize);
+    const inputs = describeReadings(await playWithSinks(pass, core, job), flags, pass);
     await results.publish({ counts: core.counts, inputs, rejects: rejects.byReason });
     return { way: pass.way, core, inputs, rejects };
   } finally {

@@ -8,7 +8,7 @@ import { matching, oneOf, timeZone, trueOrFalse, type ValueType } from "../../se
 export function addSettingFlags(command: Command, table: Table): Command {
   command.optionsGroup("Settings:");
   for (const [key, setting] of Object.entries(table)) {
-    const flag = flagName(key);
+    const flag = flagName(setting.flag ?? key);
     const help = `${setting.help} (default: ${setting.default ?? setting.otherwise ?? "off"}, env: ${variableName(key)})`;
     command.option(`${flag} <${setting.type.placeholder}>`, help);
     if (setting.type === trueOrFalse) command.addOption(new Option(flag.replace("--", "--no-")).hideHelp());

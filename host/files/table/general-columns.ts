@@ -13,6 +13,9 @@ export const NEEDED_ROLES: Readonly<Record<EventKind, readonly Role[]>> = {
   bars: ["time", "open", "high", "low", "close"],
 };
 
+const SIZES = ["bid_size", "ask_size"] as const;
+const RANGE = ["open", "high", "low"] as const;
+
 export interface Evidence {
   name: string;
   /** Empty for a file that has none. */
@@ -76,7 +79,17 @@ export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
   if (kind === "bars" && assign("close", positionsOf(header.map(looseKey), ["last", "lastprice", "price"]))) {
     notes.push(`${header[columns.close ?? 0]?.trim()} taken as the close`);
   }
-  for (const role of ["bid_size", "ask_size"] as const) if (chosen[role] === null) constants[role] = "0";
+  for (const role of SIZES) if (chosen[role] === null) constants[role] = "0";
+  const lacks = (role: Role) => !(role in columns || role in constants);
+  const mayBe = (pattern: RegExp) => header.some((cell, position) => isFree(position) && pattern.test(coreKey(cell)));
+  if (kind === "quotes" && header.length > 0 && SIZES.every(lacks) && !mayBe(/size|sz|vol|qty|quantity|amount/)) {
+    for (const role of SIZES) constants[role] = "0";
+    notes.push("no sizes, taken as 0");
+  }
+  if (kind === "bars" && columns.close !== undefined && RANGE.every(lacks) && !mayBe(/open|high|low/)) {
+    for (const role of RANGE) columns[role] = columns.close;
+    notes.push("only closes, which stand for open, high and low");
+  }
   const missing = NEEDED_ROLES[kind].filter((role) => !(role in columns || role in constants));
   if (missing.length > 0) {
     const present = header.length > 0 ? `among ${listColumns(header)}` : "and no header";

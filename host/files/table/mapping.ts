@@ -1,4 +1,5 @@
 // Which column of a table plays which part.
+import type { Timeframe } from "../../settings/timeframes.js";
 import type { EventKind } from "../content.js";
 
 /** As the core's CSV scanner names them. `date` completes a `time` that is only a time of day. */
@@ -26,6 +27,6 @@ export interface Mapping {
   symbol?: string;
   zone?: string;
   dateOrder?: "dmy" | "mdy" | "ymd";
-  barSizeMs?: number;
+  barSize?: Timeframe;
   notes?: string[];
 }

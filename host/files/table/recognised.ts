@@ -23,7 +23,7 @@ export function describe(
   return {
     format: "csv",
     defaultSymbol: options.symbol ?? mapping.symbol,
-    barSizeMs: mapping.barSizeMs,
+    barSize: mapping.barSize,
     recognised: {
       format: table.format,
       layout: mapping.layout,

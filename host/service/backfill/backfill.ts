@@ -1,4 +1,5 @@
 // Recomputes a range of `event_ts` from the input topics.
+
 import { Column, ResultFlag } from "../../../assembly/layout.js";
 import type { Counts } from "../../engine/records.js";
 import { TidemarkError } from "../../errors.js";
@@ -8,6 +9,7 @@ import { PartitionedCore } from "../../log/partitioned-core.js";
 import type { OffsetRange } from "../../log/range-driver.js";
 import type { RangeContext } from "../../log/range-reader.js";
 import type { ServiceSettings } from "../../settings/service.js";
+import { isActivity } from "../../settings/timeframes.js";
 import type { Loader } from "../../sinks/loader.js";
 import type { TimeRange } from "../../sinks/sink.js";
 import { formatInstant, MINUTE_MS } from "../../time.js";
@@ -108,7 +110,12 @@ function checkStart(job: Backfill, ranges: readonly FoundRange[], firstsMs: read
       throw new TidemarkError(`Kafka no longer holds the range: ${place} begins at ${formatInstant(firstMs)}`);
     } else heldFromMs = Math.max(heldFromMs, firstMs);
   }
-  if (heldFromMs <= warmMs) return;
+  if (settings.timeframes.some(isActivity) && ranges.some(({ offset }) => offset > 0)) {
+    job.warn(
+      `tick, volume and dollar bars are counted from ${formatInstant(heldFromMs)}, and so end elsewhere than those of a run that began earlier`,
+    );
+  }
+  if (heldFromMs <= warmMs || (warmMs === 0 && !ranges.some(({ mayBeCut }) => mayBeCut))) return;
   job.warn(
     `the warm-up begins at ${formatInstant(heldFromMs)}, not ${formatInstant(warmMs)}: indicators lack any earlier events`,
   );

@@ -5,6 +5,7 @@ import type { InputPartition, SourcePartition, TopicIds } from "../../log/ports.
 import { type OffsetRange, RangeDriver } from "../../log/range-driver.js";
 import { RangeReader } from "../../log/range-reader.js";
 import { lesser, MINUTE_MS, NEVER_NS } from "../../time.js";
+import { preloadHistory } from "../history.js";
 import { openCore, type StateContext } from "./context.js";
 import type { StoredState } from "./stored-state.js";
 import { isRecreated } from "./topic-ids.js";
@@ -62,6 +63,11 @@ export async function coldStart(
     isRecreated(topic, stored.base?.topicIds, topicIds),
   );
   const core = openCore(context, context.settings);
+  const { historyFile } = context.settings;
+  if (historyFile !== undefined) {
+    const history = await preloadHistory(historyFile, core.core);
+    context.logger.info({ shard: context.shard, history }, "history preloaded");
+  }
   if (context.settings.warmupMs > 0) await warmUp(context, core, positions);
   else for (const partition of positions) core.apply({ kind: "add", partition });
   return core;

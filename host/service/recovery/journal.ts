@@ -3,17 +3,19 @@
 
 import { pack } from "msgpackr/pack";
 import { unpack } from "msgpackr/unpack";
+import { formatFor } from "../../engine/saved-state.js";
 import { TidemarkError } from "../../errors.js";
 import type { Batch } from "../../log/batch.js";
 import type { FrameRun } from "../../log/frames.js";
 import type { PartitionedCore } from "../../log/partitioned-core.js";
 import type { InputPartition, TopicIds } from "../../log/ports.js";
 import { NO_LIMITS, type Step } from "../../log/step.js";
-import type { EngineSettings } from "../../settings/index.js";
+import { type EngineSettings, engineSettingsOf } from "../../settings/index.js";
 import type { Lineage } from "./checkpoint.js";
 import { digestInput, type InputDigest } from "./digests.js";
 
-export const JOURNAL_FORMAT_VERSION = 1;
+/** Version 2 differs only in the settings that a step may hold, which an older build would misread. */
+export const JOURNAL_FORMAT_VERSION = 2;
 const LONGEST_INGEST_BYTES = 48;
 
 /**
@@ -98,7 +100,7 @@ export class NewerJournalError extends TidemarkError {
 
   constructor(version: number, lineage: Lineage | undefined) {
     super(
-      `the journal has format version ${version}, and this Tidemark reads version ${JOURNAL_FORMAT_VERSION}: upgrade it, or start with --from-savepoint or --fresh-start`,
+      `the journal has format version ${version}, and this Tidemark reads up to version ${JOURNAL_FORMAT_VERSION}: upgrade it, or start with --from-savepoint or --fresh-start`,
     );
     this.lineage = lineage;
   }
@@ -111,7 +113,8 @@ export function journalStepBytes(step: JournalStep): number {
 }
 
 export function encodeJournalRecord(record: JournalRecord): Uint8Array {
-  return Buffer.from(pack({ version: JOURNAL_FORMAT_VERSION, ...record }));
+  const isNew = record.steps.some((step) => step[0] === "settings" && formatFor(engineSettingsOf(step[1])) > 1);
+  return Buffer.from(pack({ version: isNew ? JOURNAL_FORMAT_VERSION : 1, ...record }));
 }
 
 export function decodeJournalRecord(bytes: Uint8Array): JournalRecord {
@@ -121,7 +124,7 @@ export function decodeJournalRecord(bytes: Uint8Array): JournalRecord {
   } catch {
     // The error below says what is wrong.
   }
-  if (record?.version === JOURNAL_FORMAT_VERSION) return record;
+  if (record?.version === 1 || record?.version === JOURNAL_FORMAT_VERSION) return record;
   if (typeof record?.version === "number") throw new NewerJournalError(record.version, record.lineage);
   throw new TidemarkError(
     "the journal topic holds a record that Tidemark did not write: give TA_JOURNAL_TOPIC a topic of its own",

@@ -67,8 +67,8 @@ export class ClickHouseStoredRows implements StoredRows {
     return connection.select<WindowFields>(
       `read table ${connection.database}.${table}`,
       `SELECT symbol, toFloat64(toUnixTimestamp64Milli(event)) AS event_ts, ifNull(size, '') AS window_size,
-         toFloat64(toUnixTimestamp64Milli(start)) AS window_start
-       FROM (SELECT symbol, event_ts AS event, window_size AS size, window_start AS start
+         toFloat64(toUnixTimestamp64Milli(start)) AS window_start, toFloat64(number) AS seq
+       FROM (SELECT symbol, event_ts AS event, window_size AS size, window_start AS start, seq AS number
          FROM ${connection.path(table)} WHERE ${within(range)})`,
     );
   }

@@ -7,7 +7,7 @@ import { NS_PER_MS } from "../../time.js";
 import type { TimeRange, WindowFields } from "../sink.js";
 import { includes, type LakeFile, overlaps, TABLE_COLUMNS, type TableName } from "./layout.js";
 
-const WINDOW_COLUMNS: (keyof WindowFields)[] = ["symbol", "event_ts", "window_size", "window_start"];
+const WINDOW_COLUMNS: (keyof WindowFields)[] = ["symbol", "event_ts", "seq", "window_size", "window_start"];
 
 // The library's own decoder would drop a byte order mark at the start of a text.
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });

@@ -1,5 +1,7 @@
 // How rows are named and spelled in Redis.
+
 import { type BarRow, type FlatRow, SIGNAL_COLUMNS, type SignalRow } from "../../records/flat.js";
+import { isActivity, nameOfSize } from "../../settings/timeframes.js";
 import { durationText } from "../../time.js";
 import { isFromInputBar } from "../sink.js";
 
@@ -14,8 +16,19 @@ export const BAR_FIELDS = [...BAR_VALUES, ...BAR_STAMPS.map((column) => `bar_${c
 
 /** `<timeframe>:<symbol>`, the end of a key. */
 export function seriesOf(row: FlatRow): string {
-  const timeframe = isFromInputBar(row) ? "input" : durationText(row.event_ts - Number(row.window_start));
+  const timeframe = isFromInputBar(row)
+    ? "input"
+    : (nameOfSize(row.window_size) ?? durationText(row.event_ts - Number(row.window_start)));
   return `${timeframe}:${row.symbol}`;
+}
+
+/** The field that orders a series' windows. Activity bars can end within one millisecond. */
+export function rankField(row: FlatRow): "seq" | "event_ts" {
+  return isActivity(row.window_size) ? "seq" : "event_ts";
+}
+
+export function rankOf(row: FlatRow): number {
+  return row[rankField(row)];
 }
 
 /** Returns alternating names and values, as HSET takes them. */

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import type { BarRow, FlatRow, SignalRow } from "../../records/flat.js";
 import { isFromInputBar } from "../sink.js";
-import { BAR_FIELDS, barFields, signalFields } from "./fields.js";
+import { BAR_FIELDS, barFields, rankField, rankOf, signalFields } from "./fields.js";
 
 /** The limit for one series. The oldest bars are dropped first, so the newest window always arrives. */
 export const MAX_WAITING_BARS = 64;
@@ -26,7 +26,7 @@ for key, wanted in pairs({ [hash] = 'hash', [waiting] = 'zset' }) do
   if found ~= wanted and found ~= 'none' then redis.call('DEL', key) end
 end
 
-local held = redis.call('HMGET', hash, 'event_ts', 'revision', 'ingest_ts', 'bar_revision', 'bar_ingest_ts')
+local held = redis.call('HMGET', hash, ARGV[2], 'revision', 'ingest_ts', 'bar_revision', 'bar_ingest_ts')
 for index = 1, 5 do held[index] = tonumber(held[index]) or -math.huge end
 local heldTime = held[1]
 
@@ -97,12 +97,13 @@ end
 export const SCRIPT_SHA = createHash("sha1").update(SCRIPT).digest("hex");
 
 function scriptRow(kind: "bar" | "signal" | "input", row: FlatRow, fields: string[]) {
-  return { kind, time: `${row.event_ts}`, revision: `${row.revision}`, ingested: `${row.ingest_ts}`, fields };
+  return { kind, time: `${rankOf(row)}`, revision: `${row.revision}`, ingested: `${row.ingest_ts}`, fields };
 }
 
 /** Returns the arguments of EVAL after the script. The rows go as one, because the client's cost is per argument. */
 export function scriptArguments(series: string, { bars, signal }: Update): string[] {
   const rows = bars.map((bar) => scriptRow("bar", bar, barFields(bar)));
   if (signal) rows.push(scriptRow(isFromInputBar(signal) ? "input" : "signal", signal, signalFields(signal)));
-  return ["2", `tidemark:${series}`, `tidemark:waiting:${series}`, JSON.stringify(rows)];
+  const ranksBy = rankField((signal ?? bars[0]) as FlatRow);
+  return ["2", `tidemark:${series}`, `tidemark:waiting:${series}`, JSON.stringify(rows), ranksBy];
 }

@@ -2,7 +2,7 @@ import type { BarRow, FlatRow, SignalRow } from "../../records/flat.js";
 import type { SinkSettings } from "../../settings/sink-table.js";
 import { isFromInputBar, type Rows, type Sink } from "../sink.js";
 import { Connection } from "./connection.js";
-import { seriesOf } from "./fields.js";
+import { rankOf, seriesOf } from "./fields.js";
 import { MAX_WAITING_BARS, SCRIPT, SCRIPT_SHA, scriptArguments, type Update } from "./script.js";
 
 const TIMEOUT_MS = 5000;
@@ -14,7 +14,7 @@ const WRITE_PROBE = ["eval", "return redis.call('HDEL', KEYS[1], '')", "1", "tid
 
 /** The same order as the script's: by window, then revision, then `ingest_ts`. */
 function supersedes(row: FlatRow, other: FlatRow): boolean {
-  return (row.event_ts - other.event_ts || row.revision - other.revision || row.ingest_ts - other.ingest_ts) >= 0;
+  return (rankOf(row) - rankOf(other) || row.revision - other.revision || row.ingest_ts - other.ingest_ts) >= 0;
 }
 
 /** Keeps the newest bar and signal of each symbol and timeframe in a hash. */
@@ -72,18 +72,18 @@ export class RedisSink implements Sink {
     const update = this.#updateOf(signal);
     if (update.signal && !supersedes(signal, update.signal)) return;
     update.signal = signal;
-    update.bars = update.bars.filter((bar) => bar.event_ts >= signal.event_ts);
+    update.bars = update.bars.filter((bar) => rankOf(bar) >= rankOf(signal));
   }
 
   #addBar(bar: BarRow): void {
     const { bars, signal } = this.#updateOf(bar);
-    if (signal && bar.event_ts < signal.event_ts) return;
-    const found = bars.findIndex((other) => other.event_ts >= bar.event_ts);
+    if (signal && rankOf(bar) < rankOf(signal)) return;
+    const found = bars.findIndex((other) => rankOf(other) >= rankOf(bar));
     const next = bars[found];
     if (next === undefined) bars.push(bar);
-    else if (next.event_ts > bar.event_ts) bars.splice(found, 0, bar);
+    else if (rankOf(next) > rankOf(bar)) bars.splice(found, 0, bar);
     else if (supersedes(bar, next)) bars[found] = bar;
-    const paired = bars[0]?.event_ts === signal?.event_ts ? 1 : 0;
+    const paired = bars[0] && signal && rankOf(bars[0]) === rankOf(signal) ? 1 : 0;
     if (bars.length > paired + MAX_WAITING_BARS) bars.splice(paired, 1);
   }
 }

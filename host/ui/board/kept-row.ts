@@ -1,7 +1,9 @@
 import { Column, type ResultFlag } from "../../../assembly/layout.js";
 import { RecordBuilder, type RowReader } from "../../engine/record-builder.js";
 import type { Bar, Signal } from "../../engine/records.js";
-import type { ResultRows } from "../../engine/result-rows.js";
+import { type ResultRows, timeframeOf } from "../../engine/result-rows.js";
+import type { TimeframeFacts } from "../../settings/timeframes.js";
+import { chartTimeMs } from "../chart-time.js";
 import { FIELDS, type Field } from "../shared/columns.js";
 
 const POINT_COLUMNS = FIELDS.map(
@@ -10,7 +12,7 @@ const POINT_COLUMNS = FIELDS.map(
 const records = new RecordBuilder();
 
 /** What all results of one engine share. */
-export type RowShape = Pick<ResultRows, "indicatorKeys" | "labels">;
+export type RowShape = Pick<ResultRows, "indicatorKeys" | "timeframes" | "labels">;
 
 export function widthOf({ indicatorKeys }: RowShape): number {
   return Column.Indicators + indicatorKeys.length;
@@ -31,7 +33,16 @@ export class KeptRow {
   }
 
   get startMs(): number {
-    return this.value(Column.StartMs) + this.value(Column.StartExtraNs) / 1e6;
+    return chartTimeMs(
+      this.timeframe,
+      this.value(Column.StartMs),
+      this.value(Column.StartExtraNs),
+      this.value(Column.Seq),
+    );
+  }
+
+  get timeframe(): TimeframeFacts {
+    return timeframeOf(this.#shape.timeframes, this.value(Column.Flags));
   }
 
   value(column: Column): number {
@@ -72,7 +83,7 @@ export class KeptRow {
       value: (column) => this.value(column),
       has: (flag) => this.has(flag),
       symbol: () => this.symbol,
-      seq: () => Math.floor(this.value(Column.StartMs) / this.value(Column.SizeMs)),
+      timeframe: () => this.timeframe,
       source: () => this.source,
     };
   }

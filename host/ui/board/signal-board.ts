@@ -1,7 +1,8 @@
-import { Column, ResultFlag } from "../../../assembly/layout.js";
+import { ResultFlag } from "../../../assembly/layout.js";
 import type { ResultRows } from "../../engine/result-rows.js";
 import type { ResultStage } from "../../observe/readings.js";
-import { DAY_MS, durationText, HOUR_MS } from "../../time.js";
+import { compareTimeframes, type TimeframeFacts } from "../../settings/timeframes.js";
+import { DAY_MS, HOUR_MS } from "../../time.js";
 import { History } from "./history.js";
 import { KeptRow, widthOf } from "./kept-row.js";
 
@@ -13,9 +14,9 @@ const MAX_STAGED_PREVIEWS = 50_000;
 /** While nobody looks, committed rows are filed only when this many wait. Each series is then fetched from memory once. */
 const MAX_UNFILED_ROWS = 4096;
 
-/** The results of one symbol and size. */
+/** The results of one symbol and timeframe. */
 export interface Series {
-  readonly sizeMs: number;
+  readonly facts: TimeframeFacts;
   readonly isInputBar: boolean;
   /** As in `1s` or `1m-input`. */
   readonly timeframe: string;
@@ -48,7 +49,7 @@ function moveTo({ row, width, symbols, sources }: StagedRows, index: number): Ke
 }
 
 function copyRows(rows: ResultRows, wantsPreviews: boolean): StagedRows {
-  const shape = { indicatorKeys: rows.indicatorKeys, labels: rows.labels };
+  const shape = { indicatorKeys: rows.indicatorKeys, timeframes: rows.timeframes, labels: rows.labels };
   const width = widthOf(shape);
   const cells = new Float64Array(rows.length * width);
   const copy: StagedRows = { row: new KeptRow(shape, cells), width, symbols: [], sources: [], series: [] };
@@ -186,13 +187,13 @@ export class SignalBoard {
 
   /** Finds or creates the row's series. Beyond the limit, a new one is returned but not kept. */
   #seriesOf(row: KeptRow): Series {
-    const sizeMs = row.value(Column.SizeMs);
+    const facts = row.timeframe;
     const isInputBar = row.has(ResultFlag.FromInputBar);
     const siblings = this.#symbols.get(row.symbol) ?? [];
-    for (const known of siblings) if (known.sizeMs === sizeMs && known.isInputBar === isInputBar) return known;
-    const timeframe = `${durationText(sizeMs)}${isInputBar ? "-input" : ""}`;
+    for (const known of siblings) if (known.facts.name === facts.name && known.isInputBar === isInputBar) return known;
+    const timeframe = `${facts.name}${isInputBar ? "-input" : ""}`;
     const series: Series = {
-      sizeMs,
+      facts,
       isInputBar,
       timeframe,
       newest: undefined,
@@ -202,7 +203,8 @@ export class SignalBoard {
     };
     if (this.#seriesCount === this.#limits.series) return series;
     this.#seriesCount++;
-    const inOrder = (a: Series, b: Series) => a.sizeMs - b.sizeMs || Number(a.isInputBar) - Number(b.isInputBar);
+    const inOrder = (a: Series, b: Series) =>
+      compareTimeframes(a.facts, b.facts) || Number(a.isInputBar) - Number(b.isInputBar);
     this.#symbols.set(row.symbol, [...siblings, series].sort(inOrder));
     return series;
   }
@@ -227,7 +229,8 @@ export class SignalBoard {
     }
     for (const [symbol, siblings] of this.#symbols) {
       // A series is not silent before its next bar is due.
-      if (siblings.some(({ touchedMs, sizeMs }) => nowMs - touchedMs - sizeMs <= this.#limits.seriesAgeMs)) continue;
+      if (siblings.some(({ touchedMs, facts }) => nowMs - touchedMs - facts.sizeMs <= this.#limits.seriesAgeMs))
+        continue;
       for (const series of siblings) this.#dropHistory(series);
       this.#symbols.delete(symbol);
       this.#seriesCount -= siblings.length;

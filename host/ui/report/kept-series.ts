@@ -1,17 +1,20 @@
 import { deflateSync } from "node:zlib";
+import type { TimeframeFacts } from "../../settings/timeframes.js";
 import { FIELDS, firstFrom } from "../shared/columns.js";
 import type { SeriesEntry } from "../shared/page-data.js";
 
 const WIDTH = FIELDS.length;
 const GROWTH = 1.5;
 
-/** The bars of one symbol and size, in time order. A row holds a value for each of `FIELDS`, the start first. */
+/** The bars of one symbol and timeframe, in time order. A row holds a value for each of `FIELDS`, the start first. */
 export class KeptSeries {
   readonly entry: SeriesEntry;
+  readonly facts: TimeframeFacts;
   #cells = new Float64Array(4 * WIDTH);
 
-  constructor(symbol: string, sizeMs: number, isInputBar: boolean) {
-    this.entry = { symbol, sizeMs, isInputBar, bars: 0, omittedBars: 0 };
+  constructor(symbol: string, facts: TimeframeFacts, isInputBar: boolean) {
+    this.facts = facts;
+    this.entry = { symbol, timeframe: facts.name, isInputBar, bars: 0, omittedBars: 0 };
   }
 
   /** Adds a row, or replaces the one with its start. Returns by how much the number of kept rows grew. */

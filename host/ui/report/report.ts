@@ -1,7 +1,10 @@
 // Collects a replay's results, and writes them as one HTML page that needs no network.
+
 import { Column, ResultFlag } from "../../../assembly/layout.js";
 import type { Counts } from "../../engine/records.js";
 import type { ResultRows } from "../../engine/result-rows.js";
+import { compareTimeframes } from "../../settings/timeframes.js";
+import { chartTimeMs } from "../chart-time.js";
 import { page } from "../generated/report-page.js";
 import { FIELDS, type Field } from "../shared/columns.js";
 import { grouped } from "../shared/format.js";
@@ -63,7 +66,12 @@ export class Report {
       }
       let field = 0;
       for (const column of COLUMNS) this.#row[field++] = rows.value(column, row);
-      this.#row[0] = rows.value(Column.StartMs, row) + rows.value(Column.StartExtraNs, row) / 1e6;
+      this.#row[0] = chartTimeMs(
+        series.facts,
+        rows.value(Column.StartMs, row),
+        rows.value(Column.StartExtraNs, row),
+        rows.value(Column.Seq, row),
+      );
       this.#keptBars += series.put(this.#row, isRevision);
       if (this.#keptBars > this.#limits.bars) this.#makeRoom();
     }
@@ -71,8 +79,10 @@ export class Report {
 
   /** The page, in pieces. */
   *html({ counts, inputs, rejects }: ReportAbout): Iterable<string> {
+    const timeframes = this.#series.map(({ facts }) => facts).sort(compareTimeframes);
     const data: PageData = {
       series: this.#series.map(({ entry }) => entry),
+      timeframes: [...new Set(timeframes.map(({ name }) => name))],
       counts: { ...counts, rejected: Object.values(counts.rejected).reduce((sum, count) => sum + count, 0) },
       inputs,
       rejects,
@@ -89,12 +99,12 @@ export class Report {
 
   #seriesOf(rows: ResultRows, row: number): KeptSeries | undefined {
     const symbol = rows.symbol(row);
-    const sizeMs = rows.value(Column.SizeMs, row);
+    const facts = rows.timeframe(row);
     const isInputBar = rows.has(ResultFlag.FromInputBar, row);
     const siblings = this.#symbols.get(symbol) ?? [];
-    const known = siblings.find(({ entry }) => entry.sizeMs === sizeMs && entry.isInputBar === isInputBar);
+    const known = siblings.find(({ entry }) => entry.timeframe === facts.name && entry.isInputBar === isInputBar);
     if (known || (siblings.length === 0 && this.#symbols.size === this.#limits.symbols)) return known;
-    const series = new KeptSeries(symbol, sizeMs, isInputBar);
+    const series = new KeptSeries(symbol, facts, isInputBar);
     this.#symbols.set(symbol, [...siblings, series]);
     this.#series.push(series);
     return series;

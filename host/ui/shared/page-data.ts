@@ -2,7 +2,7 @@
 
 export interface SeriesEntry {
   symbol: string;
-  sizeMs: number;
+  timeframe: string;
   isInputBar: boolean;
   bars: number;
   /** How many earlier bars did not fit. */
@@ -15,6 +15,8 @@ export interface SeriesEntry {
  */
 export interface PageData {
   series: SeriesEntry[];
+  /** Those of all series, smallest first. */
+  timeframes: string[];
   counts: Record<"read" | "accepted" | "duplicate" | "ignored" | "rejected" | "bars" | "signals", number>;
   inputs: string[];
   rejects: { reason: string; count: number; samples: string[] }[];

@@ -10,6 +10,7 @@ import {
 import { missingForRedis, type RedisServer, startRedis } from "../../../scripts/servers/redis.js";
 import { scratchFile, scratchFolder, startTidemark, tidemark } from "../../cli/command.js";
 import type { Row } from "../../support/compare.js";
+import { queryDuckDb } from "../../support/duckdb.js";
 import { describeUnless } from "../../support/prerequisites.js";
 import { expectStoredRows, fromParquet, joined, lakeFiles } from "../../support/stored-rows.js";
 import { describeEach, STOCK_DAYS } from "../../support/tapes.js";
@@ -51,6 +52,38 @@ describeUnless(missingForRedis() ?? missingForClickHouse(), "replay into sinks",
       const newest = Object.fromEntries(hash.map(([name, text]) => [name, name === "symbol" ? text : Number(text)]));
       expectStoredRows([newest], expected.slice(-1));
     });
+  });
+
+  test("windows of every kind have keys of their own, also those that end in the same instant", async () => {
+    const rows = [1, 2, 3, 4].map((price) => `2025-03-13T19:59:59Z,S,${price},1\n`);
+    const file = scratchFile("a.csv", `time,symbol,price,size\n${rows.join("")}`);
+    const [database, lake] = [newDatabaseName(), scratchFolder()];
+    const env = { ...clickHouse.envFor(database), TA_REDIS_URL: redis.url, TA_LAKE_DIR: lake };
+    const sessions = ["--align", "session", "--session-starts", "09:30", "--session-ends", "16:00"];
+    const args = ["replay", file, "--timeframes", "1h,2h,1d,tick(1),volume(2)", ...sessions];
+    for (const written of [18, 0]) {
+      expect(await tidemark(args, { env })).toMatchObject({
+        code: 0,
+        stderr: expect.stringContaining(`Wrote ${written} rows to lake`),
+      });
+    }
+    const expected = [
+      "P1D 4",
+      "PT1H 4",
+      "PT2H 4",
+      "tick(1) 1",
+      "tick(1) 2",
+      "tick(1) 3",
+      "tick(1) 4",
+      "volume(2) 2",
+      "volume(2) 4",
+    ];
+    const outline = (stored) => stored.map(({ window_size, c }) => `${window_size} ${c}`).sort();
+    expect(outline(await clickHouse.query("SELECT * FROM ta_microbars FINAL", database))).toEqual(expected);
+    expect(outline(await queryDuckDb(`SELECT * FROM read_parquet('${lake}/bars/**/*.parquet')`))).toEqual(expected);
+    const keys = ["1d", "1h", "2h", "tick(1)", "volume(2)"].map((timeframe) => `tidemark:${timeframe}:S`);
+    expect((await reader.keys("*:S")).sort()).toEqual(keys);
+    expect(await Promise.all(keys.map((key) => reader.hget(key, "c")))).toEqual(keys.map(() => "4"));
   });
 
   test("a failed first attempt leaves no row", async () => {

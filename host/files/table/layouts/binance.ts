@@ -78,17 +78,16 @@ export const binance: Layout = (sample) => {
   if (!archive) return undefined;
   const [, symbol, interval = ""] = ARCHIVE_NAME.exec(sample.fileName) ?? [];
   const { kind, columns } = archive;
-  const barSizeMs = kind === "bars" ? (klineSpanMs(sample.rows) ?? duration("1s", "3d").parse(interval)) : undefined;
-  if (barSizeMs !== undefined && barSizeMs > DAY_MS) {
-    throw new InputError(
-      `${sample.name}: these klines are longer than a day, which is the longest bar; use 1d or less`,
-    );
+  const spanMs = kind === "bars" ? (klineSpanMs(sample.rows) ?? duration("1s", "3d").parse(interval)) : undefined;
+  const barSize = spanMs === 7 * DAY_MS ? "1w" : spanMs !== undefined && spanMs >= 28 * DAY_MS ? "1mo" : spanMs;
+  if (typeof barSize === "number" && barSize > DAY_MS) {
+    throw new InputError(`${sample.name}: these klines are longer than a day, but not a week or a month; use 1d`);
   }
   return {
     layout: `Binance ${archive.name}`,
     kind,
     columns,
     ...(symbol && { symbol }),
-    ...(barSizeMs && { barSizeMs }),
+    ...(barSize && { barSize }),
   };
 };

@@ -45,9 +45,9 @@ function priceConverter(column: string, isFixed: boolean): ((cell: string) => st
 }
 
 function bars({ header, rows }: Sample): LayoutMapping {
-  const barSizeMs = BAR_SIZE_MS_BY_RTYPE[Number(cellAt(rows[0], header.indexOf("rtype")))];
+  const barSize = BAR_SIZE_MS_BY_RTYPE[Number(cellAt(rows[0], header.indexOf("rtype")))];
   const columns = columnsNamed(header, { time: "ts_event", ...OHLCV });
-  return { layout: "Databento OHLCV", kind: "bars", columns, ...(barSizeMs && { barSizeMs }) };
+  return { layout: "Databento OHLCV", kind: "bars", columns, ...(barSize && { barSize }) };
 }
 
 /** The trades get no id, because one `sequence` covers every trade of a venue's message. */

@@ -10,7 +10,7 @@ export const nasdaq: Layout = ({ header }) => {
   return {
     layout: "Nasdaq",
     dateOrder: "mdy",
-    barSizeMs: DAY_MS,
+    barSize: DAY_MS,
     converterOf: (position) => (header[position] === "volume" ? noneAsZero : undefined),
   };
 };

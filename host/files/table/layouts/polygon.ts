@@ -17,10 +17,10 @@ function aggregateSizeMs({ name, header, rows }: Sample): number | undefined {
 }
 
 function aggregates(sample: Sample): LayoutMapping {
-  const barSizeMs = aggregateSizeMs(sample);
+  const barSize = aggregateSizeMs(sample);
   const names = { symbol: "ticker", time: "window_start", ...OHLCV, vwap: "vwap", trade_count: "transactions" };
   const columns = columnsNamed(sample.header, names);
-  return { layout: "Polygon aggregates", kind: "bars", columns, ...(barSizeMs && { barSizeMs }) };
+  return { layout: "Polygon aggregates", kind: "bars", columns, ...(barSize && { barSize }) };
 }
 
 function trades({ header }: Sample, time: string): LayoutMapping {

@@ -1,4 +1,3 @@
-import { durationText } from "../../../time.js";
 import { byField, type Columns } from "../../shared/columns.js";
 import { grouped, utcText } from "../../shared/format.js";
 import type { PageData, SeriesEntry } from "../../shared/page-data.js";
@@ -27,8 +26,8 @@ function describe({ bars, omittedBars }: SeriesEntry, { startMs }: Columns): str
   return `${grouped(bars)} ${bars === 1 ? "bar" : "bars"}${omitted}, ${first} to ${last.replace(first.slice(0, 11), "")} UTC`;
 }
 
-function nameOf({ sizeMs, isInputBar }: SeriesEntry): string {
-  return `${durationText(sizeMs)}${isInputBar ? " input" : ""}`;
+function nameOf({ timeframe, isInputBar }: SeriesEntry): string {
+  return `${timeframe}${isInputBar ? " input" : ""}`;
 }
 
 async function showSeries(chart: Chart, entry: SeriesEntry): Promise<void> {
@@ -45,7 +44,9 @@ async function showSeries(chart: Chart, entry: SeriesEntry): Promise<void> {
 }
 
 function showSymbol(chart: Chart, symbol: string): void {
-  const entries = data.series.filter((entry) => entry.symbol === symbol).sort((a, b) => a.sizeMs - b.sizeMs);
+  const entries = data.series
+    .filter((entry) => entry.symbol === symbol)
+    .sort((a, b) => data.timeframes.indexOf(a.timeframe) - data.timeframes.indexOf(b.timeframe));
   byId("timeframes").replaceChildren(...entries.map((entry) => button(nameOf(entry), () => showSeries(chart, entry))));
   const entry = entries.find((each) => chosen && nameOf(each) === nameOf(chosen)) ?? entries[0];
   if (entry) void showSeries(chart, entry);
