@@ -12,6 +12,7 @@ import { latency } from "./rows/latency.js";
 import { memory } from "./rows/memory.js";
 import { objects } from "./rows/objects.js";
 import { replay } from "./rows/replay.js";
+import { series } from "./rows/series.js";
 import { symbols } from "./rows/symbols.js";
 
 const BUILD = new URL("../build/", import.meta.url);
@@ -28,7 +29,7 @@ const DEFAULT_ROWS = {
   jsonl: replay("jsonl"),
   symbols,
 };
-const ROWS = new Map<string, Row>(Object.entries({ ...DEFAULT_ROWS, objects, corrections, memory }));
+const ROWS = new Map<string, Row>(Object.entries({ ...DEFAULT_ROWS, objects, corrections, memory, series }));
 
 const { values } = parseArgs({
   options: {

@@ -27,7 +27,7 @@ const code = (text: string | number | boolean) => `\`${text}\``;
 
 function markdownTable(table: Table): string {
   const rows = Object.entries(table).map(([key, setting]) => {
-    const names = [...variableNames(key, setting), flagName(key), key].map(code).join("<br>");
+    const names = [...variableNames(key, setting), flagName(setting.flag ?? key), key].map(code).join("<br>");
     const fallback =
       setting.default === undefined ? (setting.otherwise ?? "off").replace(/<.*/, code) : code(setting.default);
     return `| ${names} | ${fallback} | ${setting.help}. Takes ${setting.type.expects}. |`;
@@ -54,6 +54,7 @@ createEngine({ timeframes: "1m", sessionStarts: ["09:30", "16:00"], dedup: false
 \`\`\`
 
 - A flag wins over a variable. An empty variable counts as not set. The library reads no variables.
+- The flag of a setting that is true or false may stand alone, for true, or begin with \`--no-\`, for false.
 - A list is comma-separated text or, as an option, an array.
 - A variable that ends in \`_SEC\` counts seconds, and gives way to its \`_MS\` twin.
 - A secret has a \`_FILE\` twin that names a file holding it. Prefer that to the flag, which other users can see.

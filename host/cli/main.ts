@@ -4,7 +4,9 @@ import { debuglog } from "node:util";
 import { Command, CommanderError } from "commander";
 import { SettingError, TidemarkError } from "../errors.js";
 import { ClosedPipeError, STANDARD_OUTPUT, writeAll } from "../files/descriptor.js";
+import { SERVICE_TABLE } from "../settings/service-table.js";
 import { addCommands } from "./commands.js";
+import { withBareFlagsTrue } from "./shared/flags.js";
 import { tell } from "./shared/terminal.js";
 
 const EXIT_DONE = 0;
@@ -53,4 +55,4 @@ const program = new Command("tidemark")
   });
 
 addCommands(program);
-await program.parseAsync().catch(fail);
+await program.parseAsync(withBareFlagsTrue(process.argv, SERVICE_TABLE)).catch(fail);

@@ -42,13 +42,15 @@ export class HistoryFiles {
   async preload(core: Core): Promise<string> {
     const preloader = new Preloader(core);
     const counts: string[] = [];
+    const notes = new Set<string>();
     for (const [size, files] of this.#bySize) {
       preloader.useSize(size);
       const before = preloader.takenCandles;
       const sorter = new RowSorter();
       try {
-        for (const [number, file] of files.entries())
-          await this.#read(core.settings, file, (rows) => sorter.add(number, rows));
+        for (const [number, file] of files.entries()) {
+          for (const note of await this.#read(core.settings, file, (rows) => sorter.add(number, rows))) notes.add(note);
+        }
         for (const rows of sorter.sorted()) {
           const failure = core.runPreload(() => applyRows(preloader, rows, files));
           if (failure) throw new InputError(failure);
@@ -58,10 +60,11 @@ export class HistoryFiles {
       }
       counts.push(`${(preloader.takenCandles - before).toLocaleString("en-US")} of ${timeframeName(size)}`);
     }
-    return `bars preloaded: ${counts.join(", ")}`;
+    return [`bars preloaded: ${counts.join(", ")}`, ...notes].join("; ");
   }
 
-  async #read(settings: EngineSettings, file: InputFile, take: (rows: Uint8Array) => void): Promise<void> {
+  /** Returns the choices that were made in reading it. */
+  async #read(settings: EngineSettings, file: InputFile, take: (rows: Uint8Array) => void): Promise<readonly string[]> {
     const core = new Core(settings, { fileRules: true });
     // An indicator would carry a gap in its history for a long time.
     core.output.onReject(({ line, message }) => {
@@ -73,6 +76,7 @@ export class HistoryFiles {
       const kinds = reader.input.span?.kinds;
       if (kinds?.join() !== `${Kind.Bar}`)
         throw new InputError(`${file.name}: history must hold bars, and nothing else`);
+      return reader.content.recognised.notes;
     } finally {
       await reader.close();
     }

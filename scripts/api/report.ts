@@ -71,7 +71,7 @@ export function apiReport(): string {
     Commands: commandLines(program, "tidemark"),
     Settings: Object.entries<Setting>(SERVICE_TABLE).map(([key, setting]) => {
       const fallback = setting.default === undefined ? "" : ` = ${setting.default}`;
-      return [key, flagName(key), ...variableNames(key, setting)].join(" ") + fallback;
+      return [key, flagName(setting.flag ?? key), ...variableNames(key, setting)].join(" ") + fallback;
     }),
     Indicators: CATALOGUE.map((kind) => [formOf(kind), ...kind.outputs].join(" ")),
     Metrics: Object.entries<Metric>(METRICS).map(([name, { type, labels = [] }]) => {

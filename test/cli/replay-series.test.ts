@@ -106,3 +106,9 @@ test.each([
   ];
   expect(await tidemark(args)).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining(message) });
 });
+
+test("the flag for negative prices may stand alone, also before a file", async () => {
+  const file = scratchFile("oil.csv", csv("time,price,size", [`${timeAt(0)},-37.63,1`]));
+  expect((await replayToFolder(["--allow-negative-prices", file])).bars).toMatchObject([{ c: -37.63 }]);
+  expect(await tidemark(["replay", "--allow-negative-prices", "false", file])).toMatchObject({ code: 1 });
+});

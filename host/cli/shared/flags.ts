@@ -16,6 +16,15 @@ export function addSettingFlags(command: Command, table: Table): Command {
   return command.optionsGroup("Options:");
 }
 
+/** Lets the flag of a setting that is true or false stand alone. An optional value would swallow a file's name. */
+export function withBareFlagsTrue(args: readonly string[], table: Table): string[] {
+  const flags = Object.keys(table).flatMap((key) => (table[key]?.type === trueOrFalse ? flagName(key) : []));
+  const endOfFlags = args.includes("--") ? args.indexOf("--") : args.length;
+  const isBare = (arg: string, at: number) =>
+    at < endOfFlags && flags.includes(arg) && trueOrFalse.parse(args[at + 1] ?? "") === undefined;
+  return args.map((arg, at) => (isBare(arg, at) ? `${arg}=true` : arg));
+}
+
 /** A flag that is no setting, but whose value is checked like one, with the same error messages. */
 export function typedFlag(flag: string, type: ValueType<unknown, unknown>, help: string): Option {
   return new Option(`${flag} <${type.placeholder}>`, help).argParser((text) => parseValue({ type }, flag, text));

@@ -9,7 +9,10 @@ function timeText(time: Time): string {
 
 /** Null leaves dates to the library. */
 function tickText(time: Time, type: TickMarkType): string | null {
-  return type < TickMarkType.Time ? null : timeText(time).slice(11).replace(/:00$/, "");
+  if (type < TickMarkType.Time) return null;
+  // Activity bars start at odd instants, which in full would crowd an axis of minutes.
+  const unwanted = type === TickMarkType.Time ? /:(00|\d\d\.\d+)$/ : /:00$/;
+  return timeText(time).slice(11).replace(unwanted, "");
 }
 
 export const CHART_OPTIONS: DeepPartial<ChartOptions> = {

@@ -1,4 +1,5 @@
 // The rules of each kind of series, on cases that are small enough to work out by hand.
+
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { MAX_WAITING_TRADES_PER_SYMBOL } from "../../../assembly/layout.js";
 import { createEngine } from "../../../host/index.js";
@@ -17,6 +18,7 @@ import {
   textAt,
   trade,
 } from "../../support/play.js";
+import { Random, seeds } from "../../support/random.js";
 
 const DAY_SECONDS = 86_400;
 const REGULAR = { align: "session", sessionStarts: "09:30", sessionEnds: "16:00" };
@@ -419,17 +421,17 @@ test("preload refuses what it cannot use, and a bad candle changes nothing", () 
   expect(() => engine.preload("A", [{ time: at(60), close: 1 }])).toThrow("history must come first");
 });
 
-test("a restore changes no outcome at the limit of symbols", () => {
+test.each(seeds(20))("a restore changes no outcome at the limit of symbols, seed %i", (seed) => {
+  const random = new Random(seed);
+  let seconds = 0;
+  const tradeLine = () => {
+    seconds += random.pick([0, 0.5, 3, 30]);
+    return line({ symbol: random.pick("ABCD"), time: textAt(seconds), price: 1, size: 1 });
+  };
+  const batches = Array.from({ length: 12 }, () => Array.from({ length: 1 + random.below(4) }, tradeLine).join(""));
   const options = { maxSymbols: 2, emit: "tick", symbolTtlMs: 10_000 };
-  const lines = (...events) =>
-    events.map(({ symbol, time }) => line({ symbol, time: `${time}`, price: 1, size: 1 })).join("");
-  const steps = [
-    lines(trade("A", 0), trade("B", 0)),
-    lines(trade("A", 0.5), trade("B", 100), trade("C", 100)),
-    lines(trade("D", 100)),
-  ];
-  const [straight, restored] = [play(steps, options), play(steps, options, () => true)];
-  expect(straight.rejects.map(({ symbol }) => symbol)).toEqual(["D"]);
+  const [straight, restored] = [play(batches, options), play(batches, options, () => true)];
+  expect(reasons(straight)).toContain("limit");
   expect([restored.encoded, restored.rejects]).toEqual([straight.encoded, straight.rejects]);
 });
 

@@ -137,7 +137,7 @@ describeKafka("daily, session-aligned and volume bars", () => {
     const history = scratchFile("days.csv", `symbol,date,close\n${days.join("")}`);
     const { env, send, signals } = await setUp({ TA_HISTORY_FILE: history, TA_INDICATORS: "sma(4)" });
     const first = new ServiceProcess(env);
-    await first.logs("history preloaded", { history: "bars preloaded: 3 of 1d" });
+    expect((await first.logs("history preloaded")).history).toMatch(/^bars preloaded: 3 of 1d; only closes/);
     await first.logs("shard running");
     await first.end("SIGTERM");
     new ServiceProcess({ ...env, TA_HISTORY_FILE: `${history}.gone` });
