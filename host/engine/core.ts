@@ -240,11 +240,8 @@ export class Core {
       },
       reportReject: (fault, subject, faultAtByte, inputId, position, record, recordBytes, name, nameBytes, timeNs) => {
         const { wasm } = this;
-        const source = this.#sources.get(inputId);
-        // A letter costs far more than its event. A file's reader wants to hear of each, whoever else does.
-        if (!this.output.hasRejectReaders && !(source instanceof Input)) return;
         const original = wasm.span(record, recordBytes);
-        const described = source?.describe(position, original) ?? { origin: {}, original };
+        const described = this.#sources.get(inputId)?.describe(position, original) ?? { origin: {}, original };
         const symbol = nameBytes === 0 ? null : wasm.text(name, nameBytes);
         const { watermarkNs } = wasm;
         this.output.reject(deadLetter({ fault, subject, faultAtByte, ...described, symbol, timeNs, watermarkNs }));

@@ -73,10 +73,6 @@ export class Output {
     this.#rejectReaders.push(read);
   }
 
-  get hasRejectReaders(): boolean {
-    return this.#rejectReaders.length > 0;
-  }
-
   drain(): void {
     const control = this.#wasm.control;
     if (control[Control.OutputWaits] === 0) return;

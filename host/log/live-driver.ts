@@ -134,10 +134,12 @@ export class LiveDriver {
 
   #apply(step: Step): FrameRun {
     const { core, prober, onStep } = this.#options;
-    const { acceptedEvents } = core;
+    const { acceptedEvents, newestEventNs } = core;
     if (step.kind === "ingest") this.#probed = { probe: prober.latest(), watermarkNs: this.#watermarkAtProbeNs() };
     const taken = this.#progress.apply(step, this.#turnMs);
-    if (step.kind === "ingest" && core.acceptedEvents > acceptedEvents && hasWatermark(this.#progress.at(step.index))) {
+    // A trade between sessions is ignored but moves the watermark, and silence is counted on from there.
+    const endsSilence = core.acceptedEvents > acceptedEvents || core.newestEventNs > newestEventNs;
+    if (step.kind === "ingest" && endsSilence && hasWatermark(this.#progress.at(step.index))) {
       this.#acceptedMs = this.#turnMs;
     }
     onStep?.(step, taken);

@@ -207,3 +207,16 @@ test("there is no rest until a backlog is read, however small its batches", asyn
   await world.pass(10);
   expect(world.pause.restMs).toBe(10);
 });
+
+test("trades between sessions end a silence, so the clock does not count their time twice", async () => {
+  const world = setUp(["trades"], { timeframes: "3m", sessionStarts: "09:30,09:32", sessionEnds: "09:31,16:00" });
+  world.append(0, trade("A", 0.1));
+  for (let seconds = 60; seconds < 120; seconds++) {
+    await world.pass(seconds === 60 ? 60_000 : 1000);
+    world.append(0, trade("A", seconds));
+  }
+  await world.pass(10_000);
+  expect(world.bars).toEqual([]);
+  await world.pass(54_000);
+  expect(outline(world.bars)).toEqual(["A 0 x1"]);
+});

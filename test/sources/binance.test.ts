@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { describe, expect, test } from "vitest";
 import { binanceEndpoints } from "../../host/sources/binance.js";
+import { scratchFile } from "../cli/command.js";
 import { expectRowsToMatch, toRows } from "../support/compare.js";
 import { acknowledge, binanceTrade, sendAll, startExchange, startLive, until } from "../support/exchange.js";
 import { readBytes } from "../support/recorded.js";
@@ -205,4 +206,31 @@ test("data proves no subscription that has further pieces, and a connection take
   expect(endpoint?.read(binanceTrade(1, 0)).isSubscribed).toBe(false);
   expect(() => binanceEndpoints("spot", symbols, url)).toThrow("need 1025 streams");
   expect(() => binanceEndpoints("usdm", symbols.slice(0, 513), url)).toThrow("need 1026 streams");
+});
+
+test("live starts warm from history, and builds activity bars beside it", async () => {
+  const url = await startExchange(async (socket) => {
+    await acknowledge(socket);
+    await sendAll(socket, [binanceTrade(1, 0), binanceTrade(2, 10), binanceTrade(3, 70_000)]);
+  });
+  const history = scratchFile(
+    "past.csv",
+    "symbol,time,close\nBTCUSDT,2025-03-03T14:28Z,98.5\nBTCUSDT,2025-03-03T14:29Z,99.5\n",
+  );
+  const run = startLive(url, [
+    "binance",
+    "btcusdt",
+    "--history",
+    history,
+    "--timeframes",
+    "1m,tick(2)",
+    "--indicators",
+    "sma(3)",
+  ]);
+  await until(() => run.seen.stdout.split("\n").length > 2);
+  expect((await run.interrupt()).stderr).toContain("bars preloaded: 2 of 1m");
+  expect(run.records().map(({ window, indicators }) => [window.size, indicators])).toEqual([
+    ["tick(2)", {}],
+    ["PT1M", { "sma(3)": 99.5 }],
+  ]);
 });

@@ -102,3 +102,10 @@ test("a shard that moves away leaves no stale signal, not even from its last com
   commit();
   expect(newest("A")).toBeUndefined();
 });
+
+test("activity bars of one instant each have a point, in a series of their own name", () => {
+  const { ingest, board, closes, newest } = setUp({}, { timeframes: "tick(1),tick(2)" });
+  ingest(trade("A", 0, 1), trade("A", 0, 2), trade("A", 0, 3), trade("A", 1, 4))();
+  expect(board.symbols.get("A").map(({ timeframe }) => timeframe)).toEqual(["tick(1)", "tick(2)"]);
+  expect([closes("A"), newest("A")]).toEqual([[1, 2, 3], 3]);
+});

@@ -41,7 +41,7 @@ export interface LiveInput {
   readonly idleTimeoutMs: number;
   /** Whether each trade gives a signal. */
   readonly emitsTicks: boolean;
-  /** When a trade or quote was last accepted, or else when reading began. */
+  /** When a trade or quote was last accepted or moved event time, or else when reading began. */
   readonly acceptedMs: number;
   readonly probe: Probe | undefined;
   /** The watermark before the first ingest step after that probe. */

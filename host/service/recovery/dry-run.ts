@@ -3,9 +3,10 @@
 import { OffsetGoneError } from "../../log/offset-gone.js";
 import type { PartitionedCore } from "../../log/partitioned-core.js";
 import { isSamePartition } from "../../log/ports.js";
+import { preloadHistory } from "../history.js";
 import { openCheckpoint } from "./checkpoint.js";
 import { mayHaveLostState } from "./cold-start.js";
-import type { StateContext } from "./context.js";
+import { openCore, type StateContext } from "./context.js";
 import { compareWithFirstShard } from "./first-shard.js";
 import { rebuild } from "./rebuild.js";
 import { openSavepoint, startsAnew } from "./recover.js";
@@ -32,6 +33,7 @@ export async function dryRun(
     await checkOffsets(context, await openSavepoint(context, stored, saved, topicIds));
     return "savepoint";
   }
+  if (settings.historyFile !== undefined) await preloadHistory(settings.historyFile, openCore(context, settings).core);
   return (await mayHaveLostState(context, stored, await log.partitions())) ? "cold, with the group's offsets" : "cold";
 }
 

@@ -136,6 +136,8 @@ describeKafka("daily, session-aligned and volume bars", () => {
     const days = ["01", "04", "05"].map((day, index) => `A,2024-03-${day},${index + 1}\n`);
     const history = scratchFile("days.csv", `symbol,date,close\n${days.join("")}`);
     const { env, send, signals } = await setUp({ TA_HISTORY_FILE: history, TA_INDICATORS: "sma(4)" });
+    const doctor = await tidemark(["doctor"], { env: { ...env, TA_HISTORY_FILE: `${history}.gone` } });
+    expect([doctor.code, doctor.stderr]).toEqual([1, expect.stringContaining("days.csv.gone")]);
     const first = new ServiceProcess(env);
     expect((await first.logs("history preloaded")).history).toMatch(/^bars preloaded: 3 of 1d; only closes/);
     await first.logs("shard running");

@@ -123,3 +123,24 @@ test("a window of the shard that is behind still gets its provisional result", (
   ingest(core, 0, [trade(BEHIND, 2.25)]);
   expect(outline()).toEqual([`${BEHIND} 1 provisional`]);
 });
+
+test("a forming activity bar, its waiting trades and the day move with their symbol", () => {
+  const { core, signals, end } = merged(
+    { timeframes: "1d,tick(3)" },
+    [trade(BEHIND, 1.5), trade(BEHIND, 2.5)],
+    [trade(AHEAD, 1.5), trade(AHEAD, 100.5)],
+  );
+  ingest(core, 0, [trade(BEHIND, 3.5)]);
+  ingest(core, 1, [trade(AHEAD, 101.5)]);
+  end();
+  const spans = signals.map(({ symbol, window }) => [
+    symbol,
+    window.size,
+    Date.parse(window.end) - Date.parse(window.start),
+  ]);
+  expect(spans.slice(0, 2)).toEqual([
+    [BEHIND, "tick(3)", 2000],
+    [AHEAD, "tick(3)", 100_000],
+  ]);
+  expect(spans.slice(2).map(([, size]) => size)).toEqual(["P1D", "P1D"]);
+});
