@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
-import { expect, inject, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { startKafka } from "../../../scripts/servers/kafka.js";
 import { createTopics, describeKafka, readTopic } from "../../support/kafka.js";
 import { ServiceProcess } from "../../support/service-process.js";
 import { newDeployment } from "../../support/watched-run.js";
@@ -10,10 +11,14 @@ const SECOND = 1_735_689_600;
 const PACE_MS = 10;
 /** The bound, and the one step that may pass it. */
 const MAX_RECORD_BYTES = 300_000;
+/** A broker keeps 1,000 answered fetches by default, which at this width is more than a test broker's heap. */
+const BROKER_PROPERTIES = { "fetch.purgatory.purge.interval.requests": 100 };
 
 describeKafka("the journal", () => {
   test("has no large record, although 2,048 partitions wake and go idle all the time", async () => {
-    const bootstrap = inject("kafkaBootstrap");
+    const cluster = await startKafka({ properties: BROKER_PROPERTIES });
+    onTestFinished(() => cluster.close());
+    const { bootstrap } = cluster;
     const { name, env } = await newDeployment(bootstrap, "journal");
     const topic = `${name}.wide`;
     await createTopics(bootstrap, { [topic]: PARTITIONS });
