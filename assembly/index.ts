@@ -4,15 +4,16 @@
 import { initKeys } from "./decode/fields";
 import { frameCounts } from "./decode/frames";
 import { Input } from "./decode/input";
-import { COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
+import { ALERT_COLUMNS, COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
 import { defineIndicators } from "./indicators/registry";
 import { INPUT_COLUMNS } from "./ingest/columns";
 import { nextOffset, reachedNs } from "./ingest/inputs";
 import { Cut, Emit, Source } from "./layout";
 import { allocatePadded } from "./state/bytes";
-import { config, FOREVER_NS, NS_PER_MS, Timeframe, timeframeAt } from "./state/config";
+import { config, FOREVER_NS, LAST_NS, NS_PER_MS, Timeframe, timeframeAt } from "./state/config";
 import { CONTROL, watermarkNs } from "./state/control";
 import { Instrument } from "./state/instrument";
+import { VALUES } from "./state/result";
 import { initSymbols, instrumentInSlot } from "./state/symbols";
 import { TALLIES } from "./state/tallies";
 import { NS_PER_MINUTE } from "./text/calendar";
@@ -30,7 +31,8 @@ export { addCondition } from "./decode/conditions";
 export { readCsvHeader } from "./decode/csv";
 export { freeInput, growInput, newInput } from "./decode/input";
 export { ownSourceBytes, setColumnsWanted, setEncoding, takeCommittedStreams, writeMessages } from "./encode/output";
-export { chooseIndicator, nameIndicatorOutput } from "./indicators/chosen";
+export { nameAlert, nameIndicatorOutput } from "./indicators/names";
+export { addInstruction, keepUnderKey, setIndicator } from "./indicators/program";
 export { ingestColumns, registerSymbol } from "./ingest/columns";
 export { lastEventSubject, lastEventTimeNs, preloadRow, setTakesHistory } from "./ingest/history";
 export { applyInput, ingestFrames, mergeInputs, transcribeInput } from "./ingest/inputs";
@@ -51,6 +53,8 @@ defineIndicators();
 export const controlAddress = CONTROL;
 export const talliesAddress = TALLIES;
 export const columnsAddress = COLUMNS;
+export const alertColumnsAddress = ALERT_COLUMNS;
+export const valuesAddress = VALUES;
 export const textRingsAddress = TEXT_RINGS;
 export const ownSourceAddress = OWN_SOURCE;
 export const inputColumnsAddress = INPUT_COLUMNS;
@@ -243,7 +247,7 @@ export function closeAfterSilence(silenceMs: f64): void {
 
 export function closeAll(): void {
   stopWaitingThrough(i64.MAX_VALUE);
-  closeDue(i64.MAX_VALUE - 1);
+  closeDue(LAST_NS);
 }
 
 /** Call after `countTimeframes`, because previews need their windows. */

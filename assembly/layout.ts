@@ -18,6 +18,13 @@ export const MAX_PARTITIONS = 4096;
 export const MAX_TIMEFRAMES = 8;
 export const MAX_INDICATORS = 64;
 export const MAX_INDICATOR_OUTPUTS = 3 * MAX_INDICATORS;
+export const MAX_ALERTS = 256;
+/** Of one timeframe's program. */
+export const MAX_STEPS = 4096;
+/** How many bars of a timeframe stay readable through `@`, for a smaller one that lags. */
+export const MAX_SHARED_BARS = 1 << 16;
+/** An indicator skips a formula's value beyond this, whose square could overflow its sums for good. */
+export const MAX_INDICATOR_INPUT = 1e100;
 /** The limit on one symbol's row of reference data, as JSON. */
 export const MAX_LABELS_BYTES = 4096;
 /** SIMD loads and stores may reach this far past the end of a text. */
@@ -91,6 +98,50 @@ export const SEQ_TAGS = 1000;
 export enum Stream {
   Bars = 0,
   Signals = 1,
+  Alerts = 2,
+}
+
+export const STREAM_COUNT = 3;
+
+/** What an instruction does with its operands a, b and c, and with its whole numbers n and m. */
+export enum Op {
+  Copy = 0,
+  Add = 1,
+  Subtract = 2,
+  Multiply = 3,
+  Divide = 4,
+  Less = 5,
+  LessOrEqual = 6,
+  Equal = 7,
+  NotEqual = 8,
+  And = 9,
+  Or = 10,
+  Abs = 11,
+  Min = 12,
+  Max = 13,
+  Log = 14,
+  Sqrt = 15,
+  Power = 16,
+  If = 17,
+  Nz = 18,
+  Crossover = 19,
+  BarsSince = 20,
+  /** Makes the bar's own columns readable. */
+  ReadBar = 21,
+  /** Steps an indicator with n outputs through the bar. */
+  Indicator = 22,
+  /** The same, with a in place of the close, and b as a second input. */
+  IndicatorOf = 23,
+  /** Gives what was remembered n bars ago. */
+  Recall = 24,
+  /** Remembers a for the Recall of n bars that is instruction m. It comes later, so a value can follow from its past. */
+  Remember = 25,
+  /** Makes a the value n that this timeframe shares. */
+  Share = 26,
+  /** Gives the value n that timeframe m shares. */
+  Larger = 27,
+  /** Fires alert n when a turns true. */
+  Alert = 28,
 }
 
 /** What a merge returns when it does not name the input that needs bytes. */
@@ -106,16 +157,17 @@ export enum Control {
   ResultRows = 3,
   /** One cell per stream. */
   TextBytes = 4,
-  Symbols = 6,
-  SymbolsForgotten = 7,
-  Accepted = 8,
-  Duplicate = 9,
-  Ignored = 10,
-  Bars = 11,
-  Signals = 12,
+  AlertRows = 7,
+  Symbols = 8,
+  SymbolsForgotten = 9,
+  Accepted = 10,
+  Duplicate = 11,
+  Ignored = 12,
+  Bars = 13,
+  Signals = 14,
   /** One cell per reason. */
-  Rejected = 13,
-  Cells = 19,
+  Rejected = 15,
+  Cells = 21,
 }
 
 /** The number of the control block's cells from Accepted on. */
@@ -139,7 +191,10 @@ export enum Tally {
   /** Input bars that follow their symbol's last one without a gap, and those that leave one. */
   AdjacentInputBars = 701,
   DistantInputBars = 702,
-  Cells = 703,
+  /** Alert records that are active, and those that take one back. */
+  Alerts = 703,
+  Retractions = 704,
+  Cells = 705,
 }
 
 /** A fault divided by FAULTS_PER_REASON is its reason: malformed, invalid, unknown_symbol, future, late, limit. */
@@ -371,6 +426,15 @@ export enum Column {
 }
 
 export const RESULT_VALUES = 26;
+
+/** Alerts have rows of their own, with the close, the columns that say which result it is, and these. */
+export enum AlertColumn {
+  Index = 36,
+  IsActive = 37,
+  /** How many of the waiting result rows came before it. */
+  ResultsBefore = 38,
+  Count = 39,
+}
 
 export enum ResultFlag {
   HasBar = 1,

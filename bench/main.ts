@@ -1,4 +1,5 @@
 // npm run bench [-- --rows a,b --seconds N --passes N]: prints a table, and writes its figures to build/bench.json.
+
 import { mkdirSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
@@ -7,6 +8,7 @@ import { bytes } from "./rows/bytes.js";
 import { checkpoint } from "./rows/checkpoint.js";
 import { columns } from "./rows/columns.js";
 import { corrections } from "./rows/corrections.js";
+import { formulas } from "./rows/formulas.js";
 import { indicators } from "./rows/indicators.js";
 import { latency } from "./rows/latency.js";
 import { memory } from "./rows/memory.js";
@@ -29,7 +31,7 @@ const DEFAULT_ROWS = {
   jsonl: replay("jsonl"),
   symbols,
 };
-const ROWS = new Map<string, Row>(Object.entries({ ...DEFAULT_ROWS, objects, corrections, memory, series }));
+const ROWS = new Map<string, Row>(Object.entries({ ...DEFAULT_ROWS, objects, corrections, memory, series, formulas }));
 
 const { values } = parseArgs({
   options: {

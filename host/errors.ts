@@ -3,7 +3,7 @@ export class TidemarkError extends Error {
   override name = "TidemarkError";
 }
 
-/** A setting or option is unknown, of the wrong form or out of range. */
+/** A setting or option is unknown, of the wrong form or out of range. Two more lines mark the place in a formula. */
 export class SettingError extends TidemarkError {
   override name = "SettingError";
 }

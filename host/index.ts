@@ -2,7 +2,7 @@
 import { Engine, type EngineOptions } from "./library/engine.js";
 
 export type { Candle, CloseOnlyBar, InputBar, Quote, QuoteWithoutSizes, Time, Trade } from "./engine/events.js";
-export type { Bar, Counts, DeadLetter, RecordWindow, RejectReason, Signal } from "./engine/records.js";
+export type { Alert, Bar, Counts, DeadLetter, RecordWindow, RejectReason, Signal } from "./engine/records.js";
 export { InputError, SettingError, SnapshotError, TidemarkError } from "./errors.js";
 export type { EventColumns } from "./library/column-input.js";
 export { createRing, RingWriter } from "./library/event-ring.js";

@@ -5,8 +5,8 @@ import { fileURLToPath } from "node:url";
 import { METRICS, type Metric, PREFIX } from "../host/observe/metric-table.js";
 import { ENGINE_TABLE } from "../host/settings/engine-table.js";
 import { variableNames } from "../host/settings/environment.js";
+import { formOf } from "../host/settings/formulas/vocabulary.js";
 import { CATALOGUE } from "../host/settings/generated/catalogue.js";
-import { formOf } from "../host/settings/indicators.js";
 import {
   FLINK_ONLY_VARIABLES,
   KAFKA_INPUT_TABLE,

@@ -1,5 +1,5 @@
 // Writes Avro bodies. The fields must be in the order of the schemas in host/records/avro-schemas.ts.
-import { outputCount, outputKey, outputKeyBytes } from "../indicators/chosen";
+import { alertName, outputCount, outputKey } from "../indicators/names";
 import { Column, RESULT_VALUES, ResultFlag } from "../layout";
 import { copyShort } from "../state/bytes";
 import { getValue, isNull, result } from "../state/result";
@@ -75,13 +75,20 @@ export function putAvroSignal(start: usize): usize {
   return putLabels(outputCount === 0 ? putByte(at, FIRST) : putIndicators(putByte(at, SECOND)));
 }
 
+export function putAvroAlert(start: usize): usize {
+  const name = alertName(result.alert);
+  const at = putDoubles(putString(putHeading(start), name.text, name.textBytes), Column.Close, Column.Close);
+  return putLong(putByte(at, <i32>result.isActive), result.signalRevision);
+}
+
 function putIndicators(start: usize): usize {
   let entries = 0;
   for (let output = 0; output < outputCount; output++) entries += <i32>!isNull(RESULT_VALUES + output);
   let at = entries === 0 ? start : putLong(start, entries);
   for (let output = 0; output < outputCount; output++) {
     const column = RESULT_VALUES + output;
-    if (!isNull(column)) at = putDoubles(putString(at, outputKey(output), outputKeyBytes(output)), column, column);
+    const key = outputKey(output);
+    if (!isNull(column)) at = putDoubles(putString(at, key.text, key.textBytes), column, column);
   }
   return putLong(at, 0);
 }

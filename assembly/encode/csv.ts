@@ -1,5 +1,5 @@
 // Writes CSV rows. The columns must be in the order of `csvHeader` in host/engine/records.ts.
-import { outputCount } from "../indicators/chosen";
+import { alertName, outputCount } from "../indicators/names";
 import { Column, ResultFlag } from "../layout";
 import { copyShort } from "../state/bytes";
 import { config } from "../state/config";
@@ -32,20 +32,31 @@ function putHeading(start: usize): usize {
   at = copyShort(putComma(at), timeframe.text, timeframe.textBytes);
   at = copyShort(putComma(at), timeframe.text, timeframe.textBytes);
   at = startTime.put(putComma(at));
-  return putAscii(endTime.put(putComma(at)), ",1");
+  return endTime.put(putComma(at));
+}
+
+function putVersion(at: usize): usize {
+  return putAscii(at, ",1");
 }
 
 export function putCsvBar(start: usize): usize {
-  let at = putCells(putHeading(start), Column.Open, Column.Count);
+  let at = putCells(putVersion(putHeading(start)), Column.Open, Column.Count);
   at = printInteger(putComma(at), result.barRevision);
   return putLabels(putCells(at, Column.Avg, Column.Avg));
 }
 
 export function putCsvSignal(start: usize): usize {
-  let at = putCells(putHeading(start), Column.Macd, Column.VolRealized);
+  let at = putCells(putVersion(putHeading(start)), Column.Macd, Column.VolRealized);
   at = printInteger(putComma(at), result.signalRevision);
   // The indicators' outputs follow the last fixed value.
   return putLabels(putCells(at, Column.ImbalanceRatio, Column.ImbalanceRatio + outputCount));
+}
+
+export function putCsvAlert(start: usize): usize {
+  const name = alertName(result.alert);
+  let at = putCsvText(putComma(putHeading(start)), name.text, name.textBytes);
+  at = putAscii(putCells(at, Column.Close, Column.Close), result.isActive ? ",true," : ",false,");
+  return putAscii(printInteger(at, result.signalRevision), "\n");
 }
 
 function putLabels(start: usize): usize {

@@ -1,4 +1,4 @@
-import { outputCount, outputKey, outputKeyBytes } from "../indicators/chosen";
+import { alertName, outputCount, outputKey } from "../indicators/names";
 import { Column, RESULT_VALUES, ResultFlag } from "../layout";
 import { copyShort } from "../state/bytes";
 import { getValue, isNull, result } from "../state/result";
@@ -76,12 +76,21 @@ export function putJsonSignal(start: usize): usize {
   return putLabels(outputCount === 0 ? putAscii(at, ',"indicators":null') : putIndicators(at));
 }
 
+export function putJsonAlert(start: usize): usize {
+  const name = alertName(result.alert);
+  let at = copyShort(putAscii(putHeading(start), '"},"name":"'), name.text, name.textBytes);
+  at = putField(at, '","close":', Column.Close);
+  at = putAscii(at, result.isActive ? ',"active":true,"revision":' : ',"active":false,"revision":');
+  return putAscii(printInteger(at, result.signalRevision), "}\n");
+}
+
 function putIndicators(start: usize): usize {
   const first = putAscii(start, ',"indicators":{');
   let at = first;
   for (let output = 0; output < outputCount; output++) {
     if (isNull(RESULT_VALUES + output)) continue;
-    at = copyShort(putAscii(at, at === first ? '"' : ',"'), outputKey(output), outputKeyBytes(output));
+    const key = outputKey(output);
+    at = copyShort(putAscii(at, at === first ? '"' : ',"'), key.text, key.textBytes);
     at = printDouble(putAscii(at, '":'), getValue(RESULT_VALUES + output));
   }
   return putAscii(at, "}");

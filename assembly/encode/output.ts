@@ -1,9 +1,10 @@
-// The output rings: one of columns, and one of encoded records per stream. When one is full the host drains them all
-// before the core goes on, so a slow reader is backpressure and never loss.
+// The output rings: columns of results and of alerts, and encoded records per stream. When one is full the host drains
+// them all before the core goes on, so a slow reader is backpressure and never loss.
 
 import { drainOutput } from "../host";
-import { outputCount } from "../indicators/chosen";
+import { outputCount } from "../indicators/names";
 import {
+  AlertColumn,
   COLUMN_STRIDE_BYTES,
   Column,
   Control,
@@ -15,6 +16,7 @@ import {
   RESULT_ROWS,
   RESULT_VALUES,
   ResultFlag,
+  STREAM_COUNT,
   Stream,
   Tally,
   TEXT_RING_BYTES,
@@ -24,26 +26,33 @@ import { NS_PER_MS } from "../state/config";
 import { cell, count, setCell } from "../state/control";
 import { getValue, result } from "../state/result";
 import { tally } from "../state/tallies";
-import { putAvroBar, putAvroSignal, putRegistryFrame } from "./avro";
-import { putCsvBar, putCsvSignal } from "./csv";
+import { putAvroAlert, putAvroBar, putAvroSignal, putRegistryFrame } from "./avro";
+import { putCsvAlert, putCsvBar, putCsvSignal } from "./csv";
 import { prepareHeading } from "./heading";
-import { putJsonBar, putJsonSignal } from "./json";
+import { putJsonAlert, putJsonBar, putJsonSignal } from "./json";
 import { closeMessage, openMessage } from "./message";
 
 /** Enough for a record with every indicator and with labels whose quotes CSV doubles. */
-const LONGEST_RECORD_BYTES = 1 << 15;
+const LONGEST_RECORD_BYTES = 1 << 16;
 
 export const COLUMNS = memory.data(RESULT_COLUMNS * COLUMN_STRIDE_BYTES, 16);
-export const TEXT_RINGS = memory.data(2 * TEXT_RING_BYTES, 16);
+export const ALERT_COLUMNS = memory.data(AlertColumn.Count * COLUMN_STRIDE_BYTES, 16);
+export const TEXT_RINGS = memory.data(STREAM_COUNT * TEXT_RING_BYTES, 16);
 export const OWN_SOURCE = memory.data(MAX_SOURCE_BYTES + PADDING_BYTES);
-const ENCODINGS = memory.data(2 * 4, 4);
-const SCHEMA_IDS = memory.data(2 * 4, 4);
+const ENCODINGS = memory.data(STREAM_COUNT * 4, 4);
+const SCHEMA_IDS = memory.data(STREAM_COUNT * 4, 4);
 
 let wantsColumns = false;
 let usesOwnSource = false;
 let writesMessages = false;
 let hasLiveLane = false;
 let committedStreams = 0;
+let isMuted = false;
+
+/** While muted, bars step the indicators and give no result. */
+export function setMuted(muted: bool): void {
+  isMuted = muted;
+}
 
 /** A schema id below 0 leaves Avro unframed. */
 export function setEncoding(stream: Stream, encoding: Encoding, schemaId: i32): void {
@@ -98,12 +107,26 @@ function countFinal(): void {
 }
 
 export function emitResult(): void {
+  if (isMuted) return;
   if (usesOwnSource && result.has(ResultFlag.FromInputBar)) result.flags |= ResultFlag.OwnSource;
   let isFull = false;
   if (result.has(ResultFlag.Final)) countFinal();
   if (result.has(ResultFlag.HasBar)) isFull = encode(Stream.Bars);
   if (encode(Stream.Signals)) isFull = true;
   if (wantsColumns && appendRow()) isFull = true;
+  setCell(Control.OutputWaits, 1);
+  if (isFull) drainOutput();
+}
+
+/** The current result must be that of the alert's bar. */
+export function emitAlert(alert: i32, isActive: bool, revision: u32): void {
+  if (isMuted) return;
+  result.alert = alert;
+  result.isActive = isActive;
+  result.signalRevision = revision;
+  tally(isActive ? Tally.Alerts : Tally.Retractions);
+  let isFull = encode(Stream.Alerts);
+  if (wantsColumns && appendAlertRow()) isFull = true;
   setCell(Control.OutputWaits, 1);
   if (isFull) drainOutput();
 }
@@ -142,11 +165,13 @@ function encodeAs(stream: Stream, encoding: Encoding): bool {
 
 function putRecord(start: usize, stream: Stream, encoding: Encoding): usize {
   const isBar = stream === Stream.Bars;
-  if (encoding === Encoding.Json) return isBar ? putJsonBar(start) : putJsonSignal(start);
-  if (encoding === Encoding.Csv) return isBar ? putCsvBar(start) : putCsvSignal(start);
+  const isSignal = stream === Stream.Signals;
+  if (encoding === Encoding.Json)
+    return isSignal ? putJsonSignal(start) : isBar ? putJsonBar(start) : putJsonAlert(start);
+  if (encoding === Encoding.Csv) return isSignal ? putCsvSignal(start) : isBar ? putCsvBar(start) : putCsvAlert(start);
   const schemaId = load<i32>(SCHEMA_IDS + ((<usize>stream) << 2));
   const at = schemaId >= 0 ? putRegistryFrame(start, schemaId) : start;
-  return isBar ? putAvroBar(at) : putAvroSignal(at);
+  return isSignal ? putAvroSignal(at) : isBar ? putAvroBar(at) : putAvroAlert(at);
 }
 
 // @inline
@@ -160,6 +185,25 @@ function appendRow(): bool {
   for (let column = 0; column < RESULT_VALUES; column++) putCell(row, column, getValue(column));
   for (let output = 0; output < outputCount; output++)
     putCell(row, Column.Indicators + output, getValue(RESULT_VALUES + output));
+  putHeadingCells(row);
+  count(Control.ResultRows);
+  return cell(Control.ResultRows) === RESULT_ROWS;
+}
+
+/** Returns whether the ring is full. */
+function appendAlertRow(): bool {
+  const row = ALERT_COLUMNS + ((<usize>cell(Control.AlertRows)) << 3);
+  putCell(row, Column.Close, getValue(Column.Close));
+  putCell(row, AlertColumn.Index, result.alert);
+  putCell(row, AlertColumn.IsActive, <f64>result.isActive);
+  putCell(row, AlertColumn.ResultsBefore, cell(Control.ResultRows));
+  putHeadingCells(row);
+  count(Control.AlertRows);
+  return cell(Control.AlertRows) === RESULT_ROWS;
+}
+
+// @inline
+function putHeadingCells(row: usize): void {
   const startMs = result.startNs / NS_PER_MS;
   putCell(row, Column.StartMs, <f64>startMs);
   putCell(row, Column.StartExtraNs, <f64>(result.startNs - startMs * NS_PER_MS));
@@ -172,6 +216,4 @@ function appendRow(): bool {
   putCell(row, Column.Flags, result.flags);
   putCell(row, Column.BarRevision, result.barRevision);
   putCell(row, Column.SignalRevision, result.signalRevision);
-  count(Control.ResultRows);
-  return cell(Control.ResultRows) === RESULT_ROWS;
 }

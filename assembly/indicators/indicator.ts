@@ -19,8 +19,12 @@ export class Candle {
   open: f64;
   high: f64;
   low: f64;
+  /** Or the value of the formula that the indicator reads instead. */
   close: f64;
   volume: f64;
+  /** The value of a second formula. */
+  second: f64;
+  isFormula: bool;
 }
 
 /** Every output is NaN, which means absent, until the indicator sets it. */

@@ -1,6 +1,6 @@
 // The core's section of a snapshot. The classes copied by their bytes (Bar, PublishedBar, ActivityBar,
-// WaitingTrade, Quote, SeenId, SignalState with its queues, and the indicators' states) are part of the stored format:
-// changing one takes a new format version and a migration.
+// WaitingTrade, Quote, SeenId, RaisedAlert, SignalState with its queues, and the instructions' states) are part of the
+// stored format: changing one takes a new format version and a migration.
 
 import { Control, Cut, MAX_SYMBOL_BYTES, MAX_TIMEFRAMES, PADDING_BYTES } from "../layout";
 import { BAR_BYTES } from "../state/bar";
@@ -18,7 +18,8 @@ import { passedNs, setPassed } from "../window/preview";
 import { correctableFromNs, setIdsKeptFrom } from "../window/revise";
 import { reschedule } from "../window/schedule";
 import { PARTITIONS, Partition, partitionCount, resumeWatermark, setPartitionCount } from "../window/watermark";
-import { resumeSeries, transferIndicatorList, transferSeries } from "./series";
+import { storedProgramAt, transferProgramKeys } from "./programs";
+import { resumeSeries, transferSeries } from "./series";
 import {
   beginTransfer,
   flushTransfer,
@@ -31,16 +32,19 @@ import {
 } from "./transfer";
 
 const NAME = memory.data(MAX_SYMBOL_BYTES + PADDING_BYTES);
-/** Per stored timeframe: its index among the configured ones, or -1. */
-const PLACES = memory.data(MAX_TIMEFRAMES);
 const ids = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
 const dropped = changetype<Series>(memory.data(offsetof<Series>(), 16));
 let storedTimeframes = 0;
 /** A bit for each configured timeframe that the snapshot has. */
 let keptTimeframes = 0;
 
+/** Stands for a stored timeframe that is no longer configured. Its program is empty. */
+function droppedTimeframe(): i32 {
+  return config.timeframeCount + 1;
+}
+
 function transferTimeframes(): void {
-  storedTimeframes = min(transfer<i32>(config.timeframeCount), MAX_TIMEFRAMES);
+  storedTimeframes = <i32>min<u32>(transfer<i32>(config.timeframeCount), MAX_TIMEFRAMES);
   keptTimeframes = 1 << config.timeframeCount;
   for (let index = 0; index < storedTimeframes; index++) {
     const sizeNs = transfer<i64>(timeframeAt(index).sizeNs);
@@ -51,21 +55,23 @@ function transferTimeframes(): void {
       const timeframe = timeframeAt(place);
       if (timeframe.sizeNs === sizeNs && timeframe.cut === cut && timeframe.threshold === threshold) break;
     }
-    store<i8>(PLACES + index, place);
+    storedProgramAt(index).timeframe = place >= 0 ? place : droppedTimeframe();
     if (place >= 0) keptTimeframes |= 1 << place;
   }
+  storedProgramAt(storedTimeframes).timeframe = config.timeframeCount;
 }
 
 function transferInstrument(instrument: Instrument): void {
   instrument.lastEventNs = transfer<i64>(instrument.lastEventNs);
   instrument.newestQuoteSlotEndNs = transfer<i64>(instrument.newestQuoteSlotEndNs);
   transferDeque(instrument.quotes);
-  for (let index = 0; index < storedTimeframes; index++) {
-    const place = load<i8>(PLACES + index);
-    transferSeries(place < 0 ? dropped : instrument.series(place));
-    if (place < 0) dropped.release();
+  // The series of input bars comes last.
+  for (let index = 0; index <= storedTimeframes; index++) {
+    const program = storedProgramAt(index);
+    const isDropped = program.timeframe === droppedTimeframe();
+    transferSeries(program, isDropped ? dropped : instrument.series(program.timeframe));
+    if (isDropped) dropped.release();
   }
-  transferSeries(instrument.series(config.timeframeCount));
   if (!isLoading) collectIds(instrument, ids);
   transferDeque(ids);
   if (!isFormat2) {
@@ -99,8 +105,8 @@ function startTimeframe(instrument: Instrument, timeframe: i32): void {
 }
 
 export function resumeInstrument(instrument: Instrument): void {
-  for (let timeframe = 0; timeframe <= config.timeframeCount; timeframe++) {
-    if ((keptTimeframes & (1 << timeframe)) !== 0) resumeSeries(instrument.series(timeframe), timeframe);
+  for (let timeframe = config.timeframeCount; timeframe >= 0; timeframe--) {
+    if ((keptTimeframes & (1 << timeframe)) !== 0) resumeSeries(instrument, timeframe);
     else if (timeframe < config.timedCount) startTimeframe(instrument, timeframe);
   }
   if (!config.hasActivity) {
@@ -121,7 +127,7 @@ export function transferEngine(): i32 {
   transferBytes(PARTITIONS, <usize>partitionCount() * offsetof<Partition>());
   if (isFormat2) setInputReached(transfer<i64>(inputReachedNs));
   transferTimeframes();
-  transferIndicatorList();
+  transferProgramKeys(storedTimeframes + 1);
   return transfer<i32>(<i32>cell(Control.Symbols));
 }
 

@@ -9,6 +9,8 @@ const WORD = memory.data(8, 8);
 export let isLoading = false;
 /** Format 2 adds to format 1 what calendar, activity, resampled and filled series and history need. */
 export let isFormat2 = false;
+/** Format 3 adds to format 2 a program for each timeframe, with its shared values and its alerts. */
+export let isFormat3 = false;
 let gatheredBytes: usize = 0;
 
 /** While a save is only measured, its bytes so far. Otherwise below 0. */
@@ -16,7 +18,8 @@ export let measuredBytes: f64 = -1;
 
 /** The host calls this before each save or load. */
 export function setStateFormat(version: i32): void {
-  isFormat2 = version === 2;
+  isFormat2 = version >= 2;
+  isFormat3 = version >= 3;
 }
 
 export function beginTransfer(loading: bool, isMeasuring: bool = false): void {

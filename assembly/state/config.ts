@@ -4,6 +4,8 @@ import { cell } from "./control";
 export const NS_PER_MS: i64 = 1_000_000;
 /** Longer than any span between two valid times, yet safe to subtract from one. */
 export const FOREVER_NS: i64 = 8_000_000_000_000_000_000;
+/** Only the end of input is this late. i64.MAX_VALUE itself stands for no window. */
+export const LAST_NS = i64.MAX_VALUE - 1;
 
 @unmanaged
 class Config {
@@ -29,8 +31,6 @@ class Config {
   maxFlatBars: i32;
   emit: Emit;
   labelColumns: i32;
-  /** The size of the chosen indicators' states together, for one series. */
-  indicatorStateBytes: usize;
   /** Whether `emit` or a reader of forming rows needs to know which symbols a batch has touched. */
   hasPreviews: bool;
   hasReference: bool;
@@ -80,7 +80,8 @@ export class Timeframe extends Window {
   isRolledUp: bool;
   /** The candles that are being preloaded divide it. */
   takesHistory: bool;
-  private padding: u32;
+  /** The size of its program's state, for one series. */
+  programStateBytes: usize;
 }
 
 const TIMEFRAMES = memory.data((MAX_TIMEFRAMES + 2) * offsetof<Timeframe>(), 8);

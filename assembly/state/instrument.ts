@@ -23,7 +23,11 @@ export class Series {
   flatBarsLeft: i32;
   /** It takes no input from before this: it has that from history, or was added when that had passed. */
   skipsThroughNs: i64;
+  /** Not 0 while the bars that start from this time on must read a larger timeframe again, which has changed. */
+  rereadsFromNs: i64;
   private partialStorage: v128;
+  private sharedStorage: v128;
+  private raisedStorage: v128;
 
   /** Bars that are not final, sorted by their end. */
   get open(): Deque {
@@ -40,7 +44,19 @@ export class Series {
     return dequeAt(this, offsetof<Series>("partialStorage"));
   }
 
+  /** Values that smaller timeframes read, as indicators/shared.ts keeps them. */
+  get shared(): Deque {
+    return dequeAt(this, offsetof<Series>("sharedStorage"));
+  }
+
+  /** The RaisedAlerts of the revisable bars, sorted by their bar's end. */
+  get raised(): Deque {
+    return dequeAt(this, offsetof<Series>("raisedStorage"));
+  }
+
   release(): void {
+    this.shared.release();
+    this.raised.release();
     this.partial.release();
     this.open.release();
     this.revisable.release();

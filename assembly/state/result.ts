@@ -14,7 +14,10 @@ class Result {
   timeframe: Timeframe;
   flags: i32;
   barRevision: u32;
+  /** Of the signal, or of the alert that is being published. */
   signalRevision: u32;
+  alert: i32;
+  isActive: bool;
   source: usize;
   sourceBytes: usize;
 
@@ -24,9 +27,9 @@ class Result {
 }
 
 export const result = changetype<Result>(memory.data(offsetof<Result>(), 8));
-const VALUES = memory.data((RESULT_VALUES + MAX_INDICATOR_OUTPUTS) * 8, 16);
+export const VALUES = memory.data((RESULT_VALUES + MAX_INDICATOR_OUTPUTS) * 8, 16);
 
-/** The outputs of the chosen indicators follow the fixed values. */
+/** The outputs of the indicators follow the fixed values. */
 export function addressOfValue(column: i32): usize {
   return VALUES + ((<usize>column) << 3);
 }
@@ -52,7 +55,7 @@ export function vwapOf(weights: v128): f64 {
   return f64x2.extract_lane(weights, 0) / f64x2.extract_lane(weights, 1);
 }
 
-export function setBarValues(bar: Bar): void {
+export function setBarValues(bar: Bar, isInputBar: bool): void {
   const weights = bar.totalWeights;
   const unweighted = bar.totalUnweighted;
   setValue(Column.Open, bar.open);
@@ -61,7 +64,6 @@ export function setBarValues(bar: Bar): void {
   setValue(Column.Close, bar.close);
   setValue(Column.Volume, f64x2.extract_lane(weights, 1));
   setValue(Column.Count, f64x2.extract_lane(unweighted, 1));
-  const isInputBar = result.has(ResultFlag.FromInputBar);
   // Rounding could put a mean of trades just outside their range. Other means may really be outside.
   const isBounded = !isInputBar && !config.hasVolumeOnlyTrades && config.source !== Source.Bars;
   const vwap = isBounded ? max(bar.low, min(bar.high, vwapOf(weights))) : vwapOf(weights);

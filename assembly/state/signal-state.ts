@@ -1,5 +1,5 @@
 import { allocateZeroed } from "./bytes";
-import { config } from "./config";
+import { timeframeAt } from "./config";
 import { Deque, dequeAt } from "./deque";
 
 export const BOLLINGER_BARS = 20;
@@ -41,7 +41,7 @@ export class SignalState {
     return dequeAt(this, SCALAR_BYTES + offsetof<Deque>());
   }
 
-  /** The states of the chosen indicators, one after another. */
+  /** The states of its program's instructions, one after another. */
   get indicators(): usize {
     return changetype<usize>(this) + SCALAR_BYTES + 2 * offsetof<Deque>();
   }
@@ -50,22 +50,26 @@ export class SignalState {
 /** The part of a state that holds no pointer. */
 export const SCALAR_BYTES = offsetof<SignalState>() + BOLLINGER_BARS * 8;
 
-export function newState(): SignalState {
-  return changetype<SignalState>(allocateZeroed(SCALAR_BYTES + 2 * offsetof<Deque>() + config.indicatorStateBytes));
+export function allocateState(programStateBytes: usize): usize {
+  return allocateZeroed(SCALAR_BYTES + 2 * offsetof<Deque>() + programStateBytes);
 }
 
-export function copyState(to: SignalState, from: SignalState): void {
+export function newState(timeframe: i32): usize {
+  return allocateState(timeframeAt(timeframe).programStateBytes);
+}
+
+export function copyState(to: SignalState, from: SignalState, timeframe: i32): void {
   memory.copy(changetype<usize>(to), changetype<usize>(from), SCALAR_BYTES);
   to.vwapBars.copyFrom(from.vwapBars);
   to.returns.copyFrom(from.returns);
-  memory.copy(to.indicators, from.indicators, config.indicatorStateBytes);
+  memory.copy(to.indicators, from.indicators, timeframeAt(timeframe).programStateBytes);
 }
 
-export function clearState(state: SignalState): void {
+export function clearState(state: SignalState, timeframe: i32): void {
   memory.fill(changetype<usize>(state), 0, SCALAR_BYTES);
   state.vwapBars.clear();
   state.returns.clear();
-  memory.fill(state.indicators, 0, config.indicatorStateBytes);
+  memory.fill(state.indicators, 0, timeframeAt(timeframe).programStateBytes);
 }
 
 export function releaseState(state: usize): void {

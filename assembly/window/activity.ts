@@ -1,5 +1,7 @@
 // Tick, volume and dollar bars. Trades wait until the watermark passes them, and are then added up in order of time.
+
 import { emitResult } from "../encode/output";
+import { programOf } from "../indicators/program";
 import { stepSignals } from "../indicators/signals";
 import { Cut, MAX_WAITING_QUOTES_PER_SYMBOL, MAX_WAITING_TRADES_PER_SYMBOL } from "../layout";
 import { Bar } from "../state/bar";
@@ -9,9 +11,12 @@ import { watermarkNs } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { newState, SignalState } from "../state/signal-state";
 import { Waiting, WaitingTrade } from "../state/waiting";
+import { publishAlerts } from "./alerts";
 import { taggedSeq } from "./bounds";
 import { describeBar, describeQuote } from "./describe";
+import { shareFormingThrough, unshareForming } from "./forming";
 import { ifUsable, QUOTE_BYTES, Quote } from "./quotes";
+import { publishChangesOf } from "./revise";
 import { reschedule } from "./schedule";
 
 /** Sizes that reach the threshold as decimals, such as 0.7 + 0.1 + 0.2, may miss it by a few bits as doubles. */
@@ -73,7 +78,22 @@ export function describeActivityBar(
   window.seq = taggedSeq(timeframeAt(timeframe), bar.lastSeqMs);
   describeBar(instrument, timeframe, bar, window);
   describeQuote(quoteBefore(waitingOf(instrument), bar.endNs));
-  stepSignals(state, bar, bar.startNs, timeframeAt(timeframe).sizeNs);
+  stepSignals(instrument, timeframe, state, bar, bar.startNs);
+}
+
+function publishActivityBar(instrument: Instrument, timeframe: i32, bar: ActivityBar): void {
+  const series = instrument.series(timeframe);
+  const program = programOf(timeframe);
+  if (series.state === 0) series.state = newState(timeframe);
+  if (program.largerTimeframes !== 0) {
+    // It is never revised, so it reads all that is known by now, also of a symbol that is behind the watermark.
+    if (instrument.hasChanges) publishChangesOf(instrument);
+    shareFormingThrough(instrument, bar.startNs);
+  }
+  describeActivityBar(instrument, timeframe, bar, changetype<SignalState>(series.state));
+  emitResult();
+  if (program.alertCount > 0) publishAlerts();
+  if (program.largerTimeframes !== 0) unshareForming(instrument);
 }
 
 function takeTrade(instrument: Instrument, trade: WaitingTrade): void {
@@ -82,11 +102,7 @@ function takeTrade(instrument: Instrument, trade: WaitingTrade): void {
     if (series.partial.isEmpty) startFirstBar(series.partial.push(ACTIVITY_BAR_BYTES));
     const bar = changetype<ActivityBar>(series.partial.head);
     if (!bar.add(timeframe, trade)) continue;
-    if (bar.hasPrices) {
-      if (series.state === 0) series.state = changetype<usize>(newState());
-      describeActivityBar(instrument, timeframe, bar, changetype<SignalState>(series.state));
-      emitResult();
-    }
+    if (bar.hasPrices) publishActivityBar(instrument, timeframe, bar);
     series.finalEndNs = bar.endNs;
     bar.restart();
   }

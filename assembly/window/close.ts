@@ -1,30 +1,45 @@
+import { programOf, readsAcrossTimeframes } from "../indicators/program";
 import { BAR_BYTES, Bar } from "../state/bar";
 import { config } from "../state/config";
 import { Instrument } from "../state/instrument";
 import { takeTradesBefore } from "./activity";
+import { windowAt } from "./bounds";
 import { nextFlatEndNs } from "./fill";
 import { publishFinal } from "./publish";
+import { publishChangesAbove } from "./revise";
 import { rollUp } from "./roll-up";
 import { nextDueNs, nextToClose, reschedule, WAITING_TRADES } from "./schedule";
 
 const empty = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
 
+/** A bar must find final, and up to date, the bars of larger timeframes that ended before it and that it reads. */
+function closeLargerBefore(instrument: Instrument, timeframe: i32, endNs: i64): void {
+  const startNs = windowAt(timeframe, endNs - 1).startNs;
+  for (let larger = timeframe + 1; larger < config.timedCount; larger++) {
+    const isRead = (programOf(timeframe).largerTimeframes & (1 << larger)) !== 0;
+    if (isRead) closeSeriesThrough(instrument, larger, startNs, false);
+  }
+  if (instrument.hasChanges) publishChangesAbove(instrument, timeframe);
+}
+
 function fillThrough(instrument: Instrument, timeframe: i32, endNs: i64): void {
   while (true) {
-    empty.start(nextFlatEndNs(instrument, timeframe));
-    if (empty.endNs > endNs) return;
+    const flatEndNs = nextFlatEndNs(instrument, timeframe);
+    if (flatEndNs > endNs) return;
+    if (readsAcrossTimeframes) closeLargerBefore(instrument, timeframe, flatEndNs);
+    empty.start(flatEndNs);
     publishFinal(instrument, timeframe, empty);
   }
 }
 
 /** Closes the windows of one series that end at or before a time. The caller reschedules the symbol. */
-// @inline
 export function closeSeriesThrough(instrument: Instrument, timeframe: i32, endNs: i64, rollsUp: bool): void {
   const series = instrument.series(timeframe);
   const open = series.open;
   while (true) {
     if (series.flatBarsLeft > 0) fillThrough(instrument, timeframe, endNs);
     if (open.isEmpty || changetype<Bar>(open.head).endNs > endNs) break;
+    if (readsAcrossTimeframes) closeLargerBefore(instrument, timeframe, changetype<Bar>(open.head).endNs);
     publishFinal(instrument, timeframe, changetype<Bar>(open.head));
     if (rollsUp) rollUp(instrument, changetype<Bar>(open.head));
     open.head += BAR_BYTES;

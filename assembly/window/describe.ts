@@ -23,7 +23,7 @@ export function describeBar(instrument: Instrument, timeframe: i32, bar: Bar, wi
   result.flags = ResultFlag.Final | kind | (timeframe << TIMEFRAME_SHIFT);
   result.barRevision = 0;
   result.signalRevision = 0;
-  setBarValues(bar);
+  setBarValues(bar, kind === ResultFlag.FromInputBar);
 }
 
 export function describeQuote(quote: Quote | null): void {
@@ -33,11 +33,11 @@ export function describeQuote(quote: Quote | null): void {
 
 /**
  * Steps the state through a clock, calendar or input bar, and returns the bar as it is to be shown. One without prices
- * is flat at the last close, and that copy is valid until the next call.
+ * is flat at the last close, and that copy is valid until the next call. The current result must have its quote.
  */
-export function stepBar(state: SignalState, timeframe: i32, bar: Bar): Bar {
+export function stepBar(instrument: Instrument, timeframe: i32, state: SignalState, bar: Bar): Bar {
   const shown = bar.hasPrices ? bar : flatten(bar, state.lastClose);
-  stepSignals(state, shown, windowOf(timeframe, bar).startNs, timeframeAt(timeframe).sizeNs);
+  stepSignals(instrument, timeframe, state, shown, windowOf(timeframe, bar).startNs);
   return shown;
 }
 

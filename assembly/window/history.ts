@@ -1,5 +1,6 @@
 // Past candles step a symbol's indicators as its trades would have, and nothing is published.
 import { Event } from "../decode/event";
+import { setMuted } from "../encode/output";
 import { Fault, Source } from "../layout";
 import { Bar } from "../state/bar";
 import { config, timeframeAt } from "../state/config";
@@ -8,8 +9,8 @@ import { Instrument } from "../state/instrument";
 import { windowAt } from "./bounds";
 import { candleOf, coverSpan, fitsOneWindow } from "./candles";
 import { closeSeriesThrough } from "./close";
-import { setMuted } from "./publish";
 import { openResampled } from "./resample";
+import { publishChangesOf } from "./revise";
 import { openWindow } from "./roll-up";
 import { reschedule } from "./schedule";
 import { noteStraggler } from "./stragglers";
@@ -64,6 +65,8 @@ export function preloadCandle(instrument: Instrument, event: Event, isTrial: boo
     closeSeriesThrough(instrument, timeframe, candle.endNs, timeframe === 0);
     postponeIfDue(instrument, timeframe);
   }
+  // A timeframe that was preloaded earlier may read this one.
+  if (instrument.hasChanges) publishChangesOf(instrument);
   setMuted(false);
   reschedule(instrument);
   return Fault.None;

@@ -1,7 +1,7 @@
 // Timeframes that are built from input bars. Each takes every bar itself, and no watermark closes its windows.
 import { Fault } from "../layout";
 import { BAR_BYTES, Bar, PUBLISHED_BAR_BYTES } from "../state/bar";
-import { config } from "../state/config";
+import { config, LAST_NS } from "../state/config";
 import { Deque } from "../state/deque";
 import { Instrument } from "../state/instrument";
 import { windowAt } from "./bounds";
@@ -12,9 +12,6 @@ import { publishChangesOf, revise } from "./revise";
 import { openWindow } from "./roll-up";
 import { reschedule } from "./schedule";
 import { noteStraggler } from "./stragglers";
-
-/** Only the end of input is this late. */
-const AT_THE_END_NS = i64.MAX_VALUE - 1;
 
 export function refusalToResample(instrument: Instrument, part: Bar): Fault {
   if (part.firstNs < instrument.historyEndNs) return Fault.BeforeHistoryEnd;
@@ -41,7 +38,7 @@ function keepOnly(deque: Deque, bar: Bar): void {
 /** Returns the open window with this end, which then waits for the bar that completes it. */
 export function openResampled(instrument: Instrument, timeframe: i32, endNs: i64): Bar {
   const bar = openWindow(instrument, timeframe, endNs);
-  bar.dueNs = AT_THE_END_NS;
+  bar.dueNs = LAST_NS;
   noteStraggler();
   return bar;
 }

@@ -1,7 +1,9 @@
 // A series that can be revised keeps the state from before its revisable bars, and those bars. A revision copies that
 // state and steps through them again, so no indicator ever has to undo anything.
 import { emitResult } from "../encode/output";
-import { outputCount } from "../indicators/chosen";
+import { outputCount } from "../indicators/names";
+import { programOf, readsAcrossTimeframes } from "../indicators/program";
+import { dropSharedAfter, keepShared } from "../indicators/shared";
 import { Column, RESULT_VALUES, ResultFlag, Source } from "../layout";
 import { BAR_BYTES, Bar, Change, PUBLISHED_BAR_BYTES, PublishedBar } from "../state/bar";
 import { hashBytes } from "../state/bytes";
@@ -11,6 +13,7 @@ import { Deque } from "../state/deque";
 import { Instrument, Series } from "../state/instrument";
 import { addressOfValue, getValue, result, setQuoteValues } from "../state/result";
 import { copyState, newState, SignalState } from "../state/signal-state";
+import { forgetAlertsThrough, reviseAlerts } from "./alerts";
 import { windowAfter, windowAt, windowOf } from "./bounds";
 import { describeBar, stepBar } from "./describe";
 import { flatBarsAllowed } from "./fill";
@@ -43,9 +46,13 @@ export function setIdsKeptFrom(timeNs: i64): void {
 export function prepareToKeep(instrument: Instrument, timeframe: i32): void {
   const series = instrument.series(timeframe);
   if (series.hasChanges) publishChanges(instrument, timeframe);
-  if (series.settledState === 0) series.settledState = changetype<usize>(newState());
+  if (series.settledState === 0) series.settledState = newState(timeframe);
   const isOfInputBars = timeframe === config.timeframeCount || config.source === Source.Bars;
-  settleThrough(series, timeframe, isOfInputBars ? i64.MAX_VALUE : max(correctableFromNs(), instrument.historyEndNs));
+  settleThrough(
+    instrument,
+    timeframe,
+    isOfInputBars ? i64.MAX_VALUE : max(correctableFromNs(), instrument.historyEndNs),
+  );
 }
 
 /** Makes the symbol itself refuse corrections of the windows whose ids are forgotten, whatever the watermark becomes. */
@@ -53,13 +60,14 @@ export function pinSettledWindows(instrument: Instrument): void {
   if (config.latenessNs === 0 || config.source === Source.Bars) return;
   const series = instrument.series(0);
   let frozenNs = min(series.finalEndNs, correctableFromNs());
-  settleThrough(series, 0, frozenNs);
+  settleThrough(instrument, 0, frozenNs);
   if (config.timedCount > 0) frozenNs = min(frozenNs, windowAt(0, frozenNs).startNs);
   series.settledEndNs = max(series.settledEndNs, frozenNs);
 }
 
 // @inline
-function settleThrough(series: Series, timeframe: i32, settledNs: i64): void {
+function settleThrough(instrument: Instrument, timeframe: i32, settledNs: i64): void {
+  const series = instrument.series(timeframe);
   const revisable = series.revisable;
   for (
     ;
@@ -67,9 +75,17 @@ function settleThrough(series: Series, timeframe: i32, settledNs: i64): void {
     revisable.head += PUBLISHED_BAR_BYTES
   ) {
     const bar = changetype<PublishedBar>(revisable.head);
-    if (bar.isWithheld === 0) stepBar(changetype<SignalState>(series.settledState), timeframe, bar);
+    if (bar.isWithheld === 0) stepKept(instrument, timeframe, changetype<SignalState>(series.settledState), bar);
     series.settledEndNs = bar.endNs;
   }
+  forgetAlertsThrough(series.raised, series.settledEndNs);
+}
+
+/** Steps a published bar again. Its quote stays: a late quote corrects nothing. */
+// @inline
+export function stepKept(instrument: Instrument, timeframe: i32, state: SignalState, bar: PublishedBar): Bar {
+  setQuoteValues(bar.bid, bar.ask);
+  return stepBar(instrument, timeframe, state, bar);
 }
 
 function hashSignal(): u64 {
@@ -128,9 +144,24 @@ export function revise(instrument: Instrument, timeframe: i32, endNs: i64, part:
   if (bar.isWithheld !== 0) markAdded(bar);
   else if (bar.change === Change.None) bar.change = Change.Changed;
   if (gainsPrices && flatBarsAllowed(timeframe) > 0) fillAfter(instrument, timeframe, endNs);
+  markChanged(instrument, series);
+}
+
+function markChanged(instrument: Instrument, series: Series): void {
   series.hasChanges = true;
   if (!instrument.hasChanges) store<Instrument>(changed.push(4), instrument);
   instrument.hasChanges = true;
+}
+
+/** Call when a bar that other timeframes read is new or has changed. Their later bars may have been published. */
+export function reviseReaders(instrument: Instrument, timeframe: i32, endNs: i64): void {
+  for (let reader = 0; reader < timeframe; reader++) {
+    const series = instrument.series(reader);
+    const isReader = (programOf(reader).largerTimeframes & (1 << timeframe)) !== 0;
+    if (!isReader || series.finalEndNs <= endNs || series.revisable.isEmpty) continue;
+    series.rereadsFromNs = series.rereadsFromNs === 0 ? endNs : min(series.rereadsFromNs, endNs);
+    markChanged(instrument, series);
+  }
 }
 
 /** A window that gains its first price starts a new run of flat bars, which may reach windows that had none. */
@@ -149,31 +180,35 @@ function fillAfter(instrument: Instrument, timeframe: i32, pricedEndNs: i64): vo
   }
 }
 
-/** Publishes the changed bars of a series again, and every later signal whose values differ. */
+/** Publishes the changed bars of a series again, and every later signal and alert that differs. */
 export function publishChanges(instrument: Instrument, timeframe: i32): void {
   const series = instrument.series(timeframe);
+  const program = programOf(timeframe);
   const state = changetype<SignalState>(series.state);
+  let changedAfterNs = series.rereadsFromNs === 0 ? i64.MAX_VALUE : series.rereadsFromNs;
   series.hasChanges = false;
-  copyState(state, changetype<SignalState>(series.settledState));
-  let followsChange = false;
+  series.rereadsFromNs = 0;
+  copyState(state, changetype<SignalState>(series.settledState), timeframe);
+  dropSharedAfter(instrument, timeframe, series.settledEndNs);
   for (let at = series.revisable.head; at < series.revisable.tail; at += PUBLISHED_BAR_BYTES) {
     const bar = changetype<PublishedBar>(at);
     if (bar.isWithheld !== 0) continue;
-    const shown = stepBar(state, timeframe, bar);
+    const shown = stepKept(instrument, timeframe, state, bar);
+    keepShared(instrument, timeframe, bar.endNs);
     // A flat bar follows the close before it.
     if (shown.close !== bar.close && bar.change === Change.None) bar.change = Change.Changed;
     bar.close = shown.close;
-    if (bar.change !== Change.None) followsChange = true;
-    if (!followsChange) continue;
+    if (bar.change !== Change.None) changedAfterNs = min(changedAfterNs, bar.endNs - 1);
+    if (bar.endNs <= changedAfterNs) continue;
     describeBar(instrument, timeframe, shown, windowOf(timeframe, bar));
-    // The quote stays: a late quote corrects nothing.
-    setQuoteValues(bar.bid, bar.ask);
     if (bar.change === Change.Added) {
       noteFirstPublication(bar);
       emitResult();
     } else {
       publishAgain(bar);
     }
+    if (program.alertCount > 0) reviseAlerts(series.raised);
+    if (program.sharedCount > 0) reviseReaders(instrument, timeframe, bar.endNs);
   }
 }
 
@@ -197,10 +232,18 @@ export function publishAllChanges(): void {
   while (!changed.isEmpty) publishChangesOf(load<Instrument>(changed.head));
 }
 
+/** Largest first, because a change may reach the smaller timeframes that read it. */
+export function publishChangesAbove(instrument: Instrument, timeframe: i32): void {
+  for (let larger = config.timedCount - 1; larger > timeframe; larger--) {
+    if (instrument.series(larger).hasChanges) publishChanges(instrument, larger);
+  }
+}
+
 export function publishChangesOf(instrument: Instrument): void {
-  changed.remove(instrument);
-  instrument.hasChanges = false;
+  if (readsAcrossTimeframes) publishChangesAbove(instrument, 0);
   for (let timeframe = 0; timeframe < config.timeframeCount; timeframe++) {
     if (instrument.series(timeframe).hasChanges) publishChanges(instrument, timeframe);
   }
+  changed.remove(instrument);
+  instrument.hasChanges = false;
 }

@@ -6,6 +6,7 @@
 //
 // Every start loads the first two of every command, so they import nothing heavy and reach the work only by `import()`.
 // Commands do not import each other. What several of them use is in shared/.
+
 import type { Command } from "commander";
 import { addBackfillCommand } from "./backfill/command.js";
 import { addDemoCommand } from "./demo/command.js";
@@ -13,6 +14,7 @@ import { addDlqCommand } from "./dlq/command.js";
 import { addDoctorCommand } from "./doctor/command.js";
 import { addFeedCommand } from "./feed/command.js";
 import { addGenerateCommand } from "./generate/command.js";
+import { addIndicatorsCommand } from "./indicators/command.js";
 import { addLiveCommand } from "./live/command.js";
 import { addReplayCommand } from "./replay/command.js";
 import { addRunCommand } from "./run/command.js";
@@ -23,6 +25,7 @@ export function addCommands(program: Command): void {
   addReplayCommand(program);
   addRunCommand(program);
   addLiveCommand(program);
+  addIndicatorsCommand(program);
   addDoctorCommand(program);
   addFeedCommand(program);
   addGenerateCommand(program);

@@ -13,14 +13,16 @@ const EXIT_DONE = 0;
 const EXIT_FAILED = 1;
 const EXIT_WRONG_USAGE = 2;
 
-/** Says what went wrong in one line, and returns the exit code. */
+/** Says what went wrong, and returns the exit code. */
 function report(error: unknown): number {
   debuglog("tidemark")("%O", error);
   // Whoever reads our output has all that it wants, as with `| head`, so this is no failure.
   if (error instanceof ClosedPipeError) return EXIT_DONE;
   // Commander has already printed its message.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT_DONE : EXIT_WRONG_USAGE;
-  if (error instanceof TidemarkError) tell(`tidemark: ${error.message}`);
+  // A mistake in a formula goes on with the formula and a mark, both indented.
+  if (error instanceof SettingError) for (const line of `tidemark: ${error.message}`.split(/\n(?= {2})/)) tell(line);
+  else if (error instanceof TidemarkError) tell(`tidemark: ${error.message}`);
   else tell(`tidemark: unexpected ${String(error)} (NODE_DEBUG=tidemark shows where)`);
   return error instanceof SettingError ? EXIT_WRONG_USAGE : EXIT_FAILED;
 }

@@ -1,5 +1,4 @@
 import { Cut, Emit, SEQ_TAGS, Source } from "../../assembly/layout.js";
-import { CATALOGUE } from "../settings/generated/catalogue.js";
 import type { EngineSettings } from "../settings/index.js";
 import { divides, factsOf, isActivity, type Timeframe } from "../settings/timeframes.js";
 import { DAY_MS, MINUTE_MS } from "../time.js";
@@ -88,18 +87,6 @@ export function configure(
   exports.configureShard(shard?.index ?? 0, shard?.count ?? 1);
   configureSeries(wasm, settings);
   exports.configureResults(fileRules ? 0 : settings.allowedLatenessMs, EMITS[settings.emit]);
-  for (const { name, key, args, outputs } of settings.indicators ?? []) {
-    const [a = 0, b = 0, c = 0, d = 0] = args;
-    exports.chooseIndicator(
-      CATALOGUE.findIndex((kind) => kind.name === name),
-      ...wasm.storeText(key),
-      a,
-      b,
-      c,
-      d,
-    );
-    for (const output of outputs) exports.nameIndicatorOutput(...wasm.storeText(output));
-  }
   for (const condition of settings.excludeConditions ?? []) exports.addCondition(...wasm.storeText(condition), false);
   for (const condition of settings.volumeOnlyConditions ?? []) exports.addCondition(...wasm.storeText(condition), true);
   if (settings.referenceFile)

@@ -7,12 +7,14 @@ import {
   Period,
 } from "../../assembly/layout.js";
 import { SnapshotError, TidemarkError } from "../errors.js";
+import { compile } from "../settings/formulas/compile.js";
 import { type EngineSettings, engineSettingsOf } from "../settings/index.js";
 import { calendarsOf } from "./calendar.js";
 import { configure, type Rules } from "./configure.js";
 import { deadLetter } from "./dead-letters.js";
 import { type EventSource, Input, type InputOptions } from "./input.js";
 import { Labels } from "./labels.js";
+import { loadPrograms } from "./load-programs.js";
 import { Output } from "./output.js";
 import { type Counts, REJECT_REASONS } from "./records.js";
 import { ResultRows } from "./result-rows.js";
@@ -22,7 +24,8 @@ import { readingState } from "./snapshot.js";
 import { type CoreImports, Wasm } from "./wasm.js";
 import { localToUtcMs, sessionBounds } from "./zones.js";
 
-const HISTORY_FORMAT = 2;
+/** It holds what history and the newer kinds of bar leave in a state. */
+const SERIES_FORMAT = 2;
 
 export interface CoreOptions extends Rules {
   /** The wall clock in milliseconds. It is read once per batch. */
@@ -44,7 +47,7 @@ export class Core {
   #handles = { at: 0, capacity: 0 };
   /** As it was last saved or measured. */
   #stateBytes = 4096;
-  /** Once a state holds what only format 2 can, it stays in that format. */
+  /** Once a state holds what only format 2 can, it never goes back to 1. Format 3 lasts as long as its formulas. */
   #format: number;
   #session = { startMs: 0, endMs: 0 };
   #status: "ready" | "busy" | "broken" = "ready";
@@ -55,8 +58,10 @@ export class Core {
     this.#now = options.now ?? Date.now;
     this.wasm = new Wasm(this.#imports());
     this.#labels = new Labels(this.settings.referenceFile);
-    this.output = new Output(this.wasm, new ResultRows(this.wasm, this.settings, this.#labels));
+    const compiled = compile(this.settings);
+    this.output = new Output(this.wasm, new ResultRows(this.wasm, this.settings, compiled, this.#labels));
     configure(this.wasm, this.settings, options);
+    loadPrograms(this.wasm, compiled);
     this.wasm.exports.setPartitionCount(1);
     const { restore } = options;
     if (restore) this.#load(restore, this.wasm.exports.loadState);
@@ -171,7 +176,7 @@ export class Core {
 
   /** Runs a batch that preloads history. Windows that are due stay open until the next batch of input. */
   runPreload<Result>(batch: () => Result): Result {
-    this.#format = HISTORY_FORMAT;
+    this.#format = Math.max(this.#format, SERIES_FORMAT);
     return this.#run(batch, this.#now(), false);
   }
 
@@ -204,7 +209,7 @@ export class Core {
       const bytes = new StateBytes(saved.core);
       this.#takeBytes = (piece) => bytes.fill(piece);
       this.wasm.exports.setStateFormat(saved.format ?? 1);
-      this.#format = Math.max(this.#format, saved.format ?? 1);
+      this.#format = Math.max(this.#format, Math.min(SERIES_FORMAT, saved.format ?? 1));
       load();
       if (bytes.done.length < saved.core.length) throw new SnapshotError("the saved state has bytes after its end");
       this.#takeBytes = () => {};

@@ -5,7 +5,7 @@ import type { ResultRows } from "./result-rows.js";
 import type { Wasm } from "./wasm.js";
 
 const ENCODINGS = { json: Encoding.Json, csv: Encoding.Csv, avro: Encoding.Avro };
-const STREAMS = { bar: Stream.Bars, signal: Stream.Signals };
+const STREAMS = { bar: Stream.Bars, signal: Stream.Signals, alert: Stream.Alerts };
 
 export type EncodingName = keyof typeof ENCODINGS;
 
@@ -42,7 +42,7 @@ export class Output {
   }
 
   /**
-   * Both streams come as messages for a log from now on, which are valid only during the call. `streams` has a bit for
+   * All streams come as messages for a log from now on, which are valid only during the call. `streams` has a bit for
    * each that is among them. Provisional signals go to `live` if there is one, and provisional bars are then dropped.
    */
   onMessages(committed: (messages: Uint8Array, streams: number) => void, live?: (messages: Uint8Array) => void): void {

@@ -1,7 +1,7 @@
 import { Column, ResultFlag } from "../../assembly/layout.js";
 import { formatInstant } from "../time.js";
-import type { Bar, RecordWindow, Signal } from "./records.js";
-import type { ResultRows } from "./result-rows.js";
+import type { Alert, Bar, RecordWindow, Signal } from "./records.js";
+import type { AlertRows, ResultRows } from "./result-rows.js";
 
 export type RowReader = Pick<
   ResultRows,
@@ -101,7 +101,24 @@ export class RecordBuilder {
     };
   }
 
-  #window(rows: RowReader, row: number): RecordWindow {
+  alert(rows: AlertRows, row: number): Alert {
+    const window = this.#window(rows, row);
+    return {
+      ingest_ts: this.#ingest,
+      event_ts: rows.has(ResultFlag.FromInputBar, row) ? window.start : window.end,
+      symbol: rows.symbol(row),
+      seq: rows.value(Column.Seq, row),
+      is_final: true,
+      source: rows.source(row),
+      window,
+      name: rows.name(row),
+      close: rows.value(Column.Close, row),
+      active: rows.isActive(row),
+      revision: rows.value(Column.SignalRevision, row),
+    };
+  }
+
+  #window(rows: Pick<RowReader, "value" | "timeframe">, row: number): RecordWindow {
     const startMs = rows.value(Column.StartMs, row);
     const extraNs = rows.value(Column.StartExtraNs, row);
     const sizeMs = rows.value(Column.SizeMs, row);

@@ -1,4 +1,5 @@
 // The records that come out. Field names and their order are those of the JSON and Avro encodings.
+import { definitionsOf, keysOf } from "../settings/formulas/definitions.js";
 import type { EngineSettings } from "../settings/index.js";
 
 export interface RecordWindow {
@@ -51,6 +52,15 @@ export interface Signal extends RecordHeading {
   labels: Readonly<Record<string, string>> | null;
 }
 
+/** The newest revision for a symbol, `window.size`, `seq` and name says whether that alert stands. */
+export interface Alert extends RecordHeading {
+  name: string;
+  close: number;
+  /** False when a correction has taken its cause away. */
+  active: boolean;
+  revision: number;
+}
+
 /** In the order of the core's fault codes. */
 export const REJECT_REASONS = ["malformed", "invalid", "unknown_symbol", "future", "late", "limit"] as const;
 
@@ -87,20 +97,17 @@ export interface Counts {
   signals: number;
 }
 
-export type StreamName = "bar" | "signal";
+export type StreamName = "bar" | "signal" | "alert";
 
 const CSV_HEADING = "symbol,event_ts,seq,ingest_ts,is_final,source,window_size,window_step,window_start,window_end";
 const CSV_VALUES = {
-  bar: "o,h,l,c,v,vwap,count,revision,avg",
+  alert: "name,close,active,revision",
+  bar: "version,o,h,l,c,v,vwap,count,revision,avg",
   signal:
-    "macd,macd_signal,macd_hist,ema12,ema26,rsi14,boll_mid,boll_upper,boll_lower,vwap_session,vwap_w5m," +
+    "version,macd,macd_signal,macd_hist,ema12,ema26,rsi14,boll_mid,boll_upper,boll_lower,vwap_session,vwap_w5m," +
     "imbalance_spread,imbalance_bid_px,imbalance_ask_px,imbalance_bid_sz,imbalance_ask_sz,vol_realized_w60s," +
     "revision,imbalance_ratio",
 };
-
-export function indicatorKeys({ indicators }: EngineSettings): string[] {
-  return indicators?.flatMap(({ outputs }) => outputs) ?? [];
-}
 
 /** As the core writes text: what a spreadsheet would run as a formula gets a leading apostrophe. */
 export function csvCell(text: string): string {
@@ -110,7 +117,10 @@ export function csvCell(text: string): string {
 
 /** The line, with its newline, that names the columns of the CSV encoding. */
 export function csvHeader(stream: StreamName, settings: EngineSettings): string {
-  const labels = settings.referenceFile?.columns.map((column) => `labels.${column}`) ?? [];
-  const added = [...(stream === "signal" ? indicatorKeys(settings) : []), ...labels];
-  return `${[CSV_HEADING, "version", CSV_VALUES[stream], ...added.map(csvCell)].join(",")}\n`;
+  const own = `${CSV_HEADING},${CSV_VALUES[stream]}`.split(",");
+  const labels = stream === "alert" ? [] : (settings.referenceFile?.columns ?? []).map((column) => `labels.${column}`);
+  const keys = stream === "signal" ? keysOf(definitionsOf(settings), false) : [];
+  // Of two columns with one name, a reader would silently take either.
+  const isTaken = (key: string) => own.includes(key.toLowerCase()) || labels.includes(key);
+  return `${[...own, ...keys.map((key) => (isTaken(key) ? `indicators.${key}` : key)), ...labels].map(csvCell).join(",")}\n`;
 }

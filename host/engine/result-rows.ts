@@ -1,4 +1,5 @@
 import {
+  AlertColumn,
   COLUMN_STRIDE_BYTES,
   Column,
   Control,
@@ -9,10 +10,10 @@ import {
   TEXT_RING_BYTES,
   TIMEFRAME_SHIFT,
 } from "../../assembly/layout.js";
+import type { Compiled } from "../settings/formulas/compile.js";
 import type { EngineSettings } from "../settings/index.js";
 import { factsOf, type TimeframeFacts } from "../settings/timeframes.js";
 import type { Labels } from "./labels.js";
-import { indicatorKeys } from "./records.js";
 import type { Wasm } from "./wasm.js";
 
 const STRIDE_CELLS = COLUMN_STRIDE_BYTES / 8;
@@ -21,38 +22,34 @@ export function timeframeOf(timeframes: readonly TimeframeFacts[], flags: number
   return timeframes[flags >> TIMEFRAME_SHIFT] as TimeframeFacts;
 }
 
-/** A view of the results that wait in the core's output rings. It is valid only until they are drained. */
-export class ResultRows {
+interface Ring {
+  address: number;
+  columns: number;
+  lengthCell: Control;
+}
+
+/** A view of the rows that wait in one of the core's rings of columns. It is valid only until they are drained. */
+class Rows {
   length = 0;
   cells: Float64Array = new Float64Array(0);
-  /** In the order of their columns. */
-  readonly indicatorKeys: readonly string[];
   /** The configured ones, then that of input bars. */
   readonly timeframes: readonly TimeframeFacts[];
-  readonly labels: Labels;
   readonly #wasm: Wasm;
-  readonly #textRings: number;
+  readonly #ring: Ring;
   #symbols: (string | undefined)[] = [];
   #symbolsForgotten = 0;
 
-  constructor(wasm: Wasm, settings: EngineSettings, labels: Labels) {
-    this.indicatorKeys = indicatorKeys(settings);
+  constructor(wasm: Wasm, settings: EngineSettings, ring: Ring) {
     this.timeframes = [...settings.timeframes, settings.inputBarSize].map(factsOf);
-    this.labels = labels;
     this.#wasm = wasm;
-    this.#textRings = wasm.exports.textRingsAddress.value;
+    this.#ring = ring;
   }
 
   refresh(): void {
     const wasm = this.#wasm;
-    this.length = wasm.cell(Control.ResultRows);
-    if (this.cells.length === 0) {
-      this.cells = new Float64Array(
-        wasm.bytes.buffer,
-        wasm.exports.columnsAddress.value,
-        RESULT_COLUMNS * STRIDE_CELLS,
-      );
-    }
+    const { address, columns, lengthCell } = this.#ring;
+    this.length = wasm.cell(lengthCell);
+    if (this.cells.length === 0) this.cells = new Float64Array(wasm.bytes.buffer, address, columns * STRIDE_CELLS);
     if (wasm.cell(Control.SymbolsForgotten) !== this.#symbolsForgotten) {
       this.#symbolsForgotten = wasm.cell(Control.SymbolsForgotten);
       this.#symbols = [];
@@ -63,7 +60,7 @@ export class ResultRows {
     return this.cells.subarray(column * STRIDE_CELLS, (column + 1) * STRIDE_CELLS);
   }
 
-  value(column: Column, row: number): number {
+  value(column: number, row: number): number {
     return this.cells[column * STRIDE_CELLS + row] ?? Number.NaN;
   }
 
@@ -102,6 +99,49 @@ export class ResultRows {
   source(row: number): string {
     if (!this.has(ResultFlag.OwnSource, row)) return "ta";
     return this.#wasm.text(this.#wasm.exports.ownSourceAddress.value, this.#wasm.exports.ownSourceBytes());
+  }
+}
+
+export class AlertRows extends Rows {
+  readonly names: readonly string[];
+
+  constructor(wasm: Wasm, settings: EngineSettings, names: readonly string[]) {
+    const address = wasm.exports.alertColumnsAddress.value;
+    super(wasm, settings, { address, columns: AlertColumn.Count, lengthCell: Control.AlertRows });
+    this.names = names;
+  }
+
+  name(row: number): string {
+    return this.names[this.value(AlertColumn.Index, row)] ?? "";
+  }
+
+  isActive(row: number): boolean {
+    return this.value(AlertColumn.IsActive, row) === 1;
+  }
+}
+
+/** Bars with their signals, and the other output that waits with them. */
+export class ResultRows extends Rows {
+  /** In the order of their columns. */
+  readonly indicatorKeys: readonly string[];
+  readonly alerts: AlertRows;
+  readonly labels: Labels;
+  readonly #wasm: Wasm;
+  readonly #textRings: number;
+
+  constructor(wasm: Wasm, settings: EngineSettings, { indicatorKeys, alertNames }: Compiled, labels: Labels) {
+    const { columnsAddress, textRingsAddress } = wasm.exports;
+    super(wasm, settings, { address: columnsAddress.value, columns: RESULT_COLUMNS, lengthCell: Control.ResultRows });
+    this.indicatorKeys = indicatorKeys;
+    this.alerts = new AlertRows(wasm, settings, alertNames);
+    this.labels = labels;
+    this.#wasm = wasm;
+    this.#textRings = textRingsAddress.value;
+  }
+
+  override refresh(): void {
+    super.refresh();
+    if (this.alerts.names.length > 0) this.alerts.refresh();
   }
 
   /** All encoded records of a stream, or all messages of a lane. */

@@ -1,4 +1,5 @@
 import { SnapshotError } from "../errors.js";
+import { CATALOGUE } from "../settings/generated/catalogue.js";
 import type { EngineSettings } from "../settings/index.js";
 import type { Timeframe } from "../settings/timeframes.js";
 import { HOUR_MS } from "../time.js";
@@ -18,8 +19,16 @@ export function settingsToSave(settings: EngineSettings): EngineSettings {
   return { ...settings, referenceFile: rows && { columns: [], rows: rows.map(([symbol]) => [symbol, []]) } };
 }
 
+const FORMAT_1_KINDS = CATALOGUE.slice(0, CATALOGUE.findIndex(({ name }) => name === "ad") + 1).map(({ name }) => name);
+
+function hasFormulas({ indicators = [], indicatorsFile, alerts, alertsFile }: EngineSettings): boolean {
+  const isFirstKind = indicators.every((entry) => "name" in entry && FORMAT_1_KINDS.includes(entry.name));
+  return !isFirstKind || [indicatorsFile, alerts, alertsFile].some((list) => list?.length);
+}
+
 /** The oldest format that holds a state with these settings, so that a rollback stays open to those who can have it. */
 export function formatFor(settings: EngineSettings): number {
+  if (hasFormulas(settings)) return 3;
   const { timeframes, barsFrom, align, fill } = settings;
   const isFirstKind = (timeframe: Timeframe) =>
     typeof timeframe === "number" && timeframe <= HOUR_MS && timeframe % Number(timeframes[0]) === 0;

@@ -6,7 +6,7 @@ import { Unpackr } from "msgpackr/unpack";
 import { SnapshotError, TidemarkError } from "../errors.js";
 
 /** The newest. A state that an older format can hold is written in that. */
-export const SNAPSHOT_FORMAT_VERSION = 2;
+export const SNAPSHOT_FORMAT_VERSION = 3;
 
 const MAGIC = Uint8Array.from("TIDEMARK", (character) => character.charCodeAt(0));
 const VERSION_AT = 8;

@@ -21,6 +21,12 @@ export interface ToleranceAdvice {
   keeps_all_ms: number;
 }
 
+/** Alert records that are active, and those that take one back. */
+export interface AlertCounts {
+  alerts: number;
+  retractions: number;
+}
+
 function bucketLimitMs(bucket: number): number {
   const decades = Math.max(0, Math.ceil((bucket - 100) / 90));
   return bucket === NEED_BUCKETS - 1 ? Number.POSITIVE_INFINITY : (bucket - 90 * decades) * 10 ** decades;
@@ -50,6 +56,10 @@ export class Tallies {
 
   cell(index: number): number {
     return this.#cells[index] ?? 0;
+  }
+
+  get alerts(): AlertCounts {
+    return { alerts: this.cell(Tally.Alerts), retractions: this.cell(Tally.Retractions) };
   }
 
   get outcomes(): { kind: string; outcome: string; count: number }[] {

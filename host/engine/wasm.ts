@@ -7,6 +7,8 @@ export interface CoreExports {
   controlAddress: WebAssembly.Global;
   talliesAddress: WebAssembly.Global;
   columnsAddress: WebAssembly.Global;
+  alertColumnsAddress: WebAssembly.Global;
+  valuesAddress: WebAssembly.Global;
   textRingsAddress: WebAssembly.Global;
   ownSourceAddress: WebAssembly.Global;
   inputColumnsAddress: WebAssembly.Global;
@@ -20,7 +22,19 @@ export interface CoreExports {
   configureShard(index: number, count: number): void;
   configureResults(latenessMs: number, emit: number): void;
   configureReference(labelColumns: number, requiresKnownSymbol: boolean): void;
-  chooseIndicator(kind: number, key: number, keyBytes: number, a: number, b: number, c: number, d: number): void;
+  addInstruction(
+    timeframe: number,
+    op: number,
+    target: number,
+    first: number,
+    second: number,
+    third: number,
+    n: number,
+    m: number,
+  ): void;
+  setIndicator(kind: number, a: number, b: number, c: number, d: number): void;
+  keepUnderKey(timeframe: number, key: number, keyBytes: number): void;
+  nameAlert(alert: number, name: number, nameBytes: number): void;
   nameIndicatorOutput(key: number, keyBytes: number): void;
   addCondition(text: number, textBytes: number, isVolumeOnly: boolean): void;
   nextPreviewNs(): bigint;

@@ -40,7 +40,7 @@ function topicRights(settings: Settings): string {
   const { tradesTopic, quotesTopic, bars1mTopic, microbarsTopic, signalsTopic, statusTopic, dlqTopic } = settings;
   const inputs = listed(tradesTopic, quotesTopic, bars1mTopic);
   if (settings.journalTopic === undefined) return `Write on ${inputs}`;
-  const outputs = listed(microbarsTopic, signalsTopic, statusTopic, dlqTopic);
+  const outputs = listed(microbarsTopic, signalsTopic, settings.alertsTopic, statusTopic, dlqTopic);
   return `Read on ${inputs}; Write on ${outputs}; Read, Write and Delete on ${settings.journalTopic}`;
 }
 

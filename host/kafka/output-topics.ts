@@ -3,7 +3,7 @@ import { variableName } from "../settings/setting.js";
 import type { Admin } from "./admin/admin.js";
 import { missingTopic } from "./topics.js";
 
-const KEYS = ["journalTopic", "microbarsTopic", "signalsTopic", "dlqTopic", "statusTopic"] as const;
+const KEYS = ["journalTopic", "microbarsTopic", "signalsTopic", "alertsTopic", "dlqTopic", "statusTopic"] as const;
 
 /** The topics of one publisher. A producer waits in silence for a topic that is gone, so the brokers are asked. */
 export class OutputTopics {

@@ -1,4 +1,4 @@
-// The journal and the dead-letter topic, which the service creates itself.
+// The journal and the topics of dead letters and alerts, which the service creates itself.
 import type { IAdminClient, LibrdKafkaError, NewTopic } from "node-rdkafka";
 import { TidemarkError } from "../errors.js";
 import type { ServiceSettings } from "../settings/service.js";
@@ -74,20 +74,31 @@ async function withClient(
   }
 }
 
-export async function createDeadLetterTopic(kafka: Kafka, admin: Admin, settings: ServiceSettings): Promise<void> {
-  const { dlqTopic } = settings;
-  const choices = choicesFor(dlqTopic, 1, await wantedReplicas(admin, settings), [{}]);
-  await withClient(kafka, settings, dlqTopic, (client) => create(client, choices));
+/** Those that hold nothing that the service needs again, so that it can create them anew at any time. */
+export function plainOwnTopics({ dlqTopic, alertsTopic }: ServiceSettings): string[] {
+  return alertsTopic === undefined ? [dlqTopic] : [dlqTopic, alertsTopic];
+}
+
+export async function createPlainTopic(
+  kafka: Kafka,
+  admin: Admin,
+  settings: ServiceSettings,
+  topic: string,
+): Promise<void> {
+  const choices = choicesFor(topic, 1, await wantedReplicas(admin, settings), [{}]);
+  await withClient(kafka, settings, topic, (client) => create(client, choices));
 }
 
 export async function createOwnTopics(kafka: Kafka, admin: Admin, settings: ServiceSettings): Promise<void> {
-  const { journalTopic, dlqTopic, shards } = settings;
-  const described = await admin.describeTopics([journalTopic, dlqTopic]);
+  const { journalTopic, shards } = settings;
+  const described = await admin.describeTopics([journalTopic, ...plainOwnTopics(settings)]);
   const journalPartitions = described.get(journalTopic)?.partitions.length ?? 0;
   if (journalPartitions > 0 && journalPartitions < shards && !mayChangeShardCount(settings)) {
     throw shardCountChanged(journalPartitions, shards);
   }
-  if (!described.has(dlqTopic)) await createDeadLetterTopic(kafka, admin, settings);
+  for (const topic of plainOwnTopics(settings)) {
+    if (!described.has(topic)) await createPlainTopic(kafka, admin, settings, topic);
+  }
   if (journalPartitions === 0) {
     const configs = [{ ...JOURNAL_CONFIG, ...SMALL_SEGMENTS }, JOURNAL_CONFIG];
     const choices = choicesFor(journalTopic, shards, await wantedReplicas(admin, settings), configs);

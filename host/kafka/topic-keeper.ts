@@ -4,7 +4,7 @@ import type { Logger } from "../observe/logger.js";
 import type { ServiceSettings } from "../settings/service.js";
 import type { Admin } from "./admin/admin.js";
 import type { Kafka } from "./library.js";
-import { createDeadLetterTopic } from "./own-topics.js";
+import { createPlainTopic, plainOwnTopics } from "./own-topics.js";
 
 const INTERVAL_MS = 1000;
 /** One broker's metadata may lag, so a topic counts as deleted only when it is missing this often in a row. */
@@ -19,8 +19,8 @@ interface Options {
 }
 
 /**
- * Creates a deleted dead-letter topic again, and stops the process when the journal is deleted. No shard can do the
- * latter, because the group takes every shard away with the journal's partitions.
+ * Creates a deleted topic of dead letters or alerts again, and stops the process when the journal is deleted. No shard
+ * can do the latter, because the group takes every shard away with the journal's partitions.
  */
 export class TopicKeeper {
   readonly #options: Options;
@@ -28,7 +28,7 @@ export class TopicKeeper {
   readonly #running: Promise<void>;
   #journalId: string | undefined;
   #journalMisses = 0;
-  #deadLetterMisses = 0;
+  readonly #misses = new Map<string, number>();
 
   constructor(options: Options) {
     this.#options = options;
@@ -56,19 +56,25 @@ export class TopicKeeper {
   async #check(): Promise<void> {
     const { kafka, admin, settings, logger } = this.#options;
     const { journalTopic, dlqTopic } = settings;
-    const described = await admin.describeTopics([journalTopic, dlqTopic]);
+    const described = await admin.describeTopics([journalTopic, ...plainOwnTopics(settings)]);
     const journal = described.get(journalTopic);
     this.#journalId ??= journal?.id;
     this.#journalMisses = journal && journal.id === this.#journalId ? 0 : this.#journalMisses + 1;
-    this.#deadLetterMisses = described.has(dlqTopic) ? 0 : this.#deadLetterMisses + 1;
     if (this.#journalMisses >= MISSES) {
       throw new TidemarkError(
         `the journal ${journalTopic} (TA_JOURNAL_TOPIC) was deleted while the service ran, or an ACL now hides it: the next start creates it, and says whether the state can be recovered`,
       );
     }
-    if (this.#deadLetterMisses < MISSES) return;
-    logger.warn({ topic: dlqTopic }, "the dead-letter topic was deleted, and is created again");
-    await createDeadLetterTopic(kafka, admin, settings);
-    this.#deadLetterMisses = 0;
+    for (const topic of plainOwnTopics(settings)) {
+      const misses = described.has(topic) ? 0 : (this.#misses.get(topic) ?? 0) + 1;
+      this.#misses.set(topic, misses);
+      if (misses < MISSES) continue;
+      logger.warn(
+        { topic },
+        `the ${topic === dlqTopic ? "dead-letter" : "alerts"} topic was deleted, and is created again`,
+      );
+      await createPlainTopic(kafka, admin, settings, topic);
+      this.#misses.delete(topic);
+    }
   }
 }

@@ -4,21 +4,20 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { SettingError, TidemarkError } from "../errors.js";
 import type { SourcePartition } from "../log/ports.js";
 import type { Logger } from "../observe/logger.js";
-import type { ServiceSettings } from "../settings/service.js";
+import { OUTPUT_TOPIC_KEYS, type ServiceSettings } from "../settings/service.js";
 import { variableName } from "../settings/setting.js";
 import type { Admin } from "./admin/admin.js";
 import { connectOrExplain, disconnect } from "./calls.js";
 import { connectionConfig } from "./config.js";
 import { checkJournal } from "./journal-check.js";
 import type { Kafka } from "./library.js";
-import { createOwnTopics } from "./own-topics.js";
+import { createOwnTopics, plainOwnTopics } from "./own-topics.js";
 
 const INPUTS = [
   ["trades", "tradesTopic"],
   ["quotes", "quotesTopic"],
   ["bars", "bars1mTopic"],
 ] as const;
-const OUTPUTS = ["microbarsTopic", "signalsTopic", "liveTopic", "statusTopic", "dlqTopic", "journalTopic"] as const;
 /** A topic that was just created takes a moment to appear in the metadata. */
 const METADATA_ATTEMPTS = 10;
 const METADATA_RETRY_MS = 200;
@@ -72,10 +71,11 @@ export async function prepareTopics(
     );
   }
   await createOwnTopics(kafka, admin, settings);
-  for (const key of OUTPUTS) {
+  for (const key of OUTPUT_TOPIC_KEYS) {
     const topic = settings[key];
     if (topic === undefined) continue;
-    if (key !== "dlqTopic" && key !== "journalTopic" && (await admin.partitionCount(topic)) === 0) {
+    const isOwn = key === "journalTopic" || plainOwnTopics(settings).includes(topic);
+    if (!isOwn && (await admin.partitionCount(topic)) === 0) {
       // Brokers that create topics on demand do so only when a producer asks for one.
       const producer = new kafka.Producer(connectionConfig(settings));
       await connectOrExplain(producer, topic, settings);

@@ -87,22 +87,23 @@ export class Engine {
   }
 
   /** Whole lines straight from the core's encoders. The bytes are reused after the listener returns. */
-  onEncoded(stream: "bar" | "signal", format: "json" | "csv", listener: (lines: Uint8Array) => void): this {
-    if (!["bar", "signal"].includes(stream) || !["json", "csv"].includes(format)) {
-      throw new TidemarkError('onEncoded takes "bar" or "signal", then "json" or "csv"');
+  onEncoded(stream: "bar" | "signal" | "alert", format: "json" | "csv", listener: (lines: Uint8Array) => void): this {
+    if (!["bar", "signal", "alert"].includes(stream) || !["json", "csv"].includes(format)) {
+      throw new TidemarkError('onEncoded takes "bar", "signal" or "alert", then "json" or "csv"');
     }
     this.#core.output.onEncoded(stream, format, listener);
     return this;
   }
 
   /** The line that names the columns of `onEncoded`'s CSV. */
-  csvHeader(stream: "bar" | "signal"): string {
+  csvHeader(stream: "bar" | "signal" | "alert"): string {
     return csvHeader(stream, this.#core.settings);
   }
 
   trade(trade: Trade): void {
     this.#checkOpen();
     this.#objects.trade(trade);
+    this.#warnings.checkIdleEntry();
   }
 
   quote(quote: Quote | QuoteWithoutSizes): void {

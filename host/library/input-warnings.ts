@@ -1,11 +1,14 @@
 // The library cannot know what input will come, so it says once when the settings do not seem to fit what has come.
+
 import { Kind, OUTCOME_CELLS, Tally } from "../../assembly/layout.js";
 import type { Core } from "../engine/core.js";
+import { idleEntryWarning } from "../settings/formulas/timeframe-limits.js";
 import { timeframeName } from "../settings/timeframes.js";
 
 /** Before the input's end, it takes this many events to say so. */
 const TELLING_BARS = 20;
 const TELLING_QUOTES = 1000;
+const TELLING_BARS_OF_TRADES = 300;
 const DISTANT_SHARE = 0.9;
 
 function warn(message: string): void {
@@ -20,14 +23,24 @@ export class InputWarnings {
   readonly #talliesAt: number;
   #awaitsTrades: boolean;
   #watchesSpacing = true;
+  #idleEntryWarning: string | undefined;
 
   constructor(core: Core, hasGivenTimeframes: boolean) {
     this.#core = core;
     this.#talliesAt = core.wasm.exports.talliesAddress.value;
     this.#awaitsTrades = hasGivenTimeframes && core.settings.barsFrom === "trades" && core.counts.bars === 0;
+    this.#idleEntryWarning = idleEntryWarning(core.settings, "timeframes");
+  }
+
+  checkIdleEntry(hasEnded = false): void {
+    if (this.#idleEntryWarning === undefined || this.#tally(Tally.Bars) < (hasEnded ? 1 : TELLING_BARS_OF_TRADES))
+      return;
+    if (this.#accepted(Kind.Bar) === 0) warn(this.#idleEntryWarning);
+    this.#idleEntryWarning = undefined;
   }
 
   check(hasEnded = false): void {
+    this.checkIdleEntry(hasEnded);
     if (this.#awaitsTrades) this.#checkKinds(hasEnded);
     const distant = this.#watchesSpacing ? this.#tally(Tally.DistantInputBars) : 0;
     if (distant < (hasEnded ? 2 : TELLING_BARS)) return;

@@ -1,7 +1,7 @@
-import { ResultFlag } from "../../assembly/layout.js";
+import { AlertColumn, ResultFlag } from "../../assembly/layout.js";
 import type { Output } from "../engine/output.js";
 import { RecordBuilder } from "../engine/record-builder.js";
-import type { Bar, DeadLetter, Signal } from "../engine/records.js";
+import type { Alert, Bar, DeadLetter, Signal } from "../engine/records.js";
 import type { ResultRows } from "../engine/result-rows.js";
 import { TidemarkError } from "../errors.js";
 import { type ResultColumns, ResultColumnsView } from "./result-columns.js";
@@ -10,6 +10,7 @@ import { type ResultColumns, ResultColumnsView } from "./result-columns.js";
 export interface EngineEvents {
   bar: Bar;
   signal: Signal;
+  alert: Alert;
   reject: DeadLetter;
   columns: ResultColumns;
 }
@@ -25,6 +26,7 @@ export class Listeners {
   readonly #lists: { [Name in keyof EngineEvents]: Listener<Name>[] } = {
     bar: [],
     signal: [],
+    alert: [],
     reject: [],
     columns: [],
   };
@@ -48,14 +50,29 @@ export class Listeners {
     }
     const lists = this.#lists as Record<Name, Listener<Name>[]>;
     lists[name] = change(lists[name]);
-    const { bar, signal, columns } = this.#lists;
-    this.#output.onRows(bar.length + signal.length + columns.length > 0 ? (rows) => this.#takeRows(rows) : undefined);
+    const { bar, signal, alert, columns } = this.#lists;
+    const wantsRows = bar.length + signal.length + alert.length + columns.length > 0;
+    this.#output.onRows(wantsRows ? (rows) => this.#takeRows(rows) : undefined);
   }
 
+  /** An alert follows its signal. */
   #takeRows(rows: ResultRows): void {
     const lists = this.#lists;
-    if (lists.columns.length > 0) this.#emit(lists.columns, this.#columns.of(rows));
-    for (let row = 0; row < rows.length && lists.bar.length + lists.signal.length > 0; row++) {
+    const { alerts } = rows;
+    if (lists.columns.length > 0 && rows.length > 0) this.#emit(lists.columns, this.#columns.of(rows));
+    let from = 0;
+    for (let alert = 0; alert < alerts.length && lists.alert.length > 0; alert++) {
+      const end = alerts.value(AlertColumn.ResultsBefore, alert);
+      this.#emitRecords(rows, from, end);
+      this.#emit(lists.alert, this.#records.alert(alerts, alert));
+      from = end;
+    }
+    this.#emitRecords(rows, from, rows.length);
+  }
+
+  #emitRecords(rows: ResultRows, from: number, end: number): void {
+    const lists = this.#lists;
+    for (let row = from; row < end && lists.bar.length + lists.signal.length > 0; row++) {
       if (lists.bar.length > 0 && rows.has(ResultFlag.HasBar, row)) this.#emit(lists.bar, this.#records.bar(rows, row));
       if (lists.signal.length > 0) this.#emit(lists.signal, this.#records.signal(rows, row));
     }

@@ -8,7 +8,7 @@ const SLICE_BYTES = 1 << 16;
 
 export interface SignalStreamOptions extends EngineOptions {
   /** Which records are read from the stream. The default is signals. */
-  records?: "signal" | "bar";
+  records?: "signal" | "bar" | "alert";
   /** Makes the readable side bytes of JSON lines instead of objects. */
   format?: "json";
 }

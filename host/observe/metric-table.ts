@@ -87,6 +87,8 @@ export const METRICS = {
 
   events_total: counter("Events by kind, and by outcome: accepted, duplicate, ignored, or a dead letter's reason", readOutcomes, "kind", "outcome"),
   late_events_total: counter("Events rejected as late", ({ status }) => status.counts.late),
+  alerts_total: counter("Alert records that are active", ({ status }) => status.counts.alerts),
+  retractions_total: counter("Alert records that take one back", ({ status }) => status.counts.retractions),
   corrections_total: counter("Final signals that replaced an earlier revision", ({ status }) => status.counts.corrections),
   bars_total: counter("Final bars", ({ tallies }) => tallies.cell(Tally.Bars)),
   signals_total: counter("Final signals", ({ tallies }) => tallies.cell(Tally.Signals)),

@@ -103,6 +103,7 @@ export class Monitor {
       counts: {
         ...{ accepted: count("accepted"), duplicate: count("duplicate"), ignored: count("ignored") },
         ...{ late: count("late"), rejected: count(...REJECT_REASONS), corrections: tallies.cell(Tally.Corrections) },
+        ...tallies.alerts,
         ...{ bars: tallies.cell(Tally.Bars), signals: tallies.cell(Tally.Signals) },
       },
       sinks: (sinks?.() ?? []).map(({ name, isActive, lagRecords, cause }) => {

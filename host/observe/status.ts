@@ -65,7 +65,16 @@ export interface Status {
   partitions: PartitionStatus[];
   /** These count from the start of this process. */
   counts: Record<
-    "accepted" | "duplicate" | "ignored" | "late" | "rejected" | "corrections" | "bars" | "signals",
+    | "accepted"
+    | "duplicate"
+    | "ignored"
+    | "late"
+    | "rejected"
+    | "corrections"
+    | "bars"
+    | "signals"
+    | "alerts"
+    | "retractions",
     number
   >;
   sinks: SinkReport[];

@@ -1,5 +1,5 @@
-// The Avro schemas of bars and signals, which assembly/encode/avro.ts writes by. Up to `version` they are what the
-// Flink job's consumers read with; fields may only be added at the end, with a default.
+// The Avro schemas of bars, signals and alerts, which assembly/encode/avro.ts writes by. Up to `version` the first two
+// are what the Flink job's consumers read with; fields may only be added at the end, with a default.
 
 export type AvroType = string | AvroType[] | AvroRecord | { type: "map"; values: AvroType };
 
@@ -28,8 +28,8 @@ function record(name: string, ...fields: AvroField[][]): AvroRecord {
   return { type: "record", name, fields: fields.flat() };
 }
 
-/** The fields that all records share, around `own`; `added` follows `version`. */
-export function outputSchema(name: string, own: AvroField[][], added: AvroField[][]): AvroRecord {
+/** The heading that all records share, and then these fields. */
+function schemaOf(name: string, ...rest: AvroField[][]): AvroRecord {
   const window = record(`Window${name}`, required("string", "size"), optional("string", "step", "start", "end"));
   const fields = [
     required("string", "ingest_ts", "event_ts", "symbol"),
@@ -37,11 +37,14 @@ export function outputSchema(name: string, own: AvroField[][], added: AvroField[
     optional("boolean", "is_final"),
     optional("string", "source"),
     optional(window, "window"),
-    ...own,
-    [{ name: "version", type: ["int", "null"], default: 1 }],
-    ...added,
+    ...rest,
   ];
   return { type: "record", name: `Ta${name}`, namespace: "torghut.ta", fields: fields.flat() };
+}
+
+/** `version` stands between the record's own fields and those that were added. */
+export function outputSchema(name: string, own: AvroField[][], added: AvroField[][]): AvroRecord {
+  return schemaOf(name, ...own, [{ name: "version", type: ["int", "null"], default: 1 }], ...added);
 }
 
 const REVISION = [{ name: "revision", type: "int", default: 0 }];
@@ -79,4 +82,12 @@ export const SIGNAL_SCHEMA = outputSchema(
     optional(MICROSTRUCTURE, "microstructure_signal_v1"),
   ],
   [REVISION, optional("double", "imbalance_ratio"), optional({ type: "map", values: "double" }, "indicators"), LABELS],
+);
+
+export const ALERT_SCHEMA = schemaOf(
+  "Alert",
+  required("string", "name"),
+  required("double", "close"),
+  required("boolean", "active"),
+  REVISION,
 );

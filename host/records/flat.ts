@@ -1,5 +1,5 @@
 // Bars and signals as table rows: what ClickHouse, Parquet and Redis hold. Times are epoch milliseconds.
-import type { Bar, Signal } from "../engine/records.js";
+import type { Alert, Bar, Signal } from "../engine/records.js";
 
 interface ValueOfType {
   text: string;
@@ -33,11 +33,11 @@ const HEADING_COLUMNS = {
   window_step: nullable("text"),
   window_start: nullable("time"),
   window_end: nullable("time"),
-  version: required("int32"),
 };
 
 export const BAR_COLUMNS = {
   ...HEADING_COLUMNS,
+  version: required("int32"),
   o: required("double"),
   h: required("double"),
   l: required("double"),
@@ -52,6 +52,7 @@ export const BAR_COLUMNS = {
 
 export const SIGNAL_COLUMNS = {
   ...HEADING_COLUMNS,
+  version: required("int32"),
   macd: nullable("double"),
   macd_signal: nullable("double"),
   macd_hist: nullable("double"),
@@ -76,6 +77,14 @@ export const SIGNAL_COLUMNS = {
   labels: nullable("textMap"),
 };
 
+export const ALERT_COLUMNS = {
+  ...HEADING_COLUMNS,
+  name: required("text"),
+  close: required("double"),
+  active: required("flag"),
+  revision: required("int32"),
+};
+
 type RowOf<Columns extends Record<string, FlatColumn>> = {
   [Name in keyof Columns]:
     | ValueOfType[Columns[Name]["type"]]
@@ -84,6 +93,7 @@ type RowOf<Columns extends Record<string, FlatColumn>> = {
 
 export type BarRow = RowOf<typeof BAR_COLUMNS>;
 export type SignalRow = RowOf<typeof SIGNAL_COLUMNS>;
+type AlertRow = RowOf<typeof ALERT_COLUMNS>;
 export type FlatRow = BarRow | SignalRow;
 
 /** Consecutive records nearly always share their times, whose parsing would cost more than all the rest. */
@@ -164,5 +174,17 @@ export function signalRow(signal: Signal): SignalRow {
     imbalance_ratio: signal.imbalance_ratio ?? null,
     indicators: signal.indicators ?? null,
     labels: signal.labels ?? null,
+  };
+}
+
+export function alertRow({ window, ...alert }: Alert): AlertRow {
+  return {
+    ...alert,
+    event_ts: eventMs(alert.event_ts),
+    ingest_ts: ingestMs(alert.ingest_ts),
+    window_size: window.size,
+    window_step: window.step,
+    window_start: startMs(window.start),
+    window_end: endMs(window.end),
   };
 }

@@ -1,6 +1,6 @@
 // Flat rows as a Parquet file, for the lake and for `replay --format parquet`.
 import { ByteWriter, type ColumnSource, ParquetWriter, type SchemaElement } from "hyparquet-writer";
-import type { FlatColumn, FlatRow, FlatType } from "./flat.js";
+import type { FlatColumn, FlatType } from "./flat.js";
 
 /** Encoding blocks the thread, so a group is small enough not to hold up signals for long. */
 const ROW_GROUP_ROWS = 8192;
@@ -47,8 +47,10 @@ function hasNegativeZero(value: unknown): boolean {
     : Object.is(value, -0);
 }
 
-function columnOf(rows: readonly FlatRow[], name: string, type: FlatType): ColumnSource {
-  const data = rows.map((row) => row[name as keyof FlatRow]);
+type Row = Readonly<Record<string, unknown>>;
+
+function columnOf(rows: readonly Row[], name: string, type: FlatType): ColumnSource {
+  const data = rows.map((row) => row[name]);
   if (type === "time" || type === "int64") {
     return { name, data: data.map((value) => (value === null ? null : BigInt(value as number))) };
   }
@@ -63,7 +65,7 @@ export class ParquetFile {
   readonly #write: (bytes: Uint8Array) => void;
   readonly #buffer = new ByteWriter();
   readonly #encoder: ParquetWriter;
-  #waiting: FlatRow[] = [];
+  #waiting: Row[] = [];
 
   /** `write` may keep the bytes that it is given. */
   constructor(columns: FlatColumns, write: (bytes: Uint8Array) => void) {
@@ -84,7 +86,7 @@ export class ParquetFile {
     return this.#waiting.length;
   }
 
-  add(rows: readonly FlatRow[]): void {
+  add(rows: readonly Row[]): void {
     for (const row of rows) {
       if (this.#waiting.push(row) >= ROW_GROUP_ROWS) this.#encodeGroup();
     }

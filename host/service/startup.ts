@@ -1,7 +1,7 @@
 // All that must be reachable and right before the service takes a shard.
 
 import type { SchemaRegistry } from "../kafka/registry.js";
-import { BAR_SCHEMA, SIGNAL_SCHEMA } from "../records/avro-schemas.js";
+import { ALERT_SCHEMA, BAR_SCHEMA, SIGNAL_SCHEMA } from "../records/avro-schemas.js";
 import { STATUS_SCHEMA } from "../records/avro-status.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { shardCountChanged } from "../settings/shard-count.js";
@@ -19,12 +19,13 @@ export async function prepareRoutes(
   settings: ServiceSettings,
   registry: SchemaRegistry | undefined,
 ): Promise<PreparedRoutes> {
-  const { microbarsTopic: barsTopic, signalsTopic, statusTopic, dlqTopic: deadLetterTopic } = settings;
-  const topics = { barsTopic, signalsTopic, deadLetterTopic };
+  const { microbarsTopic: barsTopic, signalsTopic, alertsTopic, statusTopic, dlqTopic: deadLetterTopic } = settings;
+  const topics = { barsTopic, signalsTopic, alertsTopic, deadLetterTopic };
   if (settings.outputFormat === "json") return { routes: topics, statusSchemaId: undefined };
   const avro = {
     barSchemaId: await registry?.idFor(`${barsTopic}-value`, BAR_SCHEMA),
     signalSchemaId: await registry?.idFor(`${signalsTopic}-value`, SIGNAL_SCHEMA),
+    alertSchemaId: alertsTopic === undefined ? undefined : await registry?.idFor(`${alertsTopic}-value`, ALERT_SCHEMA),
   };
   // A registry gives one schema the same id under every subject, so signals need no second encoding.
   if (settings.liveTopic !== undefined) await registry?.idFor(`${settings.liveTopic}-value`, SIGNAL_SCHEMA);

@@ -2,6 +2,8 @@ import { Cut } from "../../assembly/layout.js";
 import { SettingError } from "../errors.js";
 import { durationText } from "../time.js";
 import type { ENGINE_TABLE } from "./engine-table.js";
+import { compile } from "./formulas/compile.js";
+import { checkTimeframeLimits } from "./formulas/timeframe-limits.js";
 import { pairSessions } from "./sessions.js";
 import type { SettingsOf } from "./setting.js";
 import { divides, factsOf, isActivity, timeframeName } from "./timeframes.js";
@@ -46,6 +48,8 @@ export function checkEngineSettings(settings: Settings, nameOf: NameOf, knowsInp
   const { timeframes, allowedLatenessMs, symbolTtlMs } = settings;
   checkSource(settings, nameOf, knowsInputBarSize);
   checkSessions(settings, nameOf);
+  compile(settings, nameOf);
+  if (knowsInputBarSize) checkTimeframeLimits(settings, nameOf, settings.barsFrom !== "bars");
   const lateness = nameOf("allowedLatenessMs");
   const [smallest] = timeframes;
   if (typeof smallest === "number" && allowedLatenessMs > MAX_LATE_BARS * smallest) {

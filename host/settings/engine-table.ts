@@ -1,7 +1,6 @@
 import { MAX_TIMEFRAMES } from "../../assembly/layout.js";
 import { DAY_MS, SECOND_MS } from "../time.js";
-import { CATALOGUE } from "./generated/catalogue.js";
-import { formOf, indicatorList } from "./indicators.js";
+import { formulaFile, formulaList } from "./formulas/lists.js";
 import { referenceFile } from "./reference.js";
 import type { Table } from "./setting.js";
 import { barSize, compareTimeframes, factsOf, timeframe } from "./timeframes.js";
@@ -58,8 +57,20 @@ export const ENGINE_TABLE = {
     help: "Adds provisional results: as each bar's end passes (close), or also after every batch (tick)",
   },
   indicators: {
-    type: indicatorList,
-    help: `Further indicators for each signal: ${CATALOGUE.map(formOf).join(" ")}`,
+    type: formulaList("sma(50), smooth = sma(rsi(14), 5)"),
+    help: 'Further indicators and formulas for each signal. "tidemark indicators" lists what they can use',
+  },
+  indicatorsFile: {
+    type: formulaFile,
+    help: "A file of those, with # comments. Its entries come before the others",
+  },
+  alerts: {
+    type: formulaList("golden = crossover(ema(12), ema(26))"),
+    help: "Formulas that give an alert on the final bar where they turn true",
+  },
+  alertsFile: {
+    type: formulaFile,
+    help: "A file of those, with # comments. Its entries come before the others",
   },
   excludeConditions: {
     type: conditionList,

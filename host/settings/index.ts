@@ -30,3 +30,7 @@ export function engineSettingsOf(settings: Partial<EngineSettings>): EngineSetti
 export function needsQuoteSizes({ barsFrom }: EngineSettings): boolean {
   return barsFrom === "trades" || barsFrom === "bars";
 }
+
+export function hasAlerts({ alerts = [], alertsFile = [] }: EngineSettings): boolean {
+  return alerts.length + alertsFile.length > 0;
+}

@@ -1,6 +1,8 @@
 // This build brings its own Buffer, so the library still loads in a browser.
+
 import { CsvError, parse } from "csv-parse/browser/esm/sync";
-import { findSymbolColumn, quoted, type Reference, ReferenceDataError, ReferenceRows } from "./reference-rows.js";
+import { findSymbolColumn, type Reference, ReferenceRows } from "./reference-rows.js";
+import { ContentError, quoted } from "./text-file.js";
 
 const DELIMITERS = [",", ";", "\t"];
 // Unless empty lines are skipped first, the library builds an error for each, which is slow.
@@ -14,28 +16,28 @@ function findDelimiter(header: string, line: number): string {
     return findSymbolColumn(names, line) >= 0;
   });
   if (delimiter !== undefined) return delimiter;
-  throw new ReferenceDataError("the header has no symbol column (between commas, semicolons or tabs)", line);
+  throw new ContentError("the header has no symbol column (between commas, semicolons or tabs)", line);
 }
 
 function readHeader(names: string[], line: number, rows: ReferenceRows): (cells: string[], line: number) => void {
   const symbolAt = findSymbolColumn(names, line);
-  if (symbolAt < 0) throw new ReferenceDataError("the header has no symbol column", line);
+  if (symbolAt < 0) throw new ContentError("the header has no symbol column", line);
   // Spreadsheets leave empty cells at the ends of lines.
   while (names.at(-1) === "") names.pop();
   for (const [index, name] of names.entries()) {
     if (name === "" || index === symbolAt) continue;
     rows.addColumn(name, line);
-    if (names.indexOf(name) < index) throw new ReferenceDataError(`the column ${quoted(name)} comes twice`, line);
+    if (names.indexOf(name) < index) throw new ContentError(`the column ${quoted(name)} comes twice`, line);
   }
   return (cells, rowLine) => {
     if (cells.length < names.length || cells.slice(names.length).some((cell) => cell !== "")) {
-      throw new ReferenceDataError(`the row has ${cells.length} cells, and the header has ${names.length}`, rowLine);
+      throw new ContentError(`the row has ${cells.length} cells, and the header has ${names.length}`, rowLine);
     }
     const labels = new Map<string, string>();
     for (const [index, cell] of cells.entries()) {
       if (cell === "" || index === symbolAt) continue;
       const name = names[index];
-      if (!name) throw new ReferenceDataError(`column ${index + 1} has a value, but no name in the header`, rowLine);
+      if (!name) throw new ContentError(`column ${index + 1} has a value, but no name in the header`, rowLine);
       labels.set(name, cell);
     }
     rows.add(cells[symbolAt] ?? "", labels, rowLine);
@@ -62,8 +64,8 @@ export function referenceFromCsv(written: string): Reference {
     parse(text, { ...OPTIONS, delimiter, record_delimiter: "\n", on_record: take });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    if (error.code === "CSV_QUOTE_NOT_CLOSED") throw new ReferenceDataError("a quote is never closed", lastLine + 1);
-    throw new ReferenceDataError(
+    if (error.code === "CSV_QUOTE_NOT_CLOSED") throw new ContentError("a quote is never closed", lastLine + 1);
+    throw new ContentError(
       'a quote is out of place: quote the whole cell, and write "" inside it',
       Number(error.lines),
     );

@@ -1,4 +1,5 @@
-import { findSymbolColumn, quoted, type Reference, ReferenceDataError, ReferenceRows } from "./reference-rows.js";
+import { findSymbolColumn, type Reference, ReferenceRows } from "./reference-rows.js";
+import { ContentError, quoted } from "./text-file.js";
 
 const TOKEN = /("[^"\\]*(?:\\.[^"\\]*)*")(?=\s*(:)?)|[{}[\]\n]/g;
 const MAX_DEPTH = 3;
@@ -9,10 +10,10 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 function textOf(name: string, value: unknown, line: number | undefined): string {
   if (typeof value === "object" || typeof value === "function") {
-    throw new ReferenceDataError(`${quoted(name)} must be text, a number, true, false or null`, line);
+    throw new ContentError(`${quoted(name)} must be text, a number, true, false or null`, line);
   }
   if (typeof value === "number" && !(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) {
-    throw new ReferenceDataError(`${quoted(name)} is a number that cannot keep its digits: write it as text`, line);
+    throw new ContentError(`${quoted(name)} is a number that cannot keep its digits: write it as text`, line);
   }
   return String(value);
 }
@@ -26,7 +27,7 @@ export function referenceFromObject(bySymbol: object, lines?: ReadonlyMap<string
   const rows = new ReferenceRows();
   for (const [symbol, row] of Object.entries(bySymbol)) {
     const line = lines?.get(symbol);
-    if (!isPlainObject(row)) throw new ReferenceDataError(`the row of ${quoted(symbol)} must be an object`, line);
+    if (!isPlainObject(row)) throw new ContentError(`the row of ${quoted(symbol)} must be an object`, line);
     rows.add(symbol, labelsOf(Object.entries(row), line), line);
   }
   return rows.reference;
@@ -36,9 +37,9 @@ function referenceFromArray(list: unknown[], lines: ReadonlyMap<string, number>)
   const rows = new ReferenceRows();
   for (const [index, row] of list.entries()) {
     const line = lines.get(String(index));
-    if (!isPlainObject(row)) throw new ReferenceDataError(`row ${index + 1} must be an object`);
+    if (!isPlainObject(row)) throw new ContentError(`row ${index + 1} must be an object`);
     const symbolAt = findSymbolColumn(Object.keys(row), line);
-    if (symbolAt < 0) throw new ReferenceDataError(`row ${index + 1} has no symbol key`, line);
+    if (symbolAt < 0) throw new ContentError(`row ${index + 1} has no symbol key`, line);
     const entries = Object.entries(row);
     const [symbol = ""] = labelsOf(entries.splice(symbolAt, 1), line).values();
     rows.add(symbol, labelsOf(entries, line), line);
@@ -56,11 +57,11 @@ function findRowLines(text: string, isArray: boolean): Map<string, number> {
     else if (token === "}" || token === "]") open.pop();
     else if (string === undefined) {
       if (isArray && open.length === 1) lines.set(String(lines.size), line);
-      if (open.push(new Set()) > MAX_DEPTH) throw new ReferenceDataError("labels cannot be nested", line);
+      if (open.push(new Set()) > MAX_DEPTH) throw new ContentError("labels cannot be nested", line);
     } else if (colon) {
       const key: string = JSON.parse(string);
       const kind = open.length === 1 ? "symbol" : "column";
-      if (open.at(-1)?.has(key)) throw new ReferenceDataError(`the ${kind} ${quoted(key)} comes twice`, line);
+      if (open.at(-1)?.has(key)) throw new ContentError(`the ${kind} ${quoted(key)} comes twice`, line);
       open.at(-1)?.add(key);
       if (open.length === 1) lines.set(key, line);
     }
@@ -78,9 +79,9 @@ export function referenceFromJson(text: string): Reference {
     const at = /at position (\d+)/.exec(message)?.[1];
     const line = at === undefined ? undefined : text.slice(0, Number(at)).split("\n").length;
     const cause = message.replace(/( in JSON)? at position.*| is not valid JSON$/s, "").replace(/[\s\p{Cc}]+/gu, " ");
-    throw new ReferenceDataError(`it is not valid JSON (${cause})`, line);
+    throw new ContentError(`it is not valid JSON (${cause})`, line);
   }
-  if (typeof parsed !== "object" || parsed === null) throw new ReferenceDataError("it must hold an object or an array");
+  if (typeof parsed !== "object" || parsed === null) throw new ContentError("it must hold an object or an array");
   const lines = findRowLines(text, Array.isArray(parsed));
   return Array.isArray(parsed) ? referenceFromArray(parsed, lines) : referenceFromObject(parsed, lines);
 }

@@ -1,8 +1,8 @@
 import { MAX_LABELS_BYTES, MAX_SYMBOL_BYTES } from "../../assembly/layout.js";
+import { ContentError, quoted } from "./text-file.js";
 
 const MAX_COLUMNS = 256;
 const MAX_CELLS = 10_000_000;
-const MAX_SHOWN_CHARS = 40;
 /** The first of these that a file has names its symbols. */
 const SYMBOL_COLUMNS = ["symbol", "ticker", "sym"];
 
@@ -14,27 +14,13 @@ export interface Reference {
   rows: [symbol: string, values: (string | null)[]][];
 }
 
-/** What is wrong with reference data. Whoever knows the file adds its name. */
-export class ReferenceDataError extends Error {
-  readonly line: number | undefined;
-
-  constructor(cause: string, line?: number) {
-    super(cause);
-    this.line = line;
-  }
-}
-
-export function quoted(text: string): string {
-  return JSON.stringify(text.length > MAX_SHOWN_CHARS ? `${text.slice(0, MAX_SHOWN_CHARS)}...` : text);
-}
-
 /** The index of the symbols' column, or -1. */
 export function findSymbolColumn(names: readonly string[], line?: number): number {
   const plain = names.map((name) => name.trim().toLowerCase());
   const name = SYMBOL_COLUMNS.find((each) => plain.includes(each));
   if (name === undefined) return -1;
   if (plain.indexOf(name) === plain.lastIndexOf(name)) return plain.indexOf(name);
-  throw new ReferenceDataError(`the column ${quoted(name)} comes twice`, line);
+  throw new ContentError(`the column ${quoted(name)} comes twice`, line);
 }
 
 /** Collects rows, whatever form they came in, and holds them to the limits. */
@@ -44,13 +30,13 @@ export class ReferenceRows {
 
   addColumn(name: string, line?: number): void {
     if (this.#columns.add(name).size <= MAX_COLUMNS) return;
-    throw new ReferenceDataError(`there are more than ${MAX_COLUMNS} columns of labels`, line);
+    throw new ContentError(`there are more than ${MAX_COLUMNS} columns of labels`, line);
   }
 
   add(written: string, labels: ReadonlyMap<string, string>, line?: number): void {
     const symbol = written.trim();
-    if (symbol === "") throw new ReferenceDataError("the symbol is empty", line);
-    const refuse = (cause: string) => new ReferenceDataError(`the symbol ${quoted(symbol)} ${cause}`, line);
+    if (symbol === "") throw new ContentError("the symbol is empty", line);
+    const refuse = (cause: string) => new ContentError(`the symbol ${quoted(symbol)} ${cause}`, line);
     if (encoder.encode(symbol).length > MAX_SYMBOL_BYTES) throw refuse(`is longer than ${MAX_SYMBOL_BYTES} bytes`);
     if (this.#rows.has(symbol)) throw refuse("comes twice");
     for (const name of labels.keys()) this.addColumn(name, line);
@@ -59,7 +45,7 @@ export class ReferenceRows {
       throw refuse(`has ${sizeBytes} bytes of labels as JSON, and the limit is ${MAX_LABELS_BYTES}`);
     }
     if (this.#rows.set(symbol, labels).size * (this.#columns.size + 1) > MAX_CELLS) {
-      throw new ReferenceDataError(`rows times columns make more than ${MAX_CELLS} cells`, line);
+      throw new ContentError(`rows times columns make more than ${MAX_CELLS} cells`, line);
     }
   }
 

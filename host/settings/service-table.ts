@@ -18,6 +18,11 @@ export const RUN_TABLE = {
   },
   microbarsTopic: { type: topic, default: "torghut.ta.bars.1s.v1", help: "Output topic of bars" },
   signalsTopic: { type: topic, default: "torghut.ta.signals.v1", help: "Output topic of signals" },
+  alertsTopic: {
+    type: topic,
+    otherwise: "<group>.alerts",
+    help: "Output topic of alerts, created when missing. Without alerts it is not used",
+  },
   liveTopic: {
     type: topic,
     help: "Output topic of provisional signals, sent outside transactions. Without it they go with the finals",
@@ -81,7 +86,7 @@ export const REGISTRY_TABLE = {
   outputFormat: {
     type: oneOf("json", "avro"),
     otherwise: "avro with a registry, else json",
-    help: "Encoding of bars, signals and heartbeats",
+    help: "Encoding of bars, signals, alerts and heartbeats",
   },
 } as const satisfies Table;
 

@@ -3,7 +3,8 @@ import { unescape as percentDecoded } from "node:querystring";
 import { SettingError } from "../errors.js";
 import { checkEngineSettings, type NameOf } from "./engine-checks.js";
 import { type Environment, environmentLookup, environmentWarnings } from "./environment.js";
-import type { EngineSettings } from "./index.js";
+import { checkTimeframeLimits } from "./formulas/timeframe-limits.js";
+import { type EngineSettings, hasAlerts } from "./index.js";
 import { checkKafkaSettings, propertyWarnings } from "./kafka-checks.js";
 import { type Lookup, optionLookup, resolveTable } from "./resolve.js";
 import { KAFKA_INPUT_TABLE, SERVICE_TABLE } from "./service-table.js";
@@ -18,6 +19,16 @@ type Derived = "dlqTopic" | "journalTopic" | "outputFormat" | "marketHolidays" |
 export type ServiceSettings = Omit<Given, Derived> & { readonly [Key in Derived]: NonNullable<Given[Key]> };
 export type ServiceOptions = OptionsOf<typeof SERVICE_TABLE>;
 export type KafkaInputSettings = SettingsOf<typeof KAFKA_INPUT_TABLE>;
+
+export const OUTPUT_TOPIC_KEYS = [
+  "microbarsTopic",
+  "signalsTopic",
+  "alertsTopic",
+  "liveTopic",
+  "statusTopic",
+  "dlqTopic",
+  "journalTopic",
+] as const;
 
 const SOURCE_TOPICS = {
   trades: "tradesTopic",
@@ -49,16 +60,16 @@ export function resolveSettings<Rows extends Table>(table: Rows, origins: Settin
   return settings;
 }
 
-function namesIn({ options = {}, flags = {} }: SettingOrigins): NameOf {
+export function namesIn({ options = {}, flags = {} }: SettingOrigins): NameOf {
   return (key) => {
     if (options[key] !== undefined) return key;
     return flags[key] === undefined ? variableName(key) : flagName(key);
   };
 }
 
-/** A table has all of the engine's settings or none. */
+/** A table with this one has all of the engine's settings. */
 function holdsEngineSettings(settings: object): settings is EngineSettings {
-  return "timeframes" in settings;
+  return "barsFrom" in settings;
 }
 
 export function resolveKafkaInputSettings(origins: SettingOrigins = {}): KafkaInputSettings {
@@ -73,12 +84,14 @@ export function resolveServiceSettings(origins: SettingOrigins = {}): ServiceSet
   const settings = {
     ...completeStateSettings(given),
     ...registrySettings(given),
+    alertsTopic: hasAlerts(given) ? (given.alertsTopic ?? groupTopic(given.groupId, "alerts")) : undefined,
     dlqTopic: given.dlqTopic ?? groupTopic(given.groupId, "dlq"),
     journalTopic: given.journalTopic ?? groupTopic(given.groupId, "journal"),
     marketHolidays: given.marketHolidays ?? [],
   };
   checkKafkaSettings(settings);
   checkTopicsDiffer(settings);
+  if (settings.bars1mTopic === undefined) checkTimeframeLimits(settings, namesIn(origins), false);
   const sourceTopic = SOURCE_TOPICS[settings.barsFrom];
   if (settings[sourceTopic] === undefined) {
     throw new SettingError(`TA_BARS_FROM=${settings.barsFrom} needs ${variableName(sourceTopic)}`);
@@ -93,7 +106,7 @@ export function resolveServiceSettings(origins: SettingOrigins = {}): ServiceSet
   return settings;
 }
 
-function groupTopic(groupId: string, suffix: "dlq" | "journal"): string {
+function groupTopic(groupId: string, suffix: "alerts" | "dlq" | "journal"): string {
   const name = topic.parse(`${groupId}.${suffix}`);
   if (name !== undefined) return name;
   throw new SettingError(`set ${variableName(`${suffix}Topic`)}, because TA_GROUP_ID cannot be part of a topic's name`);
@@ -121,9 +134,8 @@ function registrySettings(given: Given) {
 /** With a shared topic, the service would read its own output for ever, or consumers would get foreign records. */
 function checkTopicsDiffer(settings: ServiceSettings): void {
   const inputs = ["tradesTopic", "quotesTopic", "bars1mTopic"] as const;
-  const outputs = ["microbarsTopic", "signalsTopic", "liveTopic", "statusTopic", "dlqTopic", "journalTopic"] as const;
   const users = new Map<string, string>();
-  for (const key of [...inputs, ...outputs]) {
+  for (const key of [...inputs, ...OUTPUT_TOPIC_KEYS]) {
     const name = settings[key];
     if (name === undefined) continue;
     const other = users.get(name);

@@ -1,17 +1,19 @@
 // /v1/stream: server-sent events.
+
 import type { ServerResponse } from "node:http";
 import { ResultFlag } from "../../assembly/layout.js";
 import { reply, setHeaders } from "../observe/reply.js";
 import type { Status } from "../observe/status.js";
 import type { KeptRow } from "./board/kept-row.js";
 import type { Series, SignalBoard } from "./board/signal-board.js";
-import type { PointEvent } from "./shared/replies.js";
+import type { StagedAlert } from "./board/staged-rows.js";
+import type { MarkEvent, PointEvent } from "./shared/replies.js";
 
 export const MAX_STREAM_CLIENTS = 16;
 /** This is room for the results of some 6,000 symbols whose windows close together, which are written at once. */
 const MAX_UNSENT_BYTES = 8 << 20;
 const HEARTBEAT_MS = 1000;
-const EVENTS = ["bar", "signal", "status", "point"];
+const EVENTS = ["bar", "signal", "alert", "status", "point", "mark"];
 
 interface Client {
   response: ServerResponse;
@@ -60,7 +62,10 @@ export class EventStream {
     this.#clients.add(client);
     // A request that waits behind another on its connection is never told of a close, but its socket is.
     client.response.req.socket.once("close", () => this.#remove(client));
-    this.#board.onResult = (row, series) => this.#sendResult(row, series);
+    this.#board.listener = {
+      result: (row, series) => this.#sendResult(row, series),
+      alert: (alert, series) => this.#sendAlert(alert, series),
+    };
     this.#heartbeat ??= setInterval(() => this.#beat(this.#clients), HEARTBEAT_MS).unref();
     this.#beat([client]);
   }
@@ -70,7 +75,7 @@ export class EventStream {
     if (this.#clients.size > 0) return;
     clearInterval(this.#heartbeat);
     this.#heartbeat = undefined;
-    this.#board.onResult = undefined;
+    this.#board.listener = undefined;
   }
 
   #beat(clients: Iterable<Client>): void {
@@ -96,6 +101,16 @@ export class EventStream {
         this.#send(client, signal);
       }
       if (events.includes("point")) this.#send(client, eventText("point", pointOf(row, series)));
+    }
+  }
+
+  #sendAlert({ record, startMs }: StagedAlert, { timeframe }: Series): void {
+    const { symbol, name, active } = record;
+    for (const client of this.#clients) {
+      if (client.symbols.size > 0 && !client.symbols.has(symbol)) continue;
+      if (client.events.includes("alert")) this.#send(client, eventText("alert", record));
+      if (!client.events.includes("mark")) continue;
+      this.#send(client, eventText("mark", { symbol, timeframe, start_ms: startMs, name, active } satisfies MarkEvent));
     }
   }
 

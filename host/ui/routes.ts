@@ -84,7 +84,9 @@ export function monitorRoutes(monitor: Monitor, board: SignalBoard): Routes {
       if (Array.isArray(series)) return reply(response, ...series);
       if (route === "signals") return replySignal(response, series);
       const final_start_ms = series.newest?.startMs ?? null;
-      replyJson(response, { fields: FIELDS, points: board.pointsOf(series), final_start_ms } satisfies HistoryReply);
+      const [points, marks = []] = [board.pointsOf(series), series.history?.marks];
+      const history: HistoryReply = { fields: FIELDS, points, final_start_ms, ...(marks.length > 0 && { marks }) };
+      replyJson(response, history);
     },
   };
 }

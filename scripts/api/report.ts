@@ -10,9 +10,9 @@ import { METRICS, type Metric, PREFIX } from "../../host/observe/metric-table.js
 import { BAR_SCHEMA, SIGNAL_SCHEMA } from "../../host/records/avro-schemas.js";
 import { STATUS_SCHEMA } from "../../host/records/avro-status.js";
 import { variableNames } from "../../host/settings/environment.js";
+import { formOf } from "../../host/settings/formulas/vocabulary.js";
 import { CATALOGUE } from "../../host/settings/generated/catalogue.js";
 import { resolveEngineSettings } from "../../host/settings/index.js";
-import { formOf } from "../../host/settings/indicators.js";
 import { SERVICE_TABLE } from "../../host/settings/service-table.js";
 import { flagName, type Setting } from "../../host/settings/setting.js";
 import { entryDeclarations } from "../build-types.js";

@@ -1,5 +1,7 @@
 // What must hold for every kind of bar, on seeded tapes. Times are minutes here, so that a tape spans days.
+
 import { describe, expect, test } from "vitest";
+import { standingAlerts } from "../support/alerts.js";
 import { MILLISECOND_NS } from "../support/events.js";
 import { play } from "../support/play.js";
 import { Random, seeds, sortBy } from "../support/random.js";
@@ -18,7 +20,6 @@ const BASE = {
   maxOutOfOrderMs: TOLERANCE_MS,
   maxDriftMs: 86_400_000,
   quoteStaleAfterMs: 0,
-  indicators: "atr(3) sma(4) obv()".split(" "),
 };
 
 const TIMED = {
@@ -38,6 +39,12 @@ const KINDS = {
   "activity and odd lots": { timeframes: "1h,tick(2),volume(20)", volumeOnlyConditions: "I", ...LONDON },
   "ticks of bids": { timeframes: "tick(4)", barsFrom: "bid" },
 };
+
+function optionsOf(kind) {
+  const largest = kind.timeframes.split(",").findLast((name) => /^\d+[mhd]$/.test(name));
+  const indicators = `atr(3), sma(4), obv(), gap = sma(close - ${largest ? `hl2@${largest}` : "hl2[1]"}, 2)`;
+  return { ...BASE, ...kind, indicators, alerts: "above = gap > 0, rising = close > open, falling = close < open" };
+}
 
 const msOf = ({ time }) => Number(time / MILLISECOND_NS);
 
@@ -81,10 +88,12 @@ function expectSameFinals(actual, expected, omitted = []) {
   expect(expected.bars.length).toBeGreaterThan(5);
   expect(finals(actual.bars, omitted)).toEqual(finals(expected.bars, omitted));
   expect(finals(actual.signals, omitted)).toEqual(finals(expected.signals, omitted));
+  expect(expected.alerts).not.toEqual([]);
+  expect(standingAlerts(actual.alerts)).toEqual(standingAlerts(expected.alerts));
 }
 
 describe.each(Object.entries(KINDS))("%s", (_, kind) => {
-  const options = { ...BASE, ...kind };
+  const options = optionsOf(kind);
 
   test.each(seeds(3))("disorder within the tolerance changes nothing, and nor do copies of trades, seed %i", (seed) => {
     const random = new Random(seed);
@@ -127,7 +136,7 @@ describe.each(Object.entries(TIMED))("%s", (_, kind) => {
   test.each(seeds(4))("the highest revisions equal the run in order of time, seed %i", (seed) => {
     const random = new Random(seed);
     const events = tape(random);
-    const options = { ...BASE, ...kind, allowedLatenessMs: 20 * 60 * MINUTE_MS };
+    const options = { ...optionsOf(kind), allowedLatenessMs: 20 * 60 * MINUTE_MS };
     const late = play(delayed(random, events, 15 * 60 * MINUTE_MS, 0.15), options);
     expect(late.bars.some(({ revision }) => revision > 0)).toBe(true);
     // A revision keeps its first quote.
@@ -152,7 +161,7 @@ const OF_OHLCV = Object.entries(TIMED).filter(([, kind]) => !kind.barsFrom && !k
 const BEYOND_OHLCV = ["vwap", "avg"];
 
 describe.each(OF_OHLCV)("%s", (_, kind) => {
-  const options = { ...BASE, ...kind };
+  const options = optionsOf(kind);
   /** Both symbols trade last, so that no flat bar depends on the other's trades. */
   function tradesOf(random) {
     const trades = tape(random).filter((event) => event.kind === "trade");
@@ -191,9 +200,9 @@ describe.each(OF_OHLCV)("%s", (_, kind) => {
       random.chance(0.1),
     );
     expect(preloaded.barCountAfterStep[preloads.length - 1]).toBe(0);
-    const after = ({ bars, signals, rejects }) => {
+    const after = ({ bars, signals, alerts, rejects }) => {
       const isLive = ({ window }) => Date.parse(window.end) > cutMs;
-      return { bars: bars.filter(isLive), signals: signals.filter(isLive), rejects };
+      return { bars: bars.filter(isLive), signals: signals.filter(isLive), alerts: alerts.filter(isLive), rejects };
     };
     expectSameFinals(after(preloaded), after(play(trades, options)), BEYOND_OHLCV);
   });

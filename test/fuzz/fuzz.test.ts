@@ -1,4 +1,5 @@
 // A few rounds of each target; scripts/fuzz.js sets the variables for a long run. A round depends on its seed alone.
+
 import { expect, test, vi } from "vitest";
 import { Random } from "../support/random.js";
 import { withinTime } from "./deadline.js";
@@ -6,6 +7,7 @@ import { avro, messagePack } from "./targets/binary.js";
 import { binaryEvents } from "./targets/binary-events.js";
 import { csv } from "./targets/csv.js";
 import { duplicates } from "./targets/duplicates.js";
+import { formulas } from "./targets/formulas.js";
 import { jsonDocuments, jsonFrames, jsonLines } from "./targets/json.js";
 import { settings } from "./targets/settings.js";
 import { damagedSnapshots, forgedSnapshots, largeSnapshots } from "./targets/snapshots.js";
@@ -37,6 +39,7 @@ const TARGETS: Record<string, (random: Random) => number | Promise<number>> = {
   forgedSnapshots,
   largeSnapshots,
   settings,
+  formulas,
 };
 const SHORT_RUN_ROUNDS = 3;
 

@@ -1,7 +1,7 @@
 import avro from "avsc";
 import { expect, test } from "vitest";
 import { Core } from "../../host/engine/core.js";
-import { BAR_SCHEMA, SIGNAL_SCHEMA } from "../../host/records/avro-schemas.js";
+import { ALERT_SCHEMA, BAR_SCHEMA, SIGNAL_SCHEMA } from "../../host/records/avro-schemas.js";
 import { resolveEngineSettings } from "../../host/settings/index.js";
 import { envelope, randomMarket } from "../support/market.js";
 import { inputBar, line, NOW_MS, play } from "../support/play.js";
@@ -10,12 +10,14 @@ import { Random } from "../support/random.js";
 const STREAMS = [
   ["bar", BAR_SCHEMA],
   ["signal", SIGNAL_SCHEMA],
+  ["alert", ALERT_SCHEMA],
 ] as const;
+const OPTIONS = { alerts: "up = close > close[1], down = close < close[1]" };
 
 test.each(STREAMS)("each %s in Avro decodes to the record that listeners get", (stream, schema) => {
   const events = [inputBar("A", -120, 10, 0), ...randomMarket(new Random(1), 4000)];
   const text = events.map((event) => line(envelope(event, "rest"))).join("");
-  const core = new Core(resolveEngineSettings(), { now: () => NOW_MS });
+  const core = new Core(resolveEngineSettings(OPTIONS), { now: () => NOW_MS });
   const chunks = [];
   core.output.onEncoded(stream, "avro", (bytes) => chunks.push(Buffer.from(bytes)));
   const input = core.openInput({ format: "json" });
@@ -33,6 +35,6 @@ test.each(STREAMS)("each %s in Avro decodes to the record that listeners get", (
     decoded.push(value);
     at = offset;
   }
-  expect(decoded.length).toBeGreaterThan(500);
-  expect(JSON.parse(JSON.stringify(decoded))).toEqual(play([text])[`${stream}s`]);
+  expect(decoded.length).toBeGreaterThan(stream === "alert" ? 100 : 500);
+  expect(JSON.parse(JSON.stringify(decoded))).toEqual(play([text], OPTIONS)[`${stream}s`]);
 });

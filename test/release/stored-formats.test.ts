@@ -23,6 +23,7 @@ import { createSavepoint, loadSavepoint } from "../../host/service/recovery/save
 import { CATALOGUE } from "../../host/settings/generated/catalogue.js";
 import { resolveEngineSettings } from "../../host/settings/index.js";
 import { FolderStore } from "../../host/store/folder.js";
+import { exampleOf } from "../assembly/indicators/series.js";
 import { scratchFolder } from "../cli/command.js";
 
 const FOLDER = new URL("../fixtures/", import.meta.url);
@@ -79,11 +80,20 @@ function journalAfter(core, lineage) {
 }
 
 function writeFixtures(folder) {
-  const indicators = CATALOGUE.map(
-    ({ name, parameters }) => `${name}(${parameters.map(({ least }, at) => (least ? 3 + at : 0.5))})`,
-  );
+  const formulas = [
+    "peak = max(close, nz(peak[1], close))",
+    "quiet@2s = barssince(crossover(close, ema(hlc3, 3)@3s)) + sma(imbalance_spread * (high - low) / abs(open), 2)[2]",
+  ];
+  const indicators = CATALOGUE.map((kind) => exampleOf(kind, 3));
+  const alerts = "up = close > close@3s, down = crossunder(close, open)";
   const series = { timeframes: "2s,3s,1d,tick(7),volume(20)", fill: "previous", align: "session", sessionTz: "UTC" };
-  const options = { ...series, allowedLatenessMs: 10_000, emit: "close", indicators };
+  const options = {
+    ...series,
+    allowedLatenessMs: 10_000,
+    emit: "close",
+    indicators: [...indicators.slice(2), ...formulas],
+    alerts,
+  };
   const engine = createEngine({ ...options, now });
   engine.write(text(0, SAVED_AT));
   const core = openCore(context, resolveEngineSettings(options));
@@ -133,7 +143,8 @@ describe.each(readdirSync(FOLDER).filter((name) => name.startsWith("format-")))(
     const engine = createEngine({ ...options, now, restore });
     for (const batch of before) engine.write(batch);
     const signals = [];
-    engine.on("signal", (signal) => signals.push(signal)).write(text(from));
+    for (const name of ["signal", "alert"]) engine.on(name, (record) => signals.push(record));
+    engine.write(text(from));
     engine.end();
     expect(signals.some(({ revision }) => revision > 0)).toBe(true);
     return { signals, counts: engine.counts };

@@ -1,6 +1,6 @@
 // Drives the public library through a list of steps and collects all that comes out.
 import { describe } from "vitest";
-import { type Bar, createEngine, type DeadLetter, type Engine, type Signal } from "../../host/index.js";
+import { type Alert, type Bar, createEngine, type DeadLetter, type Engine, type Signal } from "../../host/index.js";
 import { formatInstant, type InputBar, type MarketEvent, MILLISECOND_NS, type Quote, type Trade } from "./events.js";
 
 /** A Monday, 09:30 in New York. */
@@ -70,14 +70,16 @@ export function apply(engine: Engine, step: Step): void {
 export function play(steps: readonly Step[], options: Options = {}, restoreAfter = (_stepIndex: number) => false) {
   const bars: Bar[] = [];
   const signals: Signal[] = [];
+  const alerts: Alert[] = [];
   const rejects: DeadLetter[] = [];
-  const encoded = { bar: "", signal: "" };
+  const encoded = { bar: "", signal: "", alert: "" };
   const open = (restore?: Uint8Array) => {
     const opened = createEngine({ now: () => NOW_MS, ...options, restore });
     opened.on("bar", (bar) => bars.push(bar));
     opened.on("signal", (signal) => signals.push(signal));
+    opened.on("alert", (alert) => alerts.push(alert));
     opened.on("reject", (reject) => rejects.push(reject));
-    for (const stream of ["bar", "signal"] as const) {
+    for (const stream of ["bar", "signal", "alert"] as const) {
       opened.onEncoded(stream, "json", (bytes) => {
         encoded[stream] += Buffer.from(bytes).toString();
       });
@@ -95,7 +97,7 @@ export function play(steps: readonly Step[], options: Options = {}, restoreAfter
     watermarkAfterStep.push(engine.watermark);
   }
   engine.end();
-  return { bars, signals, rejects, encoded, counts: engine.counts, barCountAfterStep, watermarkAfterStep };
+  return { bars, signals, alerts, rejects, encoded, counts: engine.counts, barCountAfterStep, watermarkAfterStep };
 }
 
 export type Outcome = ReturnType<typeof play>;

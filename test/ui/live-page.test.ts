@@ -56,6 +56,22 @@ describeUnless(missingBrowser, "the live page", () => {
     await textOf(page, "#state").toBe("Connection lost");
   });
 
+  test("marks an alert as it comes, and takes it back", async () => {
+    const { engine, write } = await startEngine({
+      alerts: "up = close > 10",
+      maxOutOfOrderMs: 0,
+      allowedLatenessMs: 9000,
+    });
+    write([trade("A", 0, 9), trade("A", 1, 11)]);
+    const { page, errors } = await open(engine.url);
+    await shown(page).toMatchObject({ close: "11.00" });
+    write([trade("B", 2)]);
+    await textOf(page, ".legend .alerts").toBe("▼ up");
+    write([trade("A", 1.5, 8)]);
+    await textOf(page, ".legend .alerts").toBe("");
+    expect(errors).toEqual([]);
+  });
+
   test("names a partition that holds output back, on a phone, with markup as text", { timeout: 60_000 }, async () => {
     const symbol = "<img/src=x>";
     const { engine, write } = await startEngine({}, { partitions: 3 });

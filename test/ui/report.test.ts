@@ -51,6 +51,17 @@ describeUnless(missingBrowser, "the report in a browser", () => {
     return page;
   }
 
+  test("marks the alerts that stand, and names them in the legend", async () => {
+    const settings = { alerts: "up = close > 10, also = close > 11", maxOutOfOrderMs: 0, allowedLatenessMs: 9000 };
+    const page = await open(reportOf([...closes([11, 12, 9]), trade("A", 0.7, 8)], settings));
+    const names = [];
+    for (const key of ["Home", "ArrowRight", "ArrowRight"]) {
+      await press(page, key);
+      names.push(await page.textContent(".legend .alerts"));
+    }
+    expect(names).toEqual(["", "▼ also, up", ""]);
+  });
+
   describeEach(STOCK_DAYS, "of %s", (day) => {
     test("shows the expected values under the keys and the mouse", async () => {
       const [seconds, minutes] = [day.expected("1s"), day.expected("1m")];

@@ -125,3 +125,31 @@ test("a client too many is refused, until a slow one has been dropped", async ()
   for (const response of quiet) expect(await readUntil(response, "LAST")).toMatchObject([{ symbol: "LAST" }]);
   await vi.waitFor(async () => expect(await status()).toBe(200));
 });
+
+test("alerts come on the stream, and the history marks those that stand", async () => {
+  const { write, ask, json } = await startEngine({
+    alerts: "a = close > 10",
+    maxOutOfOrderMs: 0,
+    allowedLatenessMs: 9000,
+  });
+  const stream = await ask("/v1/stream?events=alert,mark");
+  write([11, 12, 9].map((price, second) => trade("A", second, price)));
+  expect((await json("/v1/history/A")).marks).toEqual([[START_MS, ["a"]]]);
+  write([trade("A", 0.5, 8)]);
+  expect((await json("/v1/history/A")).marks).toEqual([[START_MS + 1000, ["a"]]]);
+  expect(await readUntil(stream, `"start_ms":${START_MS + 1000}`)).toMatchObject([
+    ...[
+      { close: 11, active: true },
+      { start_ms: START_MS, timeframe: "1s", active: true },
+    ],
+    ...[
+      { close: 8, active: false, revision: 1 },
+      { start_ms: START_MS, active: false },
+    ],
+    ...[
+      { close: 12, active: true },
+      { start_ms: START_MS + 1000, active: true },
+    ],
+  ]);
+  expect((await json("/v1/status")).counts).toMatchObject({ alerts: 2, retractions: 1 });
+});

@@ -8,7 +8,7 @@ class Candidate {
 
 /** The maximum of the last `period` values. A monotonic queue of the candidates follows these fields in memory. */
 @unmanaged
-class RollingMax {
+export class RollingMax {
   bars: i64;
   private first: i32;
   private length: i32;
@@ -71,6 +71,10 @@ export class Channel {
     this.highAgeBars = highs.ageBars;
     this.lowAgeBars = negatedLows.ageBars;
     return highs.bars >= period;
+  }
+
+  get middle(): f64 {
+    return (this.high + this.low) / 2;
   }
 
   /** From 0 at the low to 100 at the high; 0 when the channel has no width. */

@@ -53,9 +53,31 @@ export class Moments {
     return value - this.origin - this.sum / period;
   }
 
-  /** The population standard deviation. */
+  /** Of the population, as is the deviation. */
+  variance(period: i32): f64 {
+    return this.squaredDeviations(period) / period;
+  }
+
   deviation(period: i32): f64 {
-    return Math.sqrt(this.squaredDeviations(period) / period);
+    return Math.sqrt(this.variance(period));
+  }
+
+  /** The least-squares line's value, so many bars after the newest. */
+  lineAhead(bars: i32, period: i32): f64 {
+    return this.origin + (this.meanOffset(period) + this.slope(period) * (0.5 * (period - 1) + bars));
+  }
+
+  /** Whether the last `add` moved the origin, which outdates the offsets that a caller has summed. */
+  get hasNewOrigin(): bool {
+    return this.steps === 0;
+  }
+
+  offsetAt(index: i32, period: i32): f64 {
+    return this.ring.at(index, period) - this.origin;
+  }
+
+  meanOffset(period: i32): f64 {
+    return this.sum / period;
   }
 
   /** The slope of the least-squares line, per bar. */

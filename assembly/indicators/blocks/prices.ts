@@ -16,7 +16,13 @@ export function trueRange(candle: Candle, previousClose: f64): f64 {
   return max(candle.high - candle.low, max(abs(candle.high - previousClose), abs(candle.low - previousClose)));
 }
 
-/** A ratio of prices means nothing unless both are above 0. */
-export function percentChange(from: f64, to: f64): f64 {
-  return from > 0 && to > 0 ? 100 * ((to - from) / from) : NaN;
+/** From -1 for a close at the low to 1 for one at the high; 0 without a range. */
+export function closeLocation(candle: Candle): f64 {
+  const range = candle.high - candle.low;
+  return range > 0 ? (candle.close - candle.low - (candle.high - candle.close)) / range : 0;
+}
+
+/** A ratio of prices means nothing unless both are above 0. A formula's values may have any sign. */
+export function percentChange(candle: Candle, from: f64, to: f64): f64 {
+  return candle.isFormula || (from > 0 && to > 0) ? 100 * ((to - from) / from) : NaN;
 }

@@ -23,6 +23,11 @@ export class Ring {
     return dropped;
   }
 
+  /** The value that the next `push` drops, or NaN while there is room. */
+  nextToDrop(period: i32): f64 {
+    return this.isFull(period) ? load<f64>(this.placeOf(this.oldest)) : NaN;
+  }
+
   /** The oldest has index 0. */
   @inline at(index: i32, period: i32): f64 {
     const slot = this.oldest + index;

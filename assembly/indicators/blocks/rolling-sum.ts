@@ -1,7 +1,7 @@
 import { isDueForRecompute, SHRUNK_FRACTION } from "../drift";
 import { Ring } from "./ring";
 
-/** The sum of the last `period` values, none of them negative. It is exactly 0 when they all are. */
+/** The sum of the last `period` values. It is exactly 0 when they all are. */
 @unmanaged
 export class RollingSum {
   private sum: f64;
@@ -19,13 +19,13 @@ export class RollingSum {
     const dropped = ring.push(value, period);
     if (!ring.isFull(period)) return NaN;
     this.sum += value - dropped;
-    this.peak = max(this.peak, this.sum);
+    this.peak = max(this.peak, abs(this.sum));
     this.steps++;
-    if (isNaN(this.sum) || this.sum < this.peak * SHRUNK_FRACTION || isDueForRecompute(this.steps, period)) {
+    if (isNaN(this.sum) || abs(this.sum) < this.peak * SHRUNK_FRACTION || isDueForRecompute(this.steps, period)) {
       let sum: f64 = 0;
       for (let index = 0; index < period; index++) sum += ring.at(index, period);
       this.sum = sum;
-      this.peak = sum;
+      this.peak = abs(sum);
       this.steps = 0;
     }
     return this.sum;

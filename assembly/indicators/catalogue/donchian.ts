@@ -9,6 +9,6 @@ export function stepDonchian(state: usize, args: Arguments, candle: Candle, outp
   const channel = changetype<Channel>(state);
   if (!channel.add(candle.high, candle.low, args.whole(0))) return;
   outputs.set(0, channel.high);
-  outputs.set(1, (channel.high + channel.low) / 2);
+  outputs.set(1, channel.middle);
   outputs.set(2, channel.low);
 }

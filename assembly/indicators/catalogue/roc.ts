@@ -7,5 +7,5 @@ export function rocBytes(args: Arguments): usize {
 }
 
 export function stepRoc(state: usize, args: Arguments, candle: Candle, outputs: Outputs): void {
-  outputs.set(0, percentChange(changetype<Ring>(state).push(candle.close, args.whole(0)), candle.close));
+  outputs.set(0, percentChange(candle, changetype<Ring>(state).push(candle.close, args.whole(0)), candle.close));
 }

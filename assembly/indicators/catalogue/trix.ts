@@ -13,5 +13,5 @@ export function stepTrix(state: usize, args: Arguments, candle: Candle, outputs:
   const once = firstBlock<Average>(state).ema(candle.close, period);
   const twice = nextBlock<Average>().ema(once, period);
   const thrice = nextBlock<Average>().ema(twice, period);
-  outputs.set(0, percentChange(nextBlock<Previous>().swap(thrice), thrice));
+  outputs.set(0, percentChange(candle, nextBlock<Previous>().swap(thrice), thrice));
 }

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
-import { resolveKafkaInputSettings, resolveSettings } from "../../settings/service.js";
+import { checkTimeframeLimits } from "../../settings/formulas/timeframe-limits.js";
+import { namesIn, resolveKafkaInputSettings, resolveSettings } from "../../settings/service.js";
 import { warn } from "../shared/terminal.js";
 import { addLiveFlags, LIVE_TABLE } from "./flags.js";
 
@@ -12,6 +13,7 @@ export function addLiveCommand(program: Command): void {
     const target = flags.forward
       ? { kafka: resolveKafkaInputSettings(origins) }
       : { engine: resolveSettings(LIVE_TABLE, origins) };
+    if (target.engine) checkTimeframeLimits(target.engine, namesIn(origins), false);
     await (await import("./live.js")).live({ exchange, symbols, feed: flags.feed, url: flags.url }, flags, target);
   });
 }

@@ -23,7 +23,7 @@ export type LiveSettings = SettingsOf<typeof LIVE_TABLE>;
 export interface LiveFlags {
   feed?: string;
   url?: URL;
-  print?: "bars" | "signals" | "rejects";
+  print?: "bars" | "signals" | "alerts" | "rejects";
   format: "jsonl" | "csv";
   page?: true;
   forward?: true;
@@ -48,9 +48,15 @@ export function addLiveFlags(command: Command): Command {
     .option("--feed <name>", feedHelp)
     .addOption(typedFlag("--url", socketUrl, "Another endpoint that speaks the exchange's protocol"))
     .addOption(
-      typedFlag("--print", oneOf("bars", "signals", "rejects"), "What goes to standard output (default: signals)"),
+      typedFlag(
+        "--print",
+        oneOf("bars", "signals", "alerts", "rejects"),
+        "What goes to standard output (default: signals)",
+      ),
     )
-    .addOption(typedFlag("--format", oneOf("jsonl", "csv"), "Format of bars and signals").default("jsonl", "jsonl"))
+    .addOption(
+      typedFlag("--format", oneOf("jsonl", "csv"), "Format of bars, signals and alerts").default("jsonl", "jsonl"),
+    )
     .option("--page", "Also serve the live page, the status and the metrics")
     .addOption(new Option("--forward", forwardHelp).conflicts(["page", "print", "format"]))
     .addOption(typedFlag("--silence-timeout-ms", integer(2500, HOUR_MS), silenceHelp).default(15_000));

@@ -1,6 +1,7 @@
 import { SettingError } from "../../errors.js";
 import { LocalEngine } from "../../service/local-engine.js";
 import { isRegularSession } from "../../service/status/nyse-calendar.js";
+import { hasAlerts } from "../../settings/index.js";
 import type { FeedPlan } from "../../sources/plan.js";
 import { checkDestinations, ResultWriter } from "../shared/result-writer.js";
 import { RejectSamples, tellAdvice, tellSummary } from "../shared/summary.js";
@@ -10,7 +11,7 @@ import type { FeedHandler } from "./handler.js";
 
 /** Runs a feed through an engine in this process, and prints what comes out. */
 export async function openPrinting(plan: FeedPlan, flags: LiveFlags, settings: LiveSettings): Promise<FeedHandler> {
-  checkDestinations(flags, []);
+  checkDestinations(flags, settings, []);
   if (settings.barsFrom === "bars")
     throw new SettingError("live reads trades and quotes only: remove --bars-from bars");
   const engine = await LocalEngine.start({
@@ -37,8 +38,15 @@ export async function openPrinting(plan: FeedPlan, flags: LiveFlags, settings: L
     summarise(duplicates, elapsedMs) {
       const { counts } = engine.core;
       const withDuplicates = { ...counts, read: counts.read + duplicates, duplicate: counts.duplicate + duplicates };
-      tellSummary(withDuplicates, samples, elapsedMs, " (unfinished bars are left out)");
-      tellAdvice(engine.monitor.status().tolerance_advice, settings.maxOutOfOrderMs);
+      const status = engine.monitor.status();
+      tellSummary(
+        withDuplicates,
+        hasAlerts(settings) ? status.counts : undefined,
+        samples,
+        elapsedMs,
+        " (unfinished bars are left out)",
+      );
+      tellAdvice(status.tolerance_advice, settings.maxOutOfOrderMs);
     },
   };
 }

@@ -20,14 +20,14 @@ export interface ReplayFlags extends FileFlags, ResultFlags {
 }
 
 export function addReplayFlags(command: Command): Command {
-  const print = oneOf("bars", "signals", "rejects");
+  const print = oneOf("bars", "signals", "alerts", "rejects");
   const format = oneOf("jsonl", "csv", "parquet");
   command
     .addOption(
       typedFlag("--print", print, "What goes to standard output (default: signals, or nothing with --out or --report)"),
     )
-    .addOption(typedFlag("--format", format, "Format of bars and signals").default("jsonl", "jsonl"))
-    .option("--out <folder>", "Write bars, signals, rejects and a summary to files in this folder")
+    .addOption(typedFlag("--format", format, "Format of bars, signals and alerts").default("jsonl", "jsonl"))
+    .option("--out <folder>", "Write bars, signals, alerts, rejects and a summary to files in this folder")
     .option("--report <file>", "Write a chart of the results as one HTML page")
     .option("--as-live", "Take rows in the order they come, so that those out of order can be late")
     .option("--strict", "Fail at the first rejected row");

@@ -1,7 +1,10 @@
 // The summary that a replay prints at its end.
+
 import type { Core } from "../../engine/core.js";
 import { Tallies } from "../../engine/tallies.js";
 import type { Pass } from "../../files/passes.js";
+import { idleEntryWarning } from "../../settings/formulas/timeframe-limits.js";
+import { hasAlerts } from "../../settings/index.js";
 import { type RejectSamples, tellAdvice, tellSummary } from "../shared/summary.js";
 import { tell, warn } from "../shared/terminal.js";
 import type { ReplayFlags, ReplaySettings } from "./flags.js";
@@ -24,8 +27,11 @@ const NOTES: Record<Pass["way"], string> = {
 export function tellOutcome(outcome: Outcome, flags: ReplayFlags, settings: ReplaySettings, elapsedMs: number): void {
   const { way, core, inputs, rejects } = outcome;
   for (const line of inputs) tell(line);
-  tellSummary(core.counts, rejects, elapsedMs, NOTES[way]);
-  if (way === "live") tellAdvice(Tallies.take(core.wasm).advise(settings.maxOutOfOrderMs), settings.maxOutOfOrderMs);
+  const tallies = Tallies.take(core.wasm);
+  tellSummary(core.counts, hasAlerts(settings) ? tallies.alerts : undefined, rejects, elapsedMs, NOTES[way]);
+  const idleEntry = tallies.count(["accepted"], "bar") === 0 && idleEntryWarning(core.settings, "--timeframes");
+  if (idleEntry) warn(idleEntry);
+  if (way === "live") tellAdvice(tallies.advise(settings.maxOutOfOrderMs), settings.maxOutOfOrderMs);
   if (flags.print === "bars" && core.counts.bars === 0 && core.counts.signals > 0) {
     warn("ready-made bars give only signals: leave out --print bars, or resample them with --timeframes");
   }

@@ -20,7 +20,7 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
   const startedMs = performance.now();
   const settings = completeS3Settings(given);
   const files = await findInputFiles(paths);
-  checkDestinations(flags, files);
+  checkDestinations(flags, settings, files);
   const hasSinks = configuredSinks(settings).length > 0;
   const sinks = hasSinks ? await (await import("./sinks.js")).ReplaySinks.open(settings) : undefined;
   const job: Job = { files, sinks, progress: new Progress() };

@@ -34,7 +34,7 @@ export const symbol = matching(/^\P{Cc}{1,64}$/u, "symbol", "text of 1 to 64 cha
 
 /** Which results go where, and in which format. */
 export interface ResultFlags {
-  print?: "bars" | "signals" | "rejects";
+  print?: "bars" | "signals" | "alerts" | "rejects";
   format: "jsonl" | "csv" | "parquet";
   out?: string;
   report?: string;

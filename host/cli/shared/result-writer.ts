@@ -1,4 +1,5 @@
 // Writes the records of `replay` and `live` to standard output, to files, or to both.
+
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { isatty } from "node:tty";
@@ -14,20 +15,23 @@ import {
   toStandardOutput,
 } from "../../files/destinations.js";
 import type { InputFile } from "../../files/input-file.js";
+import { type EngineSettings, hasAlerts } from "../../settings/index.js";
 import type { Report, ReportAbout } from "../../ui/report/report.js";
 import type { ResultFlags } from "./flags.js";
 
-type Stream = "bars" | "signals" | "rejects" | "summary" | "report";
+type Stream = "bars" | "signals" | "alerts" | "rejects" | "summary" | "report";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-function filesOf({ out, format, report }: ResultFlags): [Stream, string][] {
+function filesOf({ out, format, report }: ResultFlags, settings: EngineSettings): [Stream, string][] {
   const page: [Stream, string][] = report === undefined ? [] : [["report", report]];
   if (out === undefined) return page;
+  const alerts: [Stream, string][] = hasAlerts(settings) ? [["alerts", join(out, `alerts.${format}`)]] : [];
   return [
     ...page,
     ["bars", join(out, `bars.${format}`)],
     ["signals", join(out, `signals.${format}`)],
+    ...alerts,
     ["rejects", join(out, "rejects.jsonl")],
     ["summary", join(out, "summary.json")],
   ];
@@ -37,17 +41,20 @@ function printedStream({ print, out, report }: ResultFlags): Stream | undefined 
   return print ?? (out === undefined && report === undefined ? "signals" : undefined);
 }
 
-export function checkDestinations(flags: ResultFlags, files: readonly InputFile[]): void {
+export function checkDestinations(flags: ResultFlags, settings: EngineSettings, files: readonly InputFile[]): void {
   if (flags.out === "") throw new SettingError("--out must name a folder");
   if (flags.report === "") throw new SettingError("--report must name a file");
   const printed = printedStream(flags);
   if (printed === "rejects" && flags.format !== "jsonl" && flags.out === undefined) {
     throw new SettingError(`--print rejects gives JSON lines only: leave out --format ${flags.format}`);
   }
-  if (flags.format === "parquet" && (printed === "bars" || printed === "signals") && isatty(STANDARD_OUTPUT.fd)) {
+  if (printed === "alerts" && !hasAlerts(settings)) {
+    throw new SettingError("--print alerts needs an alert: give one with --alerts or --alerts-file");
+  }
+  if (flags.format === "parquet" && printed !== undefined && printed !== "rejects" && isatty(STANDARD_OUTPUT.fd)) {
     throw new SettingError("Parquet is not for a terminal: redirect standard output, or use --out without --print");
   }
-  for (const [stream, path] of filesOf(flags)) {
+  for (const [stream, path] of filesOf(flags, settings)) {
     const input = files.find((file) => isSameFile(file, path));
     const [flag, place] = stream === "report" ? ["--report", "file"] : ["--out", "folder"];
     if (input) throw new SettingError(`${flag} would overwrite the input ${input.name}: name another ${place}`);
@@ -70,6 +77,7 @@ export class ResultWriter {
   readonly #destinations: Record<Stream, Destination[]> = {
     bars: [],
     signals: [],
+    alerts: [],
     rejects: [],
     summary: [],
     report: [],
@@ -87,9 +95,9 @@ export class ResultWriter {
   /** Opens the destinations. The core encodes only the streams that go somewhere. */
   async connect(core: Core): Promise<void> {
     const { format } = this.#flags;
-    if (this.#isStaged && filesOf(this.#flags).length > 0)
+    if (this.#isStaged && filesOf(this.#flags, core.settings).length > 0)
       for (const signal of ENDING_SIGNALS) process.on(signal, this.#onSignal);
-    for (const [stream, path] of filesOf(this.#flags)) {
+    for (const [stream, path] of filesOf(this.#flags, core.settings)) {
       this.#destinations[stream].push(this.#isStaged ? stagedToFile(path) : toFile(path));
     }
     const printed = printedStream(this.#flags);
@@ -102,7 +110,7 @@ export class ResultWriter {
       core.output.onRows((rows) => report.add(rows), "report");
       this.#report = report;
     }
-    for (const kind of ["bar", "signal"] as const) {
+    for (const kind of ["bar", "signal", "alert"] as const) {
       const stream = `${kind}s` as const;
       if (this.#destinations[stream].length === 0) continue;
       const write = (bytes: Uint8Array) => this.#write(stream, bytes);

@@ -1,6 +1,6 @@
 // The summary that a command prints at its end: how much was read, how fast, and what was rejected.
 import type { Counts, DeadLetter } from "../../engine/records.js";
-import type { ToleranceAdvice } from "../../engine/tallies.js";
+import type { AlertCounts, ToleranceAdvice } from "../../engine/tallies.js";
 import { SECOND_MS } from "../../time.js";
 import { counted, grouped, tell } from "./terminal.js";
 
@@ -50,12 +50,21 @@ export function pace(events: number, elapsedMs: number): string {
   return `in ${(elapsedMs / SECOND_MS).toFixed(2)} s, ${grouped((events * SECOND_MS) / elapsedMs)} events/s`;
 }
 
-export function tellSummary(counts: Counts, samples: RejectSamples, elapsedMs: number, note: string): void {
+export function tellSummary(
+  counts: Counts,
+  alerts: AlertCounts | undefined,
+  samples: RejectSamples,
+  elapsedMs: number,
+  note: string,
+): void {
   const { read, accepted, duplicate, ignored, bars, signals } = counts;
   const rejected = Object.values(counts.rejected).reduce((sum, count) => sum + count, 0);
   const outcomes = Object.entries({ accepted, duplicate, ignored, rejected });
   tell(`Read ${counted(read, "event")} ${pace(read, elapsedMs)}${note}`);
   tell(`  ${outcomes.map(([outcome, count]) => `${grouped(count)} ${outcome}`).join(", ")}`);
-  tell(`  ${counted(bars, "bar")}, ${counted(signals, "signal")}`);
+  const results = [counted(bars, "bar"), counted(signals, "signal")];
+  if (alerts) results.push(counted(alerts.alerts, "alert"));
+  if (alerts?.retractions) results.push(counted(alerts.retractions, "retraction"));
+  tell(`  ${results.join(", ")}`);
   samples.tell();
 }

@@ -1,6 +1,7 @@
 import { Cut, Period } from "../../../assembly/layout.js";
 import { calendarsOf } from "../../engine/calendar.js";
 import { sessionBounds } from "../../engine/zones.js";
+import { definitionsOf } from "../../settings/formulas/definitions.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { factsOf, isActivity, type Timeframe } from "../../settings/timeframes.js";
 
@@ -31,7 +32,7 @@ export function warmUpStartMs(settings: ServiceSettings, fromMs: number, givenMs
   if (settings.timeframes.some(isActivity)) return 0;
   const timeframes = [...settings.timeframes, ...(settings.bars1mTopic === undefined ? [] : [settings.inputBarSize])];
   const longestMs = Math.max(...timeframes.map((timeframe) => factsOf(timeframe).sizeMs));
-  const periods = (settings.indicators ?? []).map(({ args }) => args.reduce((sum, each) => sum + each, 0));
+  const periods = definitionsOf(settings).flatMap(({ formula, isAlert }) => (isAlert ? [] : formula.reachBars));
   const recursiveMs = PERIODS * Math.max(BUILT_IN_PERIOD, ...periods) * longestMs;
   const windowedMs = Math.max(settings.vwapWindowSeconds, settings.realizedVolWindow) * 1000 + longestMs;
   const { startMs } = sessionBounds(firstMs, settings.sessionTz, settings.sessionStarts);

@@ -20,6 +20,7 @@ const TOPICS = [
   ["signals", "signalsTopic", "other"],
   ["live", "liveTopic", "other"],
   ["status", "statusTopic", "other"],
+  ["alerts", "alertsTopic", "own"],
   ["dead-letter", "dlqTopic", "own"],
   ["journal", "journalTopic", "own"],
 ] as const;

@@ -1,5 +1,5 @@
 import { FrameFormat } from "../../../assembly/layout.js";
-import type { Bar, Signal, StreamName } from "../../engine/records.js";
+import type { Bar, Signal } from "../../engine/records.js";
 import { type Batch, decoderOf } from "../../log/batch.js";
 import { type FramedMessage, fromFrames } from "../../log/frames.js";
 import type { Position } from "../../log/ports.js";
@@ -15,7 +15,10 @@ function isNumber(value: unknown): boolean {
 }
 
 /** Returns undefined for anything but a bar or a signal, because anyone may have written to the topic. */
-function parseRow(stream: StreamName, { format, value }: FramedMessage, { decoders }: Batch): FlatRow | undefined {
+/** The sinks hold no alerts. */
+type StoredStream = "bar" | "signal";
+
+function parseRow(stream: StoredStream, { format, value }: FramedMessage, { decoders }: Batch): FlatRow | undefined {
   const decoder = format === FrameFormat.Json ? undefined : decoderOf(decoders, format, value);
   try {
     const record = decoder
@@ -38,7 +41,7 @@ function parseRow(stream: StreamName, { format, value }: FramedMessage, { decode
 
 /** The final rows of one output partition that are read and not yet handed to the sink. */
 export class OutputQueue {
-  readonly stream: StreamName;
+  readonly stream: StoredStream;
   readonly topic: string;
   readonly partition: number;
   readonly rows: QueuedRow[] = [];
@@ -47,7 +50,7 @@ export class OutputQueue {
   /** The greatest `ingest_ts` that was queued since the queue was last empty. */
   newestMs = Number.NEGATIVE_INFINITY;
 
-  constructor(stream: StreamName, { topic, partition, offset }: Position) {
+  constructor(stream: StoredStream, { topic, partition, offset }: Position) {
     this.stream = stream;
     this.topic = topic;
     this.partition = partition;

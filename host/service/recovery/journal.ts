@@ -14,8 +14,8 @@ import { type EngineSettings, engineSettingsOf } from "../../settings/index.js";
 import type { Lineage } from "./checkpoint.js";
 import { digestInput, type InputDigest } from "./digests.js";
 
-/** Version 2 differs only in the settings that a step may hold, which an older build would misread. */
-export const JOURNAL_FORMAT_VERSION = 2;
+/** The versions differ only in the settings that a step may hold, which an older build would misread. */
+export const JOURNAL_FORMAT_VERSION = 3;
 const LONGEST_INGEST_BYTES = 48;
 
 /**
@@ -113,8 +113,8 @@ export function journalStepBytes(step: JournalStep): number {
 }
 
 export function encodeJournalRecord(record: JournalRecord): Uint8Array {
-  const isNew = record.steps.some((step) => step[0] === "settings" && formatFor(engineSettingsOf(step[1])) > 1);
-  return Buffer.from(pack({ version: isNew ? JOURNAL_FORMAT_VERSION : 1, ...record }));
+  const versions = record.steps.flatMap((step) => (step[0] === "settings" ? formatFor(engineSettingsOf(step[1])) : []));
+  return Buffer.from(pack({ version: Math.max(1, ...versions), ...record }));
 }
 
 export function decodeJournalRecord(bytes: Uint8Array): JournalRecord {
@@ -124,7 +124,7 @@ export function decodeJournalRecord(bytes: Uint8Array): JournalRecord {
   } catch {
     // The error below says what is wrong.
   }
-  if (record?.version === 1 || record?.version === JOURNAL_FORMAT_VERSION) return record;
+  if (record?.version === 1 || record?.version === 2 || record?.version === JOURNAL_FORMAT_VERSION) return record;
   if (typeof record?.version === "number") throw new NewerJournalError(record.version, record.lineage);
   throw new TidemarkError(
     "the journal topic holds a record that Tidemark did not write: give TA_JOURNAL_TOPIC a topic of its own",

@@ -11,11 +11,13 @@ const POOLED_BYTES = 16 << 20;
 export interface OutputRoutes {
   barsTopic: string;
   signalsTopic: string;
+  /** Only where there are alerts. */
+  alertsTopic?: string;
   deadLetterTopic: string;
   /** Takes a block of provisional signals, valid only during the call. Provisional bars are then dropped. */
   live?: (block: Uint8Array) => void;
   /** Avro, framed for the registry when there are ids; JSON without this. */
-  avro?: { barSchemaId?: number; signalSchemaId?: number };
+  avro?: { barSchemaId?: number; signalSchemaId?: number; alertSchemaId?: number };
 }
 
 function encodeDeadLetter(letter: DeadLetter): Buffer {
@@ -31,21 +33,25 @@ export interface TakenRecords extends RecordBlocks {
   usedTopics: Set<string>;
 }
 
-/** Collects a core's output as records for Kafka. The core lays out its bars and signals itself. */
+/** Collects a core's output as records for Kafka. The core lays out its results itself. */
 export class Outbox {
   /** Of the memory that the records hold. */
   sizeBytes = 0;
-  /** Bars and signals come first, as the core's streams do. */
+  /** Bars, signals and alerts come first, as the core's streams do. */
   readonly #topics: string[];
   readonly #pool = new BufferPool(POOLED_BYTES);
   #blocks: Uint8Array[] = [];
   /** A bit for each route. */
   #usedRoutes = 0;
 
-  constructor({ output }: Core, { barsTopic, signalsTopic, deadLetterTopic, avro, live }: OutputRoutes) {
+  constructor({ output }: Core, { barsTopic, signalsTopic, alertsTopic, deadLetterTopic, avro, live }: OutputRoutes) {
     this.#topics = [barsTopic, signalsTopic];
     output.encode("bar", avro ? "avro" : "json", avro?.barSchemaId);
     output.encode("signal", avro ? "avro" : "json", avro?.signalSchemaId);
+    if (alertsTopic !== undefined) {
+      this.#topics.push(alertsTopic);
+      output.encode("alert", avro ? "avro" : "json", avro?.alertSchemaId);
+    }
     output.onMessages((block, streams) => this.#keep(block, streams), live);
     output.onReject((letter) => {
       const { symbol: key, correlation_id: correlationId } = letter;

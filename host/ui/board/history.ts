@@ -1,4 +1,5 @@
 import { FIELDS, firstFrom } from "../shared/columns.js";
+import { type Mark, Marks } from "../shared/marks.js";
 import type { KeptRow } from "./kept-row.js";
 
 export const HISTORY_BARS = 300;
@@ -7,6 +8,7 @@ const WIDTH = FIELDS.length;
 /** The latest points of one series, in time order, in a ring. */
 export class History {
   readonly #cells = new Float64Array(HISTORY_BARS * WIDTH);
+  #marks: Marks | undefined;
   #oldest = 0;
   #bars = 0;
   /** Kept apart, because the cells are seldom in the processor's cache. */
@@ -17,6 +19,17 @@ export class History {
     const { startMs } = row;
     const index = startMs > this.#latestMs ? this.#append(startMs) : this.#findOrInsert(startMs);
     if (index >= 0) row.writePoint(this.#cells, this.#at(index));
+  }
+
+  mark(startMs: number, name: string, isActive: boolean): void {
+    this.#marks ??= new Marks();
+    this.#marks.set(startMs, name, isActive);
+    this.#marks.dropBefore(this.#cells[this.#at(0)] ?? 0);
+  }
+
+  get marks(): Mark[] {
+    this.#marks?.dropBefore(this.#cells[this.#at(0)] ?? 0);
+    return this.#marks?.all ?? [];
   }
 
   get points(): number[][] {

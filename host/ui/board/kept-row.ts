@@ -33,12 +33,7 @@ export class KeptRow {
   }
 
   get startMs(): number {
-    return chartTimeMs(
-      this.timeframe,
-      this.value(Column.StartMs),
-      this.value(Column.StartExtraNs),
-      this.value(Column.Seq),
-    );
+    return chartTimeMs(this.timeframe, this);
   }
 
   get timeframe(): TimeframeFacts {

@@ -1,10 +1,10 @@
 import { ResultFlag } from "../../../assembly/layout.js";
-import type { ResultRows } from "../../engine/result-rows.js";
 import type { ResultStage } from "../../observe/readings.js";
 import { compareTimeframes, type TimeframeFacts } from "../../settings/timeframes.js";
 import { DAY_MS, HOUR_MS } from "../../time.js";
 import { History } from "./history.js";
-import { KeptRow, widthOf } from "./kept-row.js";
+import type { KeptRow } from "./kept-row.js";
+import { copyRows, moveTo, type StagedAlert, type StagedRows } from "./staged-rows.js";
 
 /** A series takes under 1 KB, and a history 41 KB. A series is kept for a week, so that it survives a long weekend. */
 const LIMITS = { series: 100_000, histories: 1000, historyAgeMs: DAY_MS, seriesAgeMs: 7 * DAY_MS };
@@ -27,44 +27,17 @@ export interface Series {
   touchedMs: number;
 }
 
-/** The row is valid only during the call. */
-type OnResult = (row: KeptRow, series: Series) => void;
-
-/** A copy of result rows, which waits for their transaction to commit. */
-interface StagedRows {
-  /** A cursor over the copied cells. */
-  row: KeptRow;
-  width: number;
-  symbols: string[];
-  sources: string[];
-  /** Set when the rows are shown. */
-  series: Series[];
+export interface BoardListener {
+  /** The row is valid only during the call. */
+  result(row: KeptRow, series: Series): void;
+  alert(alert: StagedAlert, series: Series): void;
 }
 
-function moveTo({ row, width, symbols, sources }: StagedRows, index: number): KeptRow {
-  row.at = index * width;
-  row.symbol = symbols[index] ?? "";
-  row.source = sources[index] ?? "";
-  return row;
-}
-
-function copyRows(rows: ResultRows, wantsPreviews: boolean): StagedRows {
-  const shape = { indicatorKeys: rows.indicatorKeys, timeframes: rows.timeframes, labels: rows.labels };
-  const width = widthOf(shape);
-  const cells = new Float64Array(rows.length * width);
-  const copy: StagedRows = { row: new KeptRow(shape, cells), width, symbols: [], sources: [], series: [] };
-  for (let row = 0, at = 0; row < rows.length; row++) {
-    if (!wantsPreviews && !rows.has(ResultFlag.Final, row)) continue;
-    rows.copyRow(row, width, cells, at);
-    at += width;
-    copy.symbols.push(rows.symbol(row));
-    copy.sources.push(rows.source(row));
-  }
-  return copy;
-}
+/** `series` is set when the rows are shown. */
+type Staged = StagedRows & { series: Series[] };
 
 /** Goes backwards, so that in a backlog a series copies one of its rows and not each. */
-function keepNewest(staged: readonly StagedRows[]): void {
+function keepNewest(staged: readonly Staged[]): void {
   const renewed = new Set<Series>();
   for (const rows of staged.toReversed()) {
     for (let index = rows.series.length - 1; index >= 0; index--) {
@@ -84,8 +57,8 @@ export class SignalBoard {
   readonly #limits: typeof LIMITS;
   /** The series that have a history, least recently requested first. */
   readonly #charted = new Set<Series>();
-  #onResult: OnResult | undefined;
-  #unfiled: { staged: StagedRows[]; committedMs: number }[] = [];
+  #listener: BoardListener | undefined;
+  #unfiled: { staged: Staged[]; committedMs: number }[] = [];
   #unfiledRows = 0;
   #seriesCount = 0;
   #clearings = 0;
@@ -106,20 +79,21 @@ export class SignalBoard {
     return this.#symbols;
   }
 
-  /** Gets each result that is committed from now on. */
-  set onResult(listener: OnResult | undefined) {
+  /** Gets each result and alert that is committed from now on. */
+  set listener(listener: BoardListener | undefined) {
     this.#file();
-    this.#onResult = listener;
+    this.#listener = listener;
   }
 
   newStage(): ResultStage {
-    let staged: StagedRows[] = [];
+    let staged: Staged[] = [];
     let stagedCount = 0;
     return {
       add(rows) {
         const copy = copyRows(rows, stagedCount < MAX_STAGED_PREVIEWS);
-        stagedCount += copy.symbols.length;
-        if (copy.symbols.length > 0) staged.push(copy);
+        const count = copy.symbols.length + copy.alerts.length;
+        stagedCount += count;
+        if (count > 0) staged.push({ ...copy, series: [] });
       },
       seal: () => {
         const [sealed, sealedCount] = [staged, stagedCount];
@@ -128,7 +102,7 @@ export class SignalBoard {
         return () => {
           if (sealedCount > 0) this.#unfiled.push({ staged: sealed, committedMs: Date.now() });
           this.#unfiledRows += sealedCount;
-          if (this.#onResult || this.#unfiledRows >= MAX_UNFILED_ROWS || this.#isSweepDue) this.#file();
+          if (this.#listener || this.#unfiledRows >= MAX_UNFILED_ROWS || this.#isSweepDue) this.#file();
           // The board was cleared meanwhile, so these rows may be of a shard that has moved away.
           if (clearings !== this.#clearings) this.#forget();
         };
@@ -171,25 +145,29 @@ export class SignalBoard {
     if (this.#isSweepDue) this.#sweep(Date.now());
   }
 
-  #show(staged: readonly StagedRows[], committedMs: number): void {
+  #show(staged: readonly Staged[], committedMs: number): void {
     for (const rows of staged) {
       for (let index = 0; index < rows.symbols.length; index++) {
         const row = moveTo(rows, index);
-        const series = this.#seriesOf(row);
+        const series = this.#seriesOf(row.symbol, row.timeframe, row.has(ResultFlag.FromInputBar));
         rows.series.push(series);
         series.touchedMs = committedMs;
         if (!series.history && this.#charted.size < this.#limits.histories) this.#startHistory(series);
         series.history?.put(row);
-        this.#onResult?.(row, series);
+        this.#listener?.result(row, series);
+      }
+      for (const alert of rows.alerts) {
+        const { record, facts, isInputBar, startMs } = alert;
+        const series = this.#seriesOf(record.symbol, facts, isInputBar);
+        series.history?.mark(startMs, record.name, record.active);
+        this.#listener?.alert(alert, series);
       }
     }
   }
 
-  /** Finds or creates the row's series. Beyond the limit, a new one is returned but not kept. */
-  #seriesOf(row: KeptRow): Series {
-    const facts = row.timeframe;
-    const isInputBar = row.has(ResultFlag.FromInputBar);
-    const siblings = this.#symbols.get(row.symbol) ?? [];
+  /** Finds or creates a series. Beyond the limit, a new one is returned but not kept. */
+  #seriesOf(symbol: string, facts: TimeframeFacts, isInputBar: boolean): Series {
+    const siblings = this.#symbols.get(symbol) ?? [];
     for (const known of siblings) if (known.facts.name === facts.name && known.isInputBar === isInputBar) return known;
     const timeframe = `${facts.name}${isInputBar ? "-input" : ""}`;
     const series: Series = {
@@ -205,7 +183,7 @@ export class SignalBoard {
     this.#seriesCount++;
     const inOrder = (a: Series, b: Series) =>
       compareTimeframes(a.facts, b.facts) || Number(a.isInputBar) - Number(b.isInputBar);
-    this.#symbols.set(row.symbol, [...siblings, series].sort(inOrder));
+    this.#symbols.set(symbol, [...siblings, series].sort(inOrder));
     return series;
   }
 

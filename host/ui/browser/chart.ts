@@ -1,7 +1,9 @@
 // Candles with volume and overlays, and panes for RSI and MACD. It knows nothing of the page around it.
+
 import { createChart, type IChartApi } from "lightweight-charts";
 import { byField, type Columns, copyOf, FIELDS, firstFrom, type Point } from "../shared/columns.js";
 import { decimalsOf, priceDecimalsOf } from "../shared/format.js";
+import { type Mark, Marks } from "../shared/marks.js";
 import { CHART_OPTIONS, themeOptions } from "./chart-options.js";
 import { element } from "./dom.js";
 import { Legend } from "./legend.js";
@@ -12,6 +14,8 @@ import { onThemeChange } from "./theme.js";
 const FIRST_LOADED_BARS = 2000;
 const BAR_WIDTH_PX = 7;
 const MARGIN_BARS = 3;
+/** With less room for each alert in view, their names would cover one another. The legend always has them. */
+const NAMED_MARK_PX = 60;
 
 export class Chart {
   readonly #chart: IChartApi;
@@ -19,6 +23,7 @@ export class Chart {
   readonly #legend: Legend;
   readonly #canvas = element("div", "canvas");
   #columns = byField<number[]>(() => []);
+  #marks = new Marks();
   #firstLoaded = 0;
   #decimals = 2;
   /** The bar under the crosshair. */
@@ -35,20 +40,25 @@ export class Chart {
       const timeAt = (index: number) => timeOf(this.#columns.startMs[index]);
       this.#setCursor(time === undefined ? undefined : firstFrom(Number(time), this.#length, timeAt));
     });
-    this.#chart
-      .timeScale()
-      .subscribeVisibleLogicalRangeChange(() => requestAnimationFrame(() => this.#loadFrom(this.#range.from)));
+    this.#chart.timeScale().subscribeVisibleLogicalRangeChange(() =>
+      requestAnimationFrame(() => {
+        this.#loadFrom(this.#range.from);
+        if (this.#marks.size > 0) this.#drawMarks();
+      }),
+    );
     requestAnimationFrame(() => this.#pinLegend());
   }
 
   /** Replaces all bars, and shows the latest. */
-  setSeries(columns: Columns): void {
+  setSeries(columns: Columns, marks: readonly Mark[] = []): void {
+    this.#marks = new Marks(marks);
     this.#columns = byField((field) => copyOf(columns[field]));
     this.#decimals = priceDecimalsOf(columns);
     this.#plots.setDecimals(this.#decimals);
     this.#chart.clearCrosshairPosition();
     this.#load(this.#length - FIRST_LOADED_BARS);
     this.showLatest();
+    this.#drawMarks();
     this.#setCursor(undefined);
   }
 
@@ -63,6 +73,17 @@ export class Chart {
     this.#decimals = decimals;
     if (index < this.#length - 1) this.#load(this.#firstLoaded);
     else this.#plots.drawLast(this.#columns);
+    this.#setCursor(this.#cursor);
+  }
+
+  get marks(): Mark[] {
+    return this.#marks.all;
+  }
+
+  /** Adds an alert to a bar, or takes it back. */
+  mark(startMs: number, name: string, isActive: boolean): void {
+    this.#marks.set(startMs, name, isActive);
+    this.#drawMarks();
     this.#setCursor(this.#cursor);
   }
 
@@ -123,17 +144,28 @@ export class Chart {
     this.#plots.draw(this.#columns, this.#firstLoaded);
   }
 
+  /** The library would put a mark whose bar it lacks on the nearest one, so it gets only those in view. */
+  #drawMarks(): void {
+    const { from, to } = this.#range;
+    const { startMs } = this.#columns;
+    const firstMs = startMs[Math.max(this.#firstLoaded, Math.floor(from))] ?? Number.NaN;
+    const lastMs = startMs[Math.min(this.#length - 1, Math.ceil(to))] ?? Number.NaN;
+    const shown = this.marks.filter(([timeMs]) => timeMs >= firstMs && timeMs <= lastMs);
+    this.#plots.drawMarks(shown, shown.length * NAMED_MARK_PX <= this.#canvas.clientWidth);
+  }
+
   #setCursor(index: number | undefined): void {
     this.#cursor = index;
     const shown = index ?? this.#length - 1;
     const point = byField((field) => this.#columns[field][shown] ?? Number.NaN);
-    this.#legend.show(point, this.#decimals);
+    this.#legend.show(point, this.#decimals, this.#marks.at(point.startMs));
   }
 
   #applyTheme(): void {
     this.#chart.applyOptions(themeOptions());
     this.#plots.applyTheme();
     this.#plots.draw(this.#columns, this.#firstLoaded, ["volume", "macdHist"]);
+    this.#drawMarks();
   }
 
   /** Keeps each lower legend at the top of its pane, which the user can resize. */

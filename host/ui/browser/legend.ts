@@ -41,12 +41,14 @@ export class Legend {
   readonly boxes = [element("div", "legend price"), element("div", "legend"), element("div", "legend")];
   readonly #values = new Map<Field, HTMLElement>();
   readonly #bar = element("div", "bar");
+  readonly #alerts = element("span", "group alerts");
 
   constructor(setVisible: (field: Field, visible: boolean) => void) {
     this.#bar.append(this.#value("startMs"));
     for (const [field, name] of Object.entries(BAR)) {
       this.#bar.append(element("span", "group", name, this.#value(field as Field)));
     }
+    this.#bar.append(this.#alerts);
     this.boxes[Pane.Price]?.append(this.#bar);
     for (const { pane, name, tint = "", fields } of GROUPS) {
       const toggle = button(name, () => {
@@ -60,7 +62,8 @@ export class Legend {
     }
   }
 
-  show(point: Point | undefined, priceDecimals: number): void {
+  show(point: Point | undefined, priceDecimals: number, alerts: readonly string[]): void {
+    this.#alerts.textContent = alerts.length > 0 ? `▼ ${alerts.join(", ")}` : "";
     this.#bar.classList.toggle("falling", point !== undefined && point.close < point.open);
     for (const [field, place] of this.#values) {
       const value = point?.[field] ?? Number.NaN;

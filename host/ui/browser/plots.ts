@@ -1,17 +1,22 @@
 // The chart's series: which field each draws, in which pane and colour.
+
 import {
   CandlestickSeries,
+  createSeriesMarkers,
   HistogramSeries,
   type IChartApi,
   type ISeriesApi,
+  type ISeriesMarkersPluginApi,
   LineSeries,
   LineStyle,
   type SeriesDataItemTypeMap,
   type SeriesType,
+  type Time,
   type UTCTimestamp,
 } from "lightweight-charts";
 import type { Columns, Field } from "../shared/columns.js";
 import { fixed } from "../shared/format.js";
+import type { Mark } from "../shared/marks.js";
 import { colour } from "./theme.js";
 
 export enum Pane {
@@ -20,6 +25,7 @@ export enum Pane {
   Macd,
 }
 
+const MARK_CHARS = 14;
 const QUIET = { priceLineVisible: false, lastValueVisible: false };
 
 const LINES: { field: Field; pane: Pane; tint: string; lineStyle?: LineStyle }[] = [
@@ -43,6 +49,7 @@ export class Plots {
   readonly candles: ISeriesApi<"Candlestick">;
   /** The candles are stored under `close`. */
   readonly series = new Map<Field, ISeriesApi<SeriesType>>();
+  readonly #markers: ISeriesMarkersPluginApi<Time>;
   #bars = { up: "", down: "" };
 
   constructor(chart: IChartApi) {
@@ -50,6 +57,7 @@ export class Plots {
     volume.priceScale().applyOptions({ scaleMargins: { top: 0.84, bottom: 0 } });
     this.candles = chart.addSeries(CandlestickSeries, { borderVisible: false, priceLineVisible: false });
     this.candles.priceScale().applyOptions({ scaleMargins: { top: 0.14, bottom: 0.18 } });
+    this.#markers = createSeriesMarkers(this.candles, [], { zOrder: "top" });
     this.series.set("volume", volume).set("close", this.candles);
     for (const { field, pane, lineStyle = LineStyle.Solid } of LINES) {
       if (field === "macd") this.series.set("macdHist", chart.addSeries(HistogramSeries, QUIET, pane));
@@ -92,6 +100,15 @@ export class Plots {
     for (const field of fields) {
       this.series.get(field)?.setData(Array.from({ length }, (_, at) => this.#item(field, columns, first + at)));
     }
+  }
+
+  drawMarks(marks: readonly Mark[], withNames: boolean): void {
+    const look = { position: "aboveBar", shape: "arrowDown", color: colour("warning") } as const;
+    const textOf = ([name = "", ...others]: string[]) =>
+      `${name.length > MARK_CHARS ? `${name.slice(0, MARK_CHARS)}…` : name}${others.length > 0 ? ` +${others.length}` : ""}`;
+    this.#markers.setMarkers(
+      marks.map(([startMs, names]) => ({ ...look, time: timeOf(startMs), text: withNames ? textOf(names) : "" })),
+    );
   }
 
   drawLast(columns: Columns): void {

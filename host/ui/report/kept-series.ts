@@ -1,6 +1,7 @@
 import { deflateSync } from "node:zlib";
 import type { TimeframeFacts } from "../../settings/timeframes.js";
 import { FIELDS, firstFrom } from "../shared/columns.js";
+import { Marks } from "../shared/marks.js";
 import type { SeriesEntry } from "../shared/page-data.js";
 
 const WIDTH = FIELDS.length;
@@ -10,6 +11,7 @@ const GROWTH = 1.5;
 export class KeptSeries {
   readonly entry: SeriesEntry;
   readonly facts: TimeframeFacts;
+  readonly marks = new Marks();
   #cells = new Float64Array(4 * WIDTH);
 
   constructor(symbol: string, facts: TimeframeFacts, isInputBar: boolean) {
@@ -41,6 +43,7 @@ export class KeptSeries {
     this.entry.bars -= bars;
     this.entry.omittedBars += bars;
     this.#reallocate(bars);
+    this.marks.dropBefore(this.#startMs(0) ?? 0);
   }
 
   /** Encodes the series as `PageData` describes. */

@@ -2,7 +2,7 @@
 
 import { Column, ResultFlag } from "../../../assembly/layout.js";
 import type { Counts } from "../../engine/records.js";
-import type { ResultRows } from "../../engine/result-rows.js";
+import type { AlertRows, ResultRows } from "../../engine/result-rows.js";
 import { compareTimeframes } from "../../settings/timeframes.js";
 import { chartTimeMs } from "../chart-time.js";
 import { page } from "../generated/report-page.js";
@@ -20,6 +20,7 @@ export interface ReportAbout {
 
 /** A bar takes 136 bytes, so the default keeps what is collected under 90 MB, and the page under 75 MB. */
 const LIMITS = { bars: 400_000, symbols: 2000 };
+const MAX_ALERTS = 100_000;
 
 const SOURCES: Record<Field, Column> = {
   startMs: Column.StartMs,
@@ -48,6 +49,8 @@ export class Report {
   readonly #series: KeptSeries[] = [];
   readonly #row = new Float64Array(FIELDS.length);
   #keptBars = 0;
+  #keptAlerts = 0;
+  #omittedAlerts = 0;
   #barsOfOmittedSymbols = 0;
 
   constructor(limits = LIMITS) {
@@ -66,22 +69,18 @@ export class Report {
       }
       let field = 0;
       for (const column of COLUMNS) this.#row[field++] = rows.value(column, row);
-      this.#row[0] = chartTimeMs(
-        series.facts,
-        rows.value(Column.StartMs, row),
-        rows.value(Column.StartExtraNs, row),
-        rows.value(Column.Seq, row),
-      );
+      this.#row[0] = chartTimeMs(series.facts, rows, row);
       this.#keptBars += series.put(this.#row, isRevision);
       if (this.#keptBars > this.#limits.bars) this.#makeRoom();
     }
+    for (let row = 0; row < rows.alerts.length; row++) this.#mark(rows.alerts, row);
   }
 
   /** The page, in pieces. */
   *html({ counts, inputs, rejects }: ReportAbout): Iterable<string> {
     const timeframes = this.#series.map(({ facts }) => facts).sort(compareTimeframes);
     const data: PageData = {
-      series: this.#series.map(({ entry }) => entry),
+      series: this.#series.map(({ entry, marks }) => ({ ...entry, ...(marks.size > 0 && { marks: marks.all }) })),
       timeframes: [...new Set(timeframes.map(({ name }) => name))],
       counts: { ...counts, rejected: Object.values(counts.rejected).reduce((sum, count) => sum + count, 0) },
       inputs,
@@ -97,7 +96,20 @@ export class Report {
     yield page.tail;
   }
 
-  #seriesOf(rows: ResultRows, row: number): KeptSeries | undefined {
+  #mark(alerts: AlertRows, row: number): void {
+    const series = this.#seriesOf(alerts, row);
+    if (series === undefined) return;
+    const { marks, facts } = series;
+    if (alerts.isActive(row) && this.#keptAlerts >= MAX_ALERTS) {
+      this.#omittedAlerts++;
+      return;
+    }
+    const before = marks.size;
+    marks.set(chartTimeMs(facts, alerts, row), alerts.name(row), alerts.isActive(row));
+    this.#keptAlerts += marks.size - before;
+  }
+
+  #seriesOf(rows: ResultRows | AlertRows, row: number): KeptSeries | undefined {
     const symbol = rows.symbol(row);
     const facts = rows.timeframe(row);
     const isInputBar = rows.has(ResultFlag.FromInputBar, row);
@@ -114,7 +126,9 @@ export class Report {
   #makeRoom(): void {
     const longest = this.#series.reduce((a, b) => (b.entry.bars > a.entry.bars ? b : a));
     const bars = Math.floor(longest.entry.bars / 4);
+    const alerts = longest.marks.size;
     longest.dropOldest(bars);
+    this.#keptAlerts -= alerts - longest.marks.size;
     this.#keptBars -= bars;
   }
 
@@ -128,6 +142,8 @@ export class Report {
       this.#barsOfOmittedSymbols > 0 &&
         `A report holds the first ${grouped(symbols)} symbols. Left out: the bars of all others, ` +
           `${grouped(this.#barsOfOmittedSymbols)} in all.`,
+      this.#omittedAlerts > 0 &&
+        `A report marks the first ${grouped(MAX_ALERTS)} alerts. Left out: ${grouped(this.#omittedAlerts)} later ones.`,
     ].filter((sentence) => sentence !== false);
   }
 }

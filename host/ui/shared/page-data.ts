@@ -1,4 +1,5 @@
 // What the host writes into the page and the page's script reads.
+import type { Mark } from "./marks.js";
 
 export interface SeriesEntry {
   symbol: string;
@@ -7,6 +8,7 @@ export interface SeriesEntry {
   bars: number;
   /** How many earlier bars did not fit. */
   omittedBars: number;
+  marks?: Mark[];
 }
 
 /**

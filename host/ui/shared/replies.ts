@@ -1,4 +1,5 @@
 // What the live page is sent beside the status. In JSON, an unknown number is null.
+import type { Mark } from "./marks.js";
 
 /** A value for each of the chart's fields. */
 export type PointValues = (number | null)[];
@@ -19,6 +20,8 @@ export interface HistoryReply {
   points: PointValues[];
   /** Points that start later are provisional. */
   final_start_ms: number | null;
+  /** Present if those bars have alerts. */
+  marks?: Mark[];
 }
 
 /** The stream's `point` event. */
@@ -27,4 +30,13 @@ export interface PointEvent {
   timeframe: string;
   is_final: boolean;
   point: PointValues;
+}
+
+/** The stream's `mark` event: an alert, at its point's time. */
+export interface MarkEvent {
+  symbol: string;
+  timeframe: string;
+  start_ms: number;
+  name: string;
+  active: boolean;
 }

@@ -45,7 +45,7 @@ describe.each(CATALOGUE)("$name", (kind) => {
     const scaled = BARS.map(({ o, h, l, c, v }) => ({ o: o * scale, h: h * scale, l: l * scale, c: c * scale, v }));
     for (const key of keys) {
       const usual = seriesOf(signalsOf(BARS, [indicator]), key);
-      const inProportion = usual.map((value) => value && value * scale);
+      const inProportion = usual.map((value) => value && value * (kind.name === "var" ? scale * scale : scale));
       expect([usual, inProportion]).toContainEqual(seriesOf(signalsOf(scaled, [indicator]), key));
     }
   });
@@ -69,6 +69,23 @@ describe.each(CATALOGUE)("$name", (kind) => {
     expect(signals.some(({ revision }) => revision > 0)).toBe(true);
     expect(valuesOf(settled(signals))).toEqual(clean());
   });
+
+  if (kind.inputs.length > 0)
+    test("skips the bars on which its formula is absent", () => {
+      const of = (x) => [
+        `y = ${kind.name}(${[...[x, "open"].slice(0, kind.inputs.length), ...indicator.match(/\b\d[\d.]*/g)]})`,
+      ];
+      const withVolume = valuesOf(
+        signalsOf(
+          BARS.filter(({ v }) => v > 0),
+          of("close + 0"),
+        ),
+      );
+      expect(withVolume.at(-1)).not.toEqual({});
+      expect(valuesOf(signalsOf(BARS, of("close + 0 / volume")))).toEqual(
+        BARS.map(({ v }) => (v > 0 ? withVolume.shift() : {})),
+      );
+    });
 
   test("a snapshot changes nothing", () => {
     expect(valuesOf(play(TRADES, options, (index) => index % 23 === 0).signals)).toEqual(clean());

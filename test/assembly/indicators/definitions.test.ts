@@ -95,6 +95,15 @@ describe.each([4, 21])("over %i bars", (period) => {
   });
 });
 
+test("pivots", () => {
+  const bars = [{ o: 10, h: 13, l: 8, c: 12, v: 1 }, ...walk(1)];
+  const [first, second] = signalsOf(bars, ["x = pivots()"]).map(({ indicators }) => indicators);
+  expect([first, second]).toEqual([
+    {},
+    { "x.p": 11, "x.r1": 14, "x.r2": 16, "x.r3": 19, "x.s1": 9, "x.s2": 6, "x.s3": 4 },
+  ]);
+});
+
 test("a huge price leaves no trace once it is out of the window", () => {
   const bars = [...walk(100), ...flat(1, 1e15, 1e15), ...walk(2000, 2)];
   const closes = bars.map(({ c }) => c);
@@ -102,6 +111,28 @@ test("a huge price leaves no trace once it is out of the window", () => {
   expectSeries(signals, "sma(30)", rolling(closes, 30, mean));
   expectSeries(signals, "wma(30)", rolling(closes, 30, weightedMean));
   expectSeries(signals, "stddev(30)", rolling(closes, 30, deviation));
+});
+
+test("a huge value of either sign leaves no trace in a sum or a correlation", () => {
+  const bars = [...walk(100), ...flat(1, 1e15, 1), ...walk(600, 2)];
+  const signals = signalsOf(bars, ["x = sum(100 - close, 30)", "r = correl(close, volume, 30)"]);
+  expectSeries(
+    signals,
+    "x",
+    rolling(bars, 30, (window) => sum(window.map(({ c }) => 100 - c))),
+  );
+  const correlation = (window: Candle[]) => {
+    const [xs, ys] = [window.map(({ c }) => c), window.map(({ v }) => v)];
+    return mean(centred(xs).map((x, at) => x * centred(ys)[at])) / (deviation(xs) * deviation(ys));
+  };
+  expectSeries(signals, "r", rolling(bars, 30, correlation));
+});
+
+test("tsi holds its ratio through any length of flat prices", () => {
+  const moving = walk(50);
+  const series = seriesOf(signalsOf([...moving, ...flat(3000, moving.at(-1).c, 1)], ["tsi(3,2)"]), "tsi(3,2)");
+  expect(Math.abs(series[300])).toBeGreaterThan(1);
+  expect(series.at(-1)).toBeCloseTo(series[300], 9);
 });
 
 test.each([1.1e-8, 97.13, 1e12 / 3])("equal closes of %d give exactly no width", (price) => {
@@ -114,7 +145,7 @@ test.each([1.1e-8, 97.13, 1e12 / 3])("equal closes of %d give exactly no width",
 
 test("ratios of decaying averages hold through any length of flat prices", () => {
   const moving = walk(50);
-  const keys = ["rsi(2)", "plus_di(2)", "minus_di(2)", "adx(2)"];
+  const keys = ["rsi(2)", "plus_di(2)", "minus_di(2)", "adx(2)", "dx(2)", "adxr(2)"];
   const signals = signalsOf([...moving, ...flat(3000, moving.at(-1).c, 1)], keys);
   for (const key of keys) {
     const series = seriesOf(signals, key);

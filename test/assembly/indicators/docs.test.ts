@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { MAX_INDICATORS } from "../../../assembly/layout.js";
+import { MAX_PERIOD, MAX_REAL } from "../../../host/settings/formulas/limits.js";
+import { formOf } from "../../../host/settings/formulas/vocabulary.js";
 import { CATALOGUE } from "../../../host/settings/generated/catalogue.js";
-import { formOf, MAX_PERIOD, MAX_REAL } from "../../../host/settings/indicators.js";
 import { INDICATORS_PAGE_PATH, indicatorsPage } from "../../../scripts/generate-docs.js";
 
 test("docs/indicators.md is current (npx tsx scripts/generate-docs.ts writes its table)", () => {

@@ -1,7 +1,7 @@
 // Bars for the catalogue's tests, and the comparison of a key's values over them.
 import { expect } from "vitest";
 import type { Signal } from "../../../host/index.js";
-import type { Kind } from "../../../host/settings/indicators.js";
+import type { Kind } from "../../../host/settings/formulas/vocabulary.js";
 import { inputBar, play } from "../../support/play.js";
 import { Random } from "../../support/random.js";
 
@@ -42,9 +42,11 @@ export function signalsOf(candles: readonly Candle[], indicators: string[]): Sig
   return signals;
 }
 
-/** The kind with periods from `period` up, as in `keltner(5,7,0.5)`. */
-export function exampleOf({ name, parameters }: Kind, period: number): string {
-  return `${name}(${parameters.map(({ least }, index) => (least ? period + 2 * index : 0.25 * (index || 0.25)))})`;
+/** The kind with periods from `period` up, as in `keltner(5,7,0.5)`, and with formulas where it needs them. */
+export function exampleOf({ name, inputs, readsCloseByDefault, parameters }: Kind, period: number): string {
+  const formulas = readsCloseByDefault ? [] : ["hlc3", "open"].slice(0, inputs.length);
+  const numbers = parameters.map(({ least }, index) => (least ? period + 2 * index : 0.25 * (index || 0.25)));
+  return `${name}(${[...formulas, ...numbers]})`;
 }
 
 export function keysOf({ outputs }: Kind, indicator: string): string[] {

@@ -4,9 +4,9 @@ import { createEngine } from "../../../host/index.js";
 import { ENGINE_TABLE } from "../../../host/settings/engine-table.js";
 import { referenceFromCsv } from "../../../host/settings/reference-csv.js";
 import { referenceFromJson } from "../../../host/settings/reference-json.js";
-import { ReferenceDataError } from "../../../host/settings/reference-rows.js";
 import { resolveServiceSettings } from "../../../host/settings/service.js";
 import { SERVICE_TABLE } from "../../../host/settings/service-table.js";
+import { ContentError } from "../../../host/settings/text-file.js";
 import type { Random } from "../../support/random.js";
 import { withinTime } from "../deadline.js";
 import { mutate, NUMBER_TOKENS } from "../mutate.js";
@@ -49,8 +49,10 @@ const REFERENCES = [
   [referenceFromJson, '{"A":{"sector":"x","lot":100},\n"B":{"sector":null}}'],
   [referenceFromJson, '[{"symbol":"A","lot":1e2},\n{"symbol":"B"}]'],
 ] as const;
-// Its value is a path, and random paths must not be opened. Its parsers are given text instead.
-const KEYS = Object.keys(SERVICE_TABLE).filter((key) => key !== "referenceFile");
+// Their values are paths, and random paths must not be opened. Their parsers are given text instead.
+const KEYS = Object.keys(SERVICE_TABLE).filter(
+  (key) => !["referenceFile", "indicatorsFile", "alertsFile"].includes(key),
+);
 
 function garbled(random: Random, sample: string): string {
   const text = mutate(random, sample, TOKENS).toString();
@@ -65,7 +67,10 @@ function expectOnly(Refusal: new (message: string) => Error, name: string, value
   } catch (error) {
     const shown =
       typeof value === "string" ? JSON.stringify(value).replace(/(.{1,17}?)\1{50,}/, "$1$1$1...") : typeof value;
-    ok(error instanceof Refusal && !error.message.includes("\n"), `${name} = ${shown.slice(0, 200)}: ${error}`);
+    ok(
+      error instanceof Refusal && /^[^\n]*(\n {2}[^\n]*\n +\^+)?$/.test(error.message),
+      `${name} = ${shown.slice(0, 200)}: ${error}`,
+    );
   }
 }
 
@@ -80,7 +85,7 @@ export function settings(random: Random): number {
 
     const [read, reference] = random.pick(REFERENCES);
     const text = garbled(random, reference);
-    expectOnly(ReferenceDataError, read.name, text, () => read(text));
+    expectOnly(ContentError, read.name, text, () => read(text));
   }
   return CASES;
 }

@@ -64,6 +64,31 @@ describeKafka("the service, from outside", () => {
     return { ended, logs, probe, stop };
   }
 
+  test("alerts go to a topic that it creates, in Avro, with the key and the correlation id of their signal", async () => {
+    const { AvroDeserializer, SchemaRegistryClient, SerdeType } = await import("@confluentinc/schemaregistry");
+    const registry = await startRegistry();
+    const { trades, signals, env } = await newService({
+      TA_SCHEMA_REGISTRY_URL: registry.url,
+      TA_ALERTS: "high20 = close > 20",
+    });
+    await produce(bootstrap, trades, [trade("A", 0, 10), trade("A", 1, 25)]);
+    const service = start(env);
+    const [, signal] = await read(signals, 2);
+    const topic = `${env.TA_GROUP_ID}.alerts`;
+    const [alert, ...others] = await read(topic, 1);
+    expect([alert.key, alert.headers, others]).toEqual([signal.key, signal.headers, []]);
+    const deserializer = new AvroDeserializer(
+      new SchemaRegistryClient({ baseURLs: [registry.url] }),
+      SerdeType.VALUE,
+      {},
+    );
+    expect(await deserializer.deserialize(topic, alert.value)).toMatchObject({
+      ...{ symbol: "A", event_ts: "2025-01-01T00:00:02Z" },
+      ...{ name: "high20", close: 25, active: true, revision: 0 },
+    });
+    await service.stop();
+  });
+
   describeEach(CONSUMER_SCHEMAS, "with a schema registry that holds %s", ({ schemaOf }) => {
     test("a consumer that knows only the old schemas reads all three topics", async () => {
       const { AvroDeserializer, SchemaRegistryClient, SerdeType } = await import("@confluentinc/schemaregistry");

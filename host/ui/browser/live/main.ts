@@ -1,5 +1,5 @@
 import type { Status } from "../../../observe/status.js";
-import type { HistoryReply, PointEvent, SymbolEntry } from "../../shared/replies.js";
+import type { HistoryReply, MarkEvent, PointEvent, SymbolEntry } from "../../shared/replies.js";
 import { button, byId } from "../dom.js";
 import { SymbolPicker } from "../symbol-picker.js";
 import { startTheme } from "../theme.js";
@@ -83,7 +83,7 @@ async function connect(): Promise<void> {
   connection.abort();
   const [own, series] = [new AbortController(), chosen];
   connection = own;
-  const query = series ? `status,point&symbol=${encodeURIComponent(series.symbol)}` : "status";
+  const query = series ? `status,point,mark&symbol=${encodeURIComponent(series.symbol)}` : "status";
   let hasHistory = false;
   try {
     for await (const [name, data] of streamEvents(`v1/stream?events=${query}`, own)) {
@@ -98,7 +98,8 @@ async function connect(): Promise<void> {
         showInspector(data as Status);
         await refreshTable();
       } else if ((data as PointEvent).timeframe === series?.timeframe) {
-        chart.update(data as PointEvent);
+        if (name === "mark") chart.mark(data as MarkEvent);
+        else chart.update(data as PointEvent);
       }
     }
   } catch (error) {

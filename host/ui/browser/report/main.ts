@@ -38,7 +38,7 @@ async function showSeries(chart: Chart, entry: SeriesEntry): Promise<void> {
   // A chart that cannot be drawn must not leave the one before under the new name.
   const columns = await decode(entry).catch(() => undefined);
   if (chosen !== entry) return;
-  chart.setSeries(columns ?? byField(() => []));
+  chart.setSeries(columns ?? byField(() => []), entry.marks);
   byId("span").textContent = columns ? describe(entry, columns) : "This series is damaged: write the report again.";
   byId("chart").ariaBusy = "false";
 }
