@@ -20,10 +20,11 @@ import { NS_PER_MINUTE } from "./text/calendar";
 import { initPowers } from "./text/powers";
 import { parseTime, TIME_UNREADABLE, timeHadNoZone } from "./text/time-parse";
 import { closeDue } from "./window/close";
+import { nextDueNs } from "./window/due-queue";
 import { takenCandles } from "./window/history";
 import { nextPassNs, passTime, previewTouched, setPassed } from "./window/preview";
 import { publishAllChanges } from "./window/revise";
-import { nextDueNs, reachForFills } from "./window/schedule";
+import { reachForFills } from "./window/schedule";
 import { stopWaitingThrough } from "./window/stragglers";
 import { partitionAt, raiseWatermark } from "./window/watermark";
 

@@ -5,8 +5,7 @@ import { fileURLToPath } from "node:url";
 import { METRICS, type Metric, PREFIX } from "../host/observe/metric-table.js";
 import { ENGINE_TABLE } from "../host/settings/engine-table.js";
 import { variableNames } from "../host/settings/environment.js";
-import { formOf } from "../host/settings/formulas/vocabulary.js";
-import { CATALOGUE } from "../host/settings/generated/catalogue.js";
+import { listedFormOf, sortedKinds } from "../host/settings/formulas/vocabulary.js";
 import {
   FLINK_ONLY_VARIABLES,
   KAFKA_INPUT_TABLE,
@@ -124,9 +123,9 @@ export function monitoringPage(): string {
 }
 
 export function indicatorsPage(): string {
-  const rows = CATALOGUE.map((kind) => {
+  const rows = sortedKinds().map((kind) => {
     const periods = kind.parameters.flatMap(({ least }) => least ?? []).join(", ");
-    return `| ${code(formOf(kind))} | ${kind.help} | ${kind.outputs.map(code).join(", ")} | ${periods} |`;
+    return `| ${code(listedFormOf(kind))} | ${kind.help} | ${kind.outputs.map(code).join(", ")} | ${periods} |`;
   });
   const table = ["| Indicator | What it is | Outputs, if several | Least periods |", "|---|---|---|---|", ...rows];
   return withTable(INDICATORS_PAGE_PATH, table);

@@ -24,7 +24,7 @@ import {
 import { equalsAscii } from "../state/bytes";
 import { NS_PER_MS } from "../state/config";
 import { cell, count, setCell } from "../state/control";
-import { getValue, result } from "../state/result";
+import { addressOfValue, getValue, result } from "../state/result";
 import { tally } from "../state/tallies";
 import { putAvroAlert, putAvroBar, putAvroSignal, putRegistryFrame } from "./avro";
 import { putCsvAlert, putCsvBar, putCsvSignal } from "./csv";
@@ -41,6 +41,34 @@ export const TEXT_RINGS = memory.data(STREAM_COUNT * TEXT_RING_BYTES, 16);
 export const OWN_SOURCE = memory.data(MAX_SOURCE_BYTES + PADDING_BYTES);
 const ENCODINGS = memory.data(STREAM_COUNT * 4, 4);
 const SCHEMA_IDS = memory.data(STREAM_COUNT * 4, 4);
+
+/** Consecutive results nearly always share their times, and dividing 64-bit numbers is slow. */
+@unmanaged
+class RowTimes {
+  startNs: i64;
+  endNs: i64;
+  ingestNs: i64;
+  startMs: f64;
+  startExtraNs: f64;
+  sizeMs: f64;
+  endExtraNs: f64;
+  ingestMs: f64;
+
+  update(): void {
+    const startMs = result.startNs / NS_PER_MS;
+    const endMs = result.endNs / NS_PER_MS;
+    this.startNs = result.startNs;
+    this.endNs = result.endNs;
+    this.ingestNs = result.ingestNs;
+    this.startMs = <f64>startMs;
+    this.startExtraNs = <f64>(result.startNs - startMs * NS_PER_MS);
+    this.sizeMs = <f64>(endMs - startMs);
+    this.endExtraNs = <f64>(result.endNs - endMs * NS_PER_MS);
+    this.ingestMs = <f64>(result.ingestNs / NS_PER_MS);
+  }
+}
+
+const times = changetype<RowTimes>(memory.data(offsetof<RowTimes>(), 8));
 
 let wantsColumns = false;
 let usesOwnSource = false;
@@ -182,7 +210,23 @@ function putCell(row: usize, column: i32, value: f64): void {
 /** Returns whether the ring is full. */
 function appendRow(): bool {
   const row = COLUMNS + ((<usize>cell(Control.ResultRows)) << 3);
-  for (let column = 0; column < RESULT_VALUES; column++) putCell(row, column, getValue(column));
+  for (let column = 0; column < RESULT_VALUES; column += 13) {
+    const to = row + <usize>column * COLUMN_STRIDE_BYTES;
+    const from = addressOfValue(column);
+    store<f64>(to, load<f64>(from, 0), 0 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 8), 1 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 16), 2 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 24), 3 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 32), 4 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 40), 5 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 48), 6 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 56), 7 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 64), 8 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 72), 9 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 80), 10 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 88), 11 * COLUMN_STRIDE_BYTES);
+    store<f64>(to, load<f64>(from, 96), 12 * COLUMN_STRIDE_BYTES);
+  }
   for (let output = 0; output < outputCount; output++)
     putCell(row, Column.Indicators + output, getValue(RESULT_VALUES + output));
   putHeadingCells(row);
@@ -204,14 +248,14 @@ function appendAlertRow(): bool {
 
 // @inline
 function putHeadingCells(row: usize): void {
-  const startMs = result.startNs / NS_PER_MS;
-  putCell(row, Column.StartMs, <f64>startMs);
-  putCell(row, Column.StartExtraNs, <f64>(result.startNs - startMs * NS_PER_MS));
-  const endMs = result.endNs / NS_PER_MS;
-  putCell(row, Column.SizeMs, <f64>(endMs - startMs));
-  putCell(row, Column.EndExtraNs, <f64>(result.endNs - endMs * NS_PER_MS));
+  if (result.startNs !== times.startNs || result.endNs !== times.endNs || result.ingestNs !== times.ingestNs)
+    times.update();
+  putCell(row, Column.StartMs, times.startMs);
+  putCell(row, Column.StartExtraNs, times.startExtraNs);
+  putCell(row, Column.SizeMs, times.sizeMs);
+  putCell(row, Column.EndExtraNs, times.endExtraNs);
+  putCell(row, Column.IngestMs, times.ingestMs);
   putCell(row, Column.Seq, <f64>result.seq);
-  putCell(row, Column.IngestMs, <f64>(result.ingestNs / NS_PER_MS));
   putCell(row, Column.SymbolSlot, result.instrument.slot);
   putCell(row, Column.Flags, result.flags);
   putCell(row, Column.BarRevision, result.barRevision);

@@ -3,7 +3,7 @@ import { MAX_TIMEFRAMES, Op } from "../layout";
 import { timeframeAt } from "../state/config";
 import { Deque, dequeAt } from "../state/deque";
 import { Ring } from "./blocks/ring";
-import { Arguments, MAX_ARGUMENTS } from "./indicator";
+import { ARGUMENTS_BYTES, Arguments } from "./indicator";
 import { stateBytesOf, stepIndexOf } from "./kinds";
 
 /** Its operands and its target are addresses of doubles. The arguments of an indicator follow it. */
@@ -31,7 +31,7 @@ export class Instruction {
   }
 }
 
-export const INSTRUCTION_BYTES = offsetof<Instruction>() + MAX_ARGUMENTS * 8;
+export const INSTRUCTION_BYTES = offsetof<Instruction>() + ARGUMENTS_BYTES;
 
 @unmanaged
 export class AlertState {
@@ -99,8 +99,10 @@ function instructionAt(program: Program, index: i32): Instruction {
 
 /** Makes the newest instruction that of a kind in the registry. Call it before `keepUnderKey`. */
 export function setIndicator(kind: i32, a: f64, b: f64, c: f64, d: f64): void {
-  v128.store(changetype<usize>(newest.args), f64x2(a, b));
-  v128.store(changetype<usize>(newest.args), f64x2(c, d), 16);
+  newest.args.set(0, a);
+  newest.args.set(1, b);
+  newest.args.set(2, c);
+  newest.args.set(3, d);
   newest.step = stepIndexOf(kind);
   newest.sizeBytes = stateBytesOf(kind, newest.args);
 }

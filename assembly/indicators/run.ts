@@ -34,12 +34,11 @@ function truth(isTrue: bool, a: f64, b: f64): f64 {
 
 // @inline
 function stepIndicator(instruction: Instruction, state: usize, input: Candle | null): void {
-  const end = instruction.target + <usize>instruction.n * 8;
-  for (let at = instruction.target; at < end; at += 8) store<f64>(at, NaN);
-  if (input === null) return;
-  call_indirect<void>(instruction.step, state, instruction.args, input, changetype<Outputs>(instruction.target));
-  // No record may hold an infinity, whatever an indicator makes of extreme prices.
-  for (let at = instruction.target; at < end; at += 8) if (!isFinite(load<f64>(at))) store<f64>(at, NaN);
+  const target = instruction.target;
+  store<f64>(target, NaN);
+  for (let output = instruction.n - 1; output > 0; output--) store<f64>(target + <usize>output * 8, NaN);
+  if (input !== null)
+    call_indirect<void>(instruction.step, state, instruction.args, input, changetype<Outputs>(target));
 }
 
 // @inline
@@ -89,15 +88,17 @@ export function runProgram(instrument: Instrument, timeframe: i32, states: usize
   for (let at = instructions.head, end = instructions.tail; at < end; at += INSTRUCTION_BYTES) {
     const instruction = changetype<Instruction>(at);
     const state = states + instruction.offsetBytes;
+    // Most lists have nothing else, and a jump through the table below would be a second guess for the processor.
+    if (instruction.op === Op.Indicator) {
+      stepIndicator(instruction, state, candle);
+      continue;
+    }
     const a = load<f64>(instruction.first);
     const b = load<f64>(instruction.second);
     let value = a;
     switch (instruction.op) {
       case Op.ReadBar:
         setBarValues(bar, timeframe === config.timeframeCount);
-        continue;
-      case Op.Indicator:
-        stepIndicator(instruction, state, candle);
         continue;
       case Op.IndicatorOf:
         stepIndicator(instruction, state, candleOfFormulas(a, b));

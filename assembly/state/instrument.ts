@@ -88,7 +88,7 @@ export class Instrument {
   jsonNameBytes: usize;
   csvNameBytes: usize;
   slot: i32;
-  /** Its index in the heap of window/schedule.ts, counted from 1; 0 when it has no open window. */
+  /** Its place in window/due-queue.ts; 0 when it has no open window. */
   scheduleIndex: u32;
   nameHash: u32;
   labels: Labels | null;

@@ -4,11 +4,12 @@ import { config } from "../state/config";
 import { Instrument } from "../state/instrument";
 import { takeTradesBefore } from "./activity";
 import { windowAt } from "./bounds";
+import { nextDueNs, nextToClose } from "./due-queue";
 import { nextFlatEndNs } from "./fill";
 import { publishFinal } from "./publish";
 import { publishChangesAbove } from "./revise";
 import { rollUp } from "./roll-up";
-import { nextDueNs, nextToClose, reschedule, WAITING_TRADES } from "./schedule";
+import { reschedule, WAITING_TRADES } from "./schedule";
 
 const empty = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
 

@@ -12,9 +12,9 @@ import { Waiting } from "../state/waiting";
 import { ACTIVITY_BAR_BYTES, ActivityBar, describeActivityBar, startFirstBar } from "./activity";
 import { windowAt, windowOf } from "./bounds";
 import { describeBar } from "./describe";
+import { listScheduledByName } from "./due-queue";
 import { inputReachedNs } from "./fill";
 import { copyOfState, shareFormingThrough, stepForming, unshareForming } from "./forming";
-import { listScheduledByName } from "./schedule";
 
 /** A preview of activity bars goes through all waiting trades again, so a symbol with more of them gets none. */
 const MAX_PREVIEWED_TRADES = 1 << 14;

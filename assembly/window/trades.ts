@@ -107,12 +107,11 @@ export function applyTrade(
   const series = instrument.series(0);
   noteDisorder(endNs, endNs <= series.finalEndNs);
   const newest = changetype<Bar>(series.open.tail - BAR_BYTES);
-  const isUsual =
-    !series.open.isEmpty &&
-    newest.endNs === endNs &&
-    !(config.hasOwnFeeds || isVolumeOnly) &&
-    timeNs >= max(watermarkNs(), instrument.historyEndNs);
-  if (!isUsual) {
+  const isPlain = !(config.hasOwnFeeds || isVolumeOnly) && timeNs >= max(watermarkNs(), instrument.historyEndNs);
+  const isInNewest = isPlain && !series.open.isEmpty && newest.endNs === endNs;
+  const isInOpenable =
+    isPlain && endNs > series.finalEndNs && series.open.sizeBytes < <usize>MAX_OPEN_WINDOWS_PER_SYMBOL * BAR_BYTES;
+  if (!isInNewest && !isInOpenable) {
     const fault = refusalAt(instrument, timeNs);
     if (fault !== Fault.None) return fault;
   }
@@ -122,7 +121,8 @@ export function applyTrade(
   instrument.isLive = true;
   countOutcome(Kind.Trade, Control.Accepted);
   if (config.hasPreviews) touch(instrument, timeNs);
-  if (isUsual) newest.addTrade(timeNs, price, size);
+  if (isInNewest || isInOpenable)
+    (isInNewest ? newest : findOrOpenWindow(instrument, endNs)).addTrade(timeNs, price, size);
   else addPrice(instrument, timeNs, price, size, isVolumeOnly);
   observeEventTime(timeNs);
   return Fault.None;

@@ -2,10 +2,11 @@ import { MAX_PARTITIONS } from "../layout";
 import { config, windowEndNs } from "../state/config";
 import { setWatermarkNs, watermarkNs } from "../state/control";
 import { closeDue } from "./close";
+import { nextDueNs } from "./due-queue";
 import { moveExpiry, startAgeing } from "./expiry";
 import { nextPassNs, passTime } from "./preview";
 import { moveQuoteHorizon } from "./quotes";
-import { nextDueNs, reachForFills } from "./schedule";
+import { reachForFills } from "./schedule";
 
 @unmanaged
 export class Partition {

@@ -11,11 +11,21 @@ import { runShell } from "./shell.js";
 
 /** The tests in test/sinks/ run the SQL of these pages. */
 const PAGES_WITH_SQL = ["docs/clickhouse.md", "docs/lake.md"];
+/** recipes.test.ts runs these. */
+const RECIPES = ["text indicators", "text alerts"];
 const BLOCKS = PAGES.flatMap(({ blocks }) => blocks);
 
 test("every block is run, checked, plain text or marked", () => {
   const unchecked = PAGES.flatMap(({ path, blocks }) => {
-    const known = ["js", "sh", "json", "text", "text output", ...(PAGES_WITH_SQL.includes(path) ? ["sql"] : [])];
+    const known = [
+      "js",
+      "sh",
+      "json",
+      "text",
+      "text output",
+      ...RECIPES,
+      ...(PAGES_WITH_SQL.includes(path) ? ["sql"] : []),
+    ];
     return blocks.filter(({ language, isMarked }) => !isMarked && !known.includes(language));
   });
   expect(unchecked.map(({ place }) => place)).toEqual([]);

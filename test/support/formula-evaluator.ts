@@ -86,7 +86,7 @@ export class Evaluator {
       this.#entries.find((each) => each.name === name && (each.limit ?? timeframe) === timeframe) ?? {};
     let values = this.#all(Number.NaN, timeframe);
     // An entry that reads its own past has at least one more bar right after each round.
-    for (let before; formula !== undefined && `${before}` !== `${values}`; ) {
+    for (let before = []; formula !== undefined && `${before}` !== `${values}`; ) {
       before = values;
       this.#known.set(key, values);
       values = this.of(formula, timeframe);

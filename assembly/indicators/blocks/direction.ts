@@ -36,14 +36,16 @@ export class Direction {
   add(candle: Candle, period: i32): bool {
     const changes = this.bars++;
     if (changes > 0) {
-      const rise = candle.high - this.high;
-      const fall = this.low - candle.low;
+      const moves = f64x2(candle.high - this.high, this.low - candle.low);
+      // Only the greater move counts, and only above 0. As branches, these comparisons would mostly be mispredicted.
+      const toBeat = f64x2.pmax(v128.shuffle<f64>(moves, moves, 1, 0), f64x2.splat(0));
+      const counted = v128.and(moves, f64x2.gt(moves, toBeat));
       const range = trueRange(candle, this.close);
       const isDecaying = changes >= period && (range > 0 || this.ranges > MIN_DECAYED_RANGE);
       const kept = isDecaying ? 1 - 1.0 / period : 1;
       const keptOfMoves = this.ups + this.downs > MIN_DECAYED_MOVES ? kept : 1;
-      this.ups = this.ups * keptOfMoves + (rise > 0 && rise > fall ? rise : 0);
-      this.downs = this.downs * keptOfMoves + (fall > 0 && fall > rise ? fall : 0);
+      this.ups = this.ups * keptOfMoves + f64x2.extract_lane(counted, 0);
+      this.downs = this.downs * keptOfMoves + f64x2.extract_lane(counted, 1);
       this.ranges = this.ranges * kept + range;
     }
     this.high = candle.high;

@@ -1,4 +1,5 @@
 import { isDueForRecompute, SHRUNK_FRACTION } from "../drift";
+import { greater } from "../greater";
 import { Ring } from "./ring";
 
 /**
@@ -32,7 +33,7 @@ export class Moments {
     this.weighted += entering * period - this.sum;
     this.sum += entering - leaving;
     this.squares += entering * entering - leaving * leaving;
-    this.peakSquares = max(this.peakSquares, this.squares);
+    this.peakSquares = greater(this.peakSquares, this.squares);
     this.steps++;
     const hasShrunk = this.squaredDeviations(period) < this.peakSquares * SHRUNK_FRACTION;
     if (isNaN(leaving) || hasShrunk || isDueForRecompute(this.steps, period)) this.recomputeSums(value, period);

@@ -1,3 +1,4 @@
+import { greater } from "../greater";
 import { Candle } from "../indicator";
 
 const ROUNDING = 1e-14;
@@ -13,7 +14,7 @@ export function typicalPrice(candle: Candle): f64 {
 
 /** NaN without a previous close. */
 export function trueRange(candle: Candle, previousClose: f64): f64 {
-  return max(candle.high - candle.low, max(abs(candle.high - previousClose), abs(candle.low - previousClose)));
+  return greater(greater(abs(candle.high - previousClose), abs(candle.low - previousClose)), candle.high - candle.low);
 }
 
 /** From -1 for a close at the low to 1 for one at the high; 0 without a range. */

@@ -1,4 +1,5 @@
 import { isDueForRecompute, SHRUNK_FRACTION } from "../drift";
+import { greater } from "../greater";
 import { Ring } from "./ring";
 
 /** The sum of the last `period` values. It is exactly 0 when they all are. */
@@ -19,7 +20,7 @@ export class RollingSum {
     const dropped = ring.push(value, period);
     if (!ring.isFull(period)) return NaN;
     this.sum += value - dropped;
-    this.peak = max(this.peak, abs(this.sum));
+    this.peak = greater(this.peak, abs(this.sum));
     this.steps++;
     if (isNaN(this.sum) || abs(this.sum) < this.peak * SHRUNK_FRACTION || isDueForRecompute(this.steps, period)) {
       let sum: f64 = 0;

@@ -9,6 +9,6 @@ export function obvBytes(_args: Arguments): usize {
 
 export function stepObv(state: usize, _args: Arguments, candle: Candle, outputs: Outputs): void {
   const change = candle.close - firstBlock<Previous>(state).swap(candle.close);
-  const sign = isNaN(change) ? 1 : Math.sign(change);
+  const sign = isNaN(change) ? 1 : <f64>(<i32>(change > 0) - <i32>(change < 0));
   outputs.set(0, nextBlock<Total>().add(sign * candle.volume));
 }

@@ -3,6 +3,7 @@ import { config } from "../../state/config";
 import { setValue } from "../../state/result";
 import { SignalState } from "../../state/signal-state";
 import { isDueForRecompute, MAX_ROLLING_BARS, SHRUNK_FRACTION } from "../drift";
+import { greater } from "../greater";
 
 @unmanaged
 class LogReturn {
@@ -23,7 +24,7 @@ export function stepRealizedVolatility(state: SignalState, endNs: i64, sizeNs: i
   const added = item.value - state.returnOrigin;
   state.returnSum += added;
   state.returnSquares += added * added;
-  state.returnSquaresPeak = max(state.returnSquaresPeak, state.returnSquares);
+  state.returnSquaresPeak = greater(state.returnSquares, state.returnSquaresPeak);
 
   while (!returns.isEmpty) {
     const oldest = changetype<LogReturn>(returns.head);

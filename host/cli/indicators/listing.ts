@@ -1,5 +1,13 @@
 // All that a formula can name.
-import { BAR_VALUES, FIXED_FIELDS, FUNCTIONS, formsOf, KINDS, type Kind } from "../../settings/formulas/vocabulary.js";
+import {
+  BAR_VALUES,
+  FIXED_FIELDS,
+  FUNCTIONS,
+  formsOf,
+  type Kind,
+  listedFormOf,
+  sortedKinds,
+} from "../../settings/formulas/vocabulary.js";
 
 type Row = [term: string, ...meanings: string[]];
 
@@ -23,15 +31,14 @@ export function rowLines([term, ...meanings]: Row, indent = "  "): string[] {
   return [`${indent}${term.padEnd(TERM_CHARS)}${meanings[0]}`, ...lines.slice(1)];
 }
 
-function kindRow({ name, inputs, readsCloseByDefault, parameters, outputs, help }: Kind): Row {
-  const form = `${name}(${readsCloseByDefault ? "[x,]" : inputs.map((input) => `${input},`).join("")}${parameters.map((each) => each.name)})`;
-  return [form, help, ...(outputs.length > 0 ? [outputs.map((output) => `.${output}`).join(" ")] : [])];
+function kindRow(kind: Kind): Row {
+  const outputs = kind.outputs.map((output) => `.${output}`).join(" ");
+  return [listedFormOf(kind), kind.help, ...(outputs ? [outputs] : [])];
 }
 
 export function listing(): string[] {
-  const kinds = [...KINDS.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   const sections: [string, Row[]][] = [
-    ["Indicators. [x,] is a formula to read in place of the close.", kinds.map(kindRow)],
+    ["Indicators. [x,] is a formula to read in place of the close.", sortedKinds().map(kindRow)],
     ["Functions", [...FUNCTIONS].map(([name, { help }]) => [formsOf(name) ?? name, help])],
     ["A bar's values", [...BAR_VALUES].map(([name, { help }]) => [name, help])],
     ["The fixed fields of every signal", [...FIXED_FIELDS].map(([name, { help }]) => [name, help])],

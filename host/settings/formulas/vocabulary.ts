@@ -118,6 +118,15 @@ export function formOf({ name, inputs, readsCloseByDefault, parameters }: Kind, 
   return `${name}(${[...first, ...parameters.map((parameter) => parameter.name)]})`;
 }
 
+/** As in `bbands([x,]period,deviations)`. */
+export function listedFormOf(kind: Kind): string {
+  return kind.readsCloseByDefault ? formOf(kind).replace("(", "([x,]") : formOf(kind);
+}
+
+export function sortedKinds(): Kind[] {
+  return CATALOGUE.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+}
+
 /** The ways to call an indicator or a function, if there is one of this name. */
 export function formsOf(name: string): string | undefined {
   const kind = KINDS.get(name);
