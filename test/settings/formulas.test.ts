@@ -205,6 +205,11 @@ describe("a file", () => {
     });
   });
 
+  test("must not be empty, though it may hold only comments", () => {
+    expect(() => createEngine({ alertsFile: scratchFile("alerts.txt", "\n") })).toThrow("alerts.txt: it is empty");
+    expect(lastValues({ indicatorsFile: scratchFile("formulas.txt", "# none") })).toBeNull();
+  });
+
   test.each([
     ["b = 1 +* 2", "*"],
     ["b = clos", "clos"],

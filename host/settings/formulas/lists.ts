@@ -151,6 +151,8 @@ export function formulaList(example: string): ValueType<readonly Entry[], Writte
 
 function readFile(path: string): Entry[] {
   const list = checkLength(readTextFile(path, MAX_FILE_MIB, "give the formulas themselves"));
+  // A file that failed to be written would otherwise switch every alert off in silence.
+  if (list.trim() === "") throw new ContentError("it is empty: write a formula in it, or at least a # comment");
   const entries = split(list).map(({ text, line }) => {
     const entry = readEntry(text, line);
     places.set(entry, `${path}, line ${line}`);
