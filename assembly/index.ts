@@ -4,10 +4,11 @@
 import { initKeys } from "./decode/fields";
 import { frameCounts } from "./decode/frames";
 import { Input } from "./decode/input";
+import { ASKED_SYMBOL } from "./encode/latest";
 import { ALERT_COLUMNS, COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
 import { defineIndicators } from "./indicators/registry";
 import { INPUT_COLUMNS } from "./ingest/columns";
-import { nextOffset, reachedNs } from "./ingest/inputs";
+import { applyInput, nextOffset, reachedNs } from "./ingest/inputs";
 import { Cut, Emit, Source } from "./layout";
 import { allocatePadded } from "./state/bytes";
 import { config, FOREVER_NS, LAST_NS, NS_PER_MS, Timeframe, timeframeAt } from "./state/config";
@@ -31,12 +32,14 @@ import { partitionAt, raiseWatermark } from "./window/watermark";
 export { addCondition } from "./decode/conditions";
 export { readCsvHeader } from "./decode/csv";
 export { freeInput, growInput, newInput } from "./decode/input";
+export { findLatest, startKeepingLatest } from "./encode/latest";
 export { ownSourceBytes, setColumnsWanted, setEncoding, takeCommittedStreams, writeMessages } from "./encode/output";
 export { nameAlert, nameIndicatorOutput } from "./indicators/names";
 export { addInstruction, keepUnderKey, setIndicator } from "./indicators/program";
+export { computeArrays, startArrays } from "./ingest/arrays";
 export { ingestColumns, registerSymbol } from "./ingest/columns";
 export { lastEventSubject, lastEventTimeNs, preloadRow, setTakesHistory } from "./ingest/history";
-export { applyInput, ingestFrames, mergeInputs, transcribeInput } from "./ingest/inputs";
+export { applyInput, ingestFrames, mergeInputs, peekBarStartNs, previewInput, transcribeInput } from "./ingest/inputs";
 export { finishShares, loadShare } from "./snapshot/shares";
 export { loadState, measureState, saveState } from "./snapshot/snapshot";
 export { setStateFormat } from "./snapshot/transfer";
@@ -57,6 +60,7 @@ export const columnsAddress = COLUMNS;
 export const alertColumnsAddress = ALERT_COLUMNS;
 export const valuesAddress = VALUES;
 export const textRingsAddress = TEXT_RINGS;
+export const askedSymbolAddress = ASKED_SYMBOL;
 export const ownSourceAddress = OWN_SOURCE;
 export const inputColumnsAddress = INPUT_COLUMNS;
 
@@ -281,4 +285,11 @@ export function finishBatch(): void {
   closeDue(watermarkNs());
   publishAllChanges();
   previewTouched();
+}
+
+/** A whole batch of one row in one call, since each call from the host costs as much as a few indicators. */
+export function applyRow(input: Input, rowBytes: usize): void {
+  offerBytes(input, 0, rowBytes, false);
+  applyInput(input);
+  finishBatch();
 }

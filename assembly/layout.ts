@@ -2,6 +2,8 @@
 // All numbers in memory are little-endian.
 
 export const MAX_RECORD_BYTES = 1 << 20;
+/** Of a price, a size or a volume. */
+export const MAX_VALUE = 1e30;
 export const MAX_NESTING = 64;
 export const MAX_SYMBOL_BYTES = 64;
 export const MAX_ID_BYTES = 128;
@@ -207,6 +209,7 @@ export enum Fault {
   CellCount = 4,
   BadQuoting = 5,
   Undecodable = 6,
+  NotAnEvent = 7,
   Missing = 32,
   NotANumber = 33,
   NotPositive = 34,
@@ -233,6 +236,7 @@ export enum Fault {
   OlderThanNewestBar = 129,
   OlderThanTtl = 130,
   BeforeHistoryEnd = 131,
+  FormingIsFinal = 132,
   TooLong = 160,
   TooDeep = 161,
   TooManySymbols = 162,
@@ -352,7 +356,7 @@ export enum Row {
   /** When not 0, the time is this text instead of Time. */
   TimeTextBytes = 9, // u8
   ConditionsBytes = 10, // u16
-  /** Which file it came from, where rows of several are sorted together. */
+  /** Which file it came from, where rows of several are sorted together. With ROW_HAS_FAULT, a Fault and a Subject. */
   File = 12, // u32
   Time = 16, // i64, an epoch number in any unit
   MergeTimeNs = 24, // i64
@@ -362,6 +366,8 @@ export enum Row {
 }
 
 export const EVENT_VALUES = 7;
+/** A bit of a row's Kind: the host has found a fault in the caller's object. */
+export const ROW_HAS_FAULT = 0x80;
 
 // Columns in: INPUT_ROWS cells of 8 bytes each, whatever the width of the values in them.
 export enum InputColumn {

@@ -2,4 +2,4 @@
 const PACKAGE_NAME = "tidemark";
 
 /** @type {typeof import("../host/index.js")} */
-export const { createEngine } = await import(PACKAGE_NAME);
+export const { compute, createEngine } = await import(PACKAGE_NAME);

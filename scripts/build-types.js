@@ -24,16 +24,25 @@ export function declarationPath(importer, specifier) {
 }
 
 /**
- * Removes the declarations that no entry point leads to.
- * @param {string} dist
+ * These declarations, and all that they lead to.
+ * @param {string[]} entries
  */
-export function pruneDeclarations(dist) {
-  const needed = new Set(entryDeclarations(dist).map(([, path]) => path));
+export function declarationsFrom(entries) {
+  const needed = new Set(entries);
   for (const path of needed) {
     for (const [, specifier = ""] of readFileSync(path, "utf8").matchAll(/(?:from |import[ (])"(\.[^"]+)"/g)) {
       needed.add(declarationPath(path, specifier));
     }
   }
+  return needed;
+}
+
+/**
+ * Removes the declarations that no entry point leads to.
+ * @param {string} dist
+ */
+export function pruneDeclarations(dist) {
+  const needed = declarationsFrom(entryDeclarations(dist).map(([, path]) => path));
   for (const name of readdirSync(dist, { recursive: true, encoding: "utf8" })) {
     if (name.endsWith(".d.ts") && !needed.has(join(dist, name))) rmSync(join(dist, name));
   }

@@ -1,7 +1,8 @@
-// Builds the package into dist/: the core, the pages and the Kafka add-on, then the host.
-import { chmodSync, existsSync } from "node:fs";
+// Builds the package into dist/: the core, the pages and the Kafka add-on, then the host and the bundled library.
+import { chmodSync, existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pruneDeclarations } from "./build-types.js";
+import { bundleLibrary } from "./bundle-library.js";
 import { ROOT, runNode } from "./run.js";
 
 runNode(["scripts/build-core.js", ...process.argv.slice(2)]);
@@ -11,4 +12,5 @@ runNode(["scripts/build-addon.js"]);
 const checks = existsSync(join(ROOT, "node_modules/node-rdkafka")) ? [] : ["--noCheck"];
 runNode(["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json", ...checks]);
 pruneDeclarations(join(ROOT, "dist"));
+writeFileSync(join(ROOT, "dist/tidemark.js"), bundleLibrary());
 chmodSync(join(ROOT, "dist/host/cli/main.js"), 0o755);

@@ -6,6 +6,7 @@ import {
   MAX_ID_BYTES,
   MAX_SOURCE_BYTES,
   MAX_SYMBOL_BYTES,
+  MAX_VALUE,
   MAX_VENUE_BYTES,
   Subject,
 } from "../layout";
@@ -14,7 +15,6 @@ import { config } from "../state/config";
 import { TIME_TOO_EARLY, TIME_TOO_LATE } from "../text/time-parse";
 
 const SMALLEST_VALUE = 1e-30;
-const LARGEST_VALUE = 1e30;
 /** An input bar's values from here on may be absent. */
 export const FIRST_OPTIONAL_VALUE = Subject.Vwap - Subject.Open;
 
@@ -95,7 +95,7 @@ export function subjectOfValue(kind: Kind, index: i32): Subject {
 
 // @inline
 export function isPrice(value: f64): bool {
-  return value >= SMALLEST_VALUE && value <= LARGEST_VALUE;
+  return value >= SMALLEST_VALUE && value <= MAX_VALUE;
 }
 
 // @inline
@@ -107,7 +107,7 @@ export function isAmount(value: f64): bool {
 // @inline
 export function isPlainQuote(bid: v128, ask: v128): bool {
   const isLargeEnough = f64x2.ge(f64x2.pmin(bid, ask), f64x2.splat(SMALLEST_VALUE));
-  return i64x2.all_true(v128.and(isLargeEnough, f64x2.le(f64x2.add(bid, ask), f64x2.splat(LARGEST_VALUE))));
+  return i64x2.all_true(v128.and(isLargeEnough, f64x2.le(f64x2.add(bid, ask), f64x2.splat(MAX_VALUE))));
 }
 
 function holdsPrice(kind: Kind, index: i32): bool {

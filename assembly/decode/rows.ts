@@ -1,6 +1,6 @@
 // Events as binary rows: how objects come in from the host, and how files are held while they are sorted.
 import { takeRows } from "../host";
-import { EVENT_VALUES, Fault, Kind, Row, Subject } from "../layout";
+import { EVENT_VALUES, Fault, Kind, ROW_HAS_FAULT, Row, Subject } from "../layout";
 import { epochToNs, parseTime, timeHadNoZone } from "../text/time-parse";
 import { Event } from "./event";
 import { Input } from "./input";
@@ -13,7 +13,9 @@ export function nextRow(input: Input): bool {
   input.position = load<f64>(row, Row.Line);
   event.reset(row);
   event.recordEnd = input.cursor;
-  event.kind = <Kind>load<u8>(row, Row.Kind);
+  const kind = <i32>load<u8>(row, Row.Kind);
+  event.kind = <Kind>(kind & ~ROW_HAS_FAULT);
+  if (kind >= ROW_HAS_FAULT) event.fail(load<u16>(row, Row.File), load<u16>(row, Row.File + 2));
   for (let index = 0; index < EVENT_VALUES; index++) event.setValue(index, load<f64>(row + (index << 3), Row.Values));
   event.symbol = row + Row.HeaderBytes;
   event.symbolBytes = load<u8>(row, Row.SymbolBytes);

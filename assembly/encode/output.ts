@@ -22,14 +22,15 @@ import {
   TEXT_RING_BYTES,
 } from "../layout";
 import { equalsAscii } from "../state/bytes";
-import { NS_PER_MS } from "../state/config";
 import { cell, count, setCell } from "../state/control";
 import { addressOfValue, getValue, result } from "../state/result";
 import { tally } from "../state/tallies";
 import { putAvroAlert, putAvroBar, putAvroSignal, putRegistryFrame } from "./avro";
+import { putHeadingCells } from "./cells";
 import { putCsvAlert, putCsvBar, putCsvSignal } from "./csv";
 import { prepareHeading } from "./heading";
 import { putJsonAlert, putJsonBar, putJsonSignal } from "./json";
+import { keepLatest, keepsLatest } from "./latest";
 import { closeMessage, openMessage } from "./message";
 
 /** Enough for a record with every indicator and with labels whose quotes CSV doubles. */
@@ -41,34 +42,6 @@ export const TEXT_RINGS = memory.data(STREAM_COUNT * TEXT_RING_BYTES, 16);
 export const OWN_SOURCE = memory.data(MAX_SOURCE_BYTES + PADDING_BYTES);
 const ENCODINGS = memory.data(STREAM_COUNT * 4, 4);
 const SCHEMA_IDS = memory.data(STREAM_COUNT * 4, 4);
-
-/** Consecutive results nearly always share their times, and dividing 64-bit numbers is slow. */
-@unmanaged
-class RowTimes {
-  startNs: i64;
-  endNs: i64;
-  ingestNs: i64;
-  startMs: f64;
-  startExtraNs: f64;
-  sizeMs: f64;
-  endExtraNs: f64;
-  ingestMs: f64;
-
-  update(): void {
-    const startMs = result.startNs / NS_PER_MS;
-    const endMs = result.endNs / NS_PER_MS;
-    this.startNs = result.startNs;
-    this.endNs = result.endNs;
-    this.ingestNs = result.ingestNs;
-    this.startMs = <f64>startMs;
-    this.startExtraNs = <f64>(result.startNs - startMs * NS_PER_MS);
-    this.sizeMs = <f64>(endMs - startMs);
-    this.endExtraNs = <f64>(result.endNs - endMs * NS_PER_MS);
-    this.ingestMs = <f64>(result.ingestNs / NS_PER_MS);
-  }
-}
-
-const times = changetype<RowTimes>(memory.data(offsetof<RowTimes>(), 8));
 
 let wantsColumns = false;
 let usesOwnSource = false;
@@ -135,6 +108,7 @@ function countFinal(): void {
 }
 
 export function emitResult(): void {
+  if (keepsLatest) keepLatest();
   if (isMuted) return;
   if (usesOwnSource && result.has(ResultFlag.FromInputBar)) result.flags |= ResultFlag.OwnSource;
   let isFull = false;
@@ -229,7 +203,7 @@ function appendRow(): bool {
   }
   for (let output = 0; output < outputCount; output++)
     putCell(row, Column.Indicators + output, getValue(RESULT_VALUES + output));
-  putHeadingCells(row);
+  putHeadingCells(row, COLUMN_STRIDE_BYTES);
   count(Control.ResultRows);
   return cell(Control.ResultRows) === RESULT_ROWS;
 }
@@ -241,23 +215,7 @@ function appendAlertRow(): bool {
   putCell(row, AlertColumn.Index, result.alert);
   putCell(row, AlertColumn.IsActive, <f64>result.isActive);
   putCell(row, AlertColumn.ResultsBefore, cell(Control.ResultRows));
-  putHeadingCells(row);
+  putHeadingCells(row, COLUMN_STRIDE_BYTES);
   count(Control.AlertRows);
   return cell(Control.AlertRows) === RESULT_ROWS;
-}
-
-// @inline
-function putHeadingCells(row: usize): void {
-  if (result.startNs !== times.startNs || result.endNs !== times.endNs || result.ingestNs !== times.ingestNs)
-    times.update();
-  putCell(row, Column.StartMs, times.startMs);
-  putCell(row, Column.StartExtraNs, times.startExtraNs);
-  putCell(row, Column.SizeMs, times.sizeMs);
-  putCell(row, Column.EndExtraNs, times.endExtraNs);
-  putCell(row, Column.IngestMs, times.ingestMs);
-  putCell(row, Column.Seq, <f64>result.seq);
-  putCell(row, Column.SymbolSlot, result.instrument.slot);
-  putCell(row, Column.Flags, result.flags);
-  putCell(row, Column.BarRevision, result.barRevision);
-  putCell(row, Column.SignalRevision, result.signalRevision);
 }

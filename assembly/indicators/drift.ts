@@ -10,5 +10,10 @@ export function isDueForRecompute(steps: i64, items: usize): bool {
   return steps > max(MIN_STEPS_BETWEEN_SUMS, <i64>items);
 }
 
+/** How many more steps `isDueForRecompute` lets pass. */
+export function stepsBeforeRecompute(steps: i64, items: usize): i32 {
+  return <i32>(max(MIN_STEPS_BETWEEN_SUMS, <i64>items) - steps);
+}
+
 /** A rolling window holds at most this many bars, as many as a day has of 100 ms. Only activity bars can be more. */
 export const MAX_ROLLING_BARS: usize = 864_000;

@@ -33,7 +33,7 @@ function truth(isTrue: bool, a: f64, b: f64): f64 {
 }
 
 // @inline
-function stepIndicator(instruction: Instruction, state: usize, input: Candle | null): void {
+export function stepIndicator(instruction: Instruction, state: usize, input: Candle | null): void {
   const target = instruction.target;
   store<f64>(target, NaN);
   for (let output = instruction.n - 1; output > 0; output--) store<f64>(target + <usize>output * 8, NaN);

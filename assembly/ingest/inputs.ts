@@ -6,15 +6,15 @@ import { describeAsJson, frameCounts, isBetweenFrames, nextFrame, startFrames, u
 import { Input } from "../decode/input";
 import { nextJsonLine } from "../decode/json";
 import { flushRows, nextRow, writeRow } from "../decode/rows";
-import { Control, Fault, InputFormat, Kind, MERGE_DISORDER, MERGE_DONE } from "../layout";
+import { Control, Fault, InputFormat, Kind, MERGE_DISORDER, MERGE_DONE, Subject } from "../layout";
 import { config, nowNs } from "../state/config";
 import { watermarkNs } from "../state/control";
 import { findInstrument } from "../state/symbols";
 import { countOutcome } from "../state/tallies";
-import { inputBarEndNs } from "../window/input-bars";
+import { inputBarEndNs, previewFormingBar } from "../window/input-bars";
 import { quoteHorizonNs } from "../window/quotes";
 import { ingestFrom, ingestingWatermarkNs } from "../window/watermark";
-import { applyEvent, reject } from "./apply";
+import { applyEvent, instrumentFor, reject } from "./apply";
 
 let clockNs: i64 = 0;
 
@@ -77,6 +77,25 @@ export function applyInput(input: Input): void {
   clockNs = nowNs();
   ingestFrom(0);
   while (decodeUsable(input)) apply(input);
+}
+
+/** Returns the start of the input's one bar, or 0 if that is not valid. Nothing is counted or reported. */
+export function peekBarStartNs(input: Input): i64 {
+  clockNs = nowNs();
+  decode(input);
+  return input.event.fault === Fault.None ? input.event.timeNs : 0;
+}
+
+/** Takes the input's one bar as still forming, unless a later one is. Only a reject counts. Returns whether it took it. */
+export function previewInput(input: Input, formingStartNs: i64): bool {
+  clockNs = nowNs();
+  if (!decodeUsable(input)) return false;
+  const event = input.event;
+  if (event.timeNs < formingStartNs) event.fail(Fault.OlderThanNewestBar, Subject.Time);
+  const instrument = instrumentFor(event);
+  if (instrument !== null && event.fault === Fault.None) event.fail(previewFormingBar(instrument, event), Subject.Time);
+  if (event.fault !== Fault.None) rejectLast(input);
+  return event.fault === Fault.None;
 }
 
 /** An input bar is merged after every quote before its end, so that its signal has the right quote. */

@@ -57,6 +57,15 @@ export class Bar {
     this.addSums(f64x2.mul(priceAndOne, f64x2.splat(size)), priceAndOne);
   }
 
+  /** For a ready-made bar, whose close must be set. Its VWAP and its count may be NaN. */
+  @inline setMeans(givenVwap: f64, volume: f64, count: f64): void {
+    // Feeds write a VWAP of 0 where they have none.
+    const vwap = abs(givenVwap) > 0 ? givenVwap : this.close;
+    const trades = count > 0 ? count : 0;
+    this.weights = f64x2(vwap * volume, volume);
+    this.unweighted = f64x2(vwap * trades, trades);
+  }
+
   /** For a trade that sets no price. */
   addVolume(price: f64, size: f64): void {
     this.addSums(f64x2(price * size, size), f64x2(price, 1));

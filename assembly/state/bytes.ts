@@ -11,6 +11,17 @@ export function copyShort(to: usize, from: usize, sizeBytes: usize): usize {
   return to + sizeBytes;
 }
 
+/** For whole words that do not overlap. V8 calls into C for memory.copy, which only a long piece repays. */
+export function copyWords(to: usize, from: usize, sizeBytes: usize): void {
+  if (sizeBytes > 512) {
+    memory.copy(to, from, sizeBytes);
+    return;
+  }
+  let done: usize = 0;
+  for (; done + 16 <= sizeBytes; done += 16) v128.store(to + done, v128.load(from + done));
+  if (done < sizeBytes) store<u64>(to + done, load<u64>(from + done));
+}
+
 /** The first 16 bytes of a text, with zeros after its end. */
 // @inline
 export function loadPrefix(at: usize, sizeBytes: usize): v128 {

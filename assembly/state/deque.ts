@@ -1,3 +1,5 @@
+import { copyWords } from "./bytes";
+
 const SHORT_BYTES: usize = 4096;
 
 /**
@@ -64,9 +66,10 @@ export class Deque {
     this.tail = this.buffer;
   }
 
+  /** Its items must be whole words. */
   copyFrom(other: Deque): void {
     this.clear();
-    memory.copy(this.push(other.sizeBytes), other.head, other.sizeBytes);
+    copyWords(this.push(other.sizeBytes), other.head, other.sizeBytes);
   }
 
   release(): void {

@@ -17,6 +17,8 @@ export class Series {
   state: usize;
   /** SignalState before the first revisable bar, or 0. */
   settledState: usize;
+  /** Its newest result, as encode/latest.ts keeps it, or 0. */
+  latest: usize;
   /** Some revisable bar has changes that are not published yet. */
   hasChanges: bool;
   /** How many empty windows may still give a flat bar. */
@@ -55,6 +57,8 @@ export class Series {
   }
 
   release(): void {
+    heap.free(this.latest);
+    this.latest = 0;
     this.shared.release();
     this.raised.release();
     this.partial.release();

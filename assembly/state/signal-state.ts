@@ -1,4 +1,4 @@
-import { allocateZeroed } from "./bytes";
+import { allocateZeroed, copyWords } from "./bytes";
 import { timeframeAt } from "./config";
 import { Deque, dequeAt } from "./deque";
 
@@ -59,10 +59,10 @@ export function newState(timeframe: i32): usize {
 }
 
 export function copyState(to: SignalState, from: SignalState, timeframe: i32): void {
-  memory.copy(changetype<usize>(to), changetype<usize>(from), SCALAR_BYTES);
+  copyWords(changetype<usize>(to), changetype<usize>(from), SCALAR_BYTES);
   to.vwapBars.copyFrom(from.vwapBars);
   to.returns.copyFrom(from.returns);
-  memory.copy(to.indicators, from.indicators, timeframeAt(timeframe).programStateBytes);
+  copyWords(to.indicators, from.indicators, timeframeAt(timeframe).programStateBytes);
 }
 
 export function clearState(state: SignalState, timeframe: i32): void {

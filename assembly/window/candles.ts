@@ -14,12 +14,7 @@ export function candleOf(event: Event, endNs: i64): Bar {
   candle.high = event.value(1);
   candle.low = event.value(2);
   candle.close = event.value(3);
-  const volume = event.value(4);
-  // Feeds write a VWAP of 0 where they have none.
-  const vwap = abs(event.value(5)) > 0 ? event.value(5) : candle.close;
-  const trades = event.value(6) > 0 ? event.value(6) : 0;
-  candle.weights = f64x2(vwap * volume, volume);
-  candle.unweighted = f64x2(vwap * trades, trades);
+  candle.setMeans(event.value(5), event.value(4), event.value(6));
   return candle;
 }
 

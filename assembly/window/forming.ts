@@ -14,6 +14,18 @@ type OnStep = (instrument: Instrument, timeframe: i32, bar: Bar) => void;
 
 const forming = changetype<Bar>(memory.data(<i32>BAR_BYTES, 16));
 let scratchState: usize = 0;
+let formingPart: Bar | null = null;
+
+/** An input bar that is still forming counts as a part of its windows, until this is called with null. */
+export function setFormingPart(part: Bar | null): void {
+  formingPart = part;
+}
+
+/** The end of the timeframe's window that holds the forming part, or 0. */
+function endWithPartNs(timeframe: i32): i64 {
+  const part = formingPart;
+  return part === null ? 0 : windowAt(timeframe, part.firstNs).endNs;
+}
 
 /** The copy is valid until the next call. */
 export function copyOfState(instrument: Instrument, timeframe: i32): SignalState {
@@ -77,6 +89,7 @@ function nextEndNs(instrument: Instrument, timeframe: i32, afterNs: i64): i64 {
   const series = instrument.series(timeframe);
   const ownAt = series.open.seek(afterNs + 1, BAR_BYTES);
   const ownNs = ownAt === series.open.tail ? i64.MAX_VALUE : changetype<Bar>(ownAt).endNs;
+  if (endWithPartNs(timeframe) > afterNs) return min(ownNs, endWithPartNs(timeframe));
   if (!timeframeAt(timeframe).isRolledUp) return ownNs;
   const smallest = instrument.series(0).open;
   const at = smallest.seek(max(windowAt(timeframe, afterNs).startNs, series.skipsThroughNs) + 1, BAR_BYTES);
@@ -90,6 +103,7 @@ function formBar(instrument: Instrument, timeframe: i32, endNs: i64): void {
   if (ownAt !== own.tail && changetype<Bar>(ownAt).endNs === endNs)
     memory.copy(changetype<usize>(forming), ownAt, BAR_BYTES);
   else forming.start(endNs);
+  if (endWithPartNs(timeframe) === endNs) forming.addBar(changetype<Bar>(formingPart));
   if (!timeframeAt(timeframe).isRolledUp) return;
   const smallest = instrument.series(0).open;
   let at = smallest.seek(

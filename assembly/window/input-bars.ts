@@ -1,4 +1,5 @@
 // Ready-made bars in the input: a series of their own, or the parts of resampled timeframes.
+
 import { Event } from "../decode/event";
 import { useSource } from "../encode/output";
 import { Control, Cut, Fault, Kind, Source, Tally } from "../layout";
@@ -9,6 +10,7 @@ import { Instrument } from "../state/instrument";
 import { countOutcome, tally } from "../state/tallies";
 import { inputWindow } from "./bounds";
 import { candleOf, coverSpan } from "./candles";
+import { previewInputBar, previewWithPart } from "./preview";
 import { publishFinal } from "./publish";
 import { refusalToResample, resample } from "./resample";
 import { publishChanges } from "./revise";
@@ -59,6 +61,26 @@ export function applyInputBar(instrument: Instrument, event: Event): Fault {
     publishChanges(instrument, config.timeframeCount);
   } else {
     publishFinal(instrument, config.timeframeCount, bar);
+  }
+  return Fault.None;
+}
+
+/** Publishes a valid input bar that is still forming as provisional, or returns the fault that rejects it. */
+export function previewFormingBar(instrument: Instrument, event: Event): Fault {
+  const endNs = inputBarEndNs(event.timeNs);
+  if (endNs <= instrument.series(config.timeframeCount).finalEndNs) return Fault.FormingIsFinal;
+  const bar = candleOf(event, endNs);
+  const isResampled = config.source === Source.Bars;
+  if (isResampled && !coverSpan(bar, config.timeframeCount, event.timeNs)) return Fault.None;
+  const fault = isResampled ? refusalToResample(instrument, bar) : Fault.None;
+  if (fault !== Fault.None) return fault;
+  instrument.lastEventNs = max(instrument.lastEventNs, max(endNs, watermarkNs()));
+  if (isResampled) {
+    previewWithPart(instrument, bar);
+  } else {
+    if (timeframeAt(config.timeframeCount).cut === Cut.Month) bar.firstNs = event.timeNs;
+    useSource(event.source, event.sourceBytes);
+    previewInputBar(instrument, bar);
   }
   return Fault.None;
 }

@@ -1,4 +1,5 @@
 // Provisional results: which windows get one, and when.
+
 import { emitResult, emitRowOnly } from "../encode/output";
 import { readsAcrossTimeframes } from "../indicators/program";
 import { Emit, ResultFlag } from "../layout";
@@ -11,10 +12,11 @@ import { instrumentInSlot } from "../state/symbols";
 import { Waiting } from "../state/waiting";
 import { ACTIVITY_BAR_BYTES, ActivityBar, describeActivityBar, startFirstBar } from "./activity";
 import { windowAt, windowOf } from "./bounds";
-import { describeBar } from "./describe";
+import { describeBar, describeQuote, stepBar } from "./describe";
 import { listScheduledByName } from "./due-queue";
 import { inputReachedNs } from "./fill";
-import { copyOfState, shareFormingThrough, stepForming, unshareForming } from "./forming";
+import { copyOfState, setFormingPart, shareFormingThrough, stepForming, unshareForming } from "./forming";
+import { quoteAsOf } from "./quotes";
 
 /** A preview of activity bars goes through all waiting trades again, so a symbol with more of them gets none. */
 const MAX_PREVIEWED_TRADES = 1 << 14;
@@ -131,6 +133,25 @@ function preview(instrument: Instrument, afterNs: i64, throughNs: i64): void {
     stepForming(instrument, timeframe, afterNs, throughNs, emitForming);
   }
   if (readsAcrossTimeframes) unshareForming(instrument);
+}
+
+/** Publishes the resampled windows as they would be with this input bar, and keeps nothing of it. */
+export function previewWithPart(instrument: Instrument, part: Bar): void {
+  const inputs = instrument.series(config.timeframeCount);
+  const reachedNs = inputs.skipsThroughNs;
+  // Empty windows are filled up to where the input has reached.
+  inputs.skipsThroughNs = part.endNs;
+  setFormingPart(part);
+  preview(instrument, part.firstNs, i64.MAX_VALUE);
+  setFormingPart(null);
+  inputs.skipsThroughNs = reachedNs;
+}
+
+/** The same for a bar of the series of input bars. */
+export function previewInputBar(instrument: Instrument, bar: Bar): void {
+  const timeframe = config.timeframeCount;
+  describeQuote(quoteAsOf(instrument, bar.endNs));
+  emitForming(instrument, timeframe, stepBar(instrument, timeframe, copyOfState(instrument, timeframe), bar));
 }
 
 /** Publishes the activity bars that the waiting trades will complete at or after a time, and the unfinished one. */

@@ -6,8 +6,8 @@ import { programOf, readsAcrossTimeframes } from "../indicators/program";
 import { dropSharedAfter, keepShared } from "../indicators/shared";
 import { Column, RESULT_VALUES, ResultFlag, Source } from "../layout";
 import { BAR_BYTES, Bar, Change, PUBLISHED_BAR_BYTES, PublishedBar } from "../state/bar";
-import { hashBytes } from "../state/bytes";
-import { config, NS_PER_MS } from "../state/config";
+import { copyShort, hashBytes } from "../state/bytes";
+import { config, NS_PER_MS, timeframeAt } from "../state/config";
 import { watermarkNs } from "../state/control";
 import { Deque } from "../state/deque";
 import { Instrument, Series } from "../state/instrument";
@@ -65,10 +65,30 @@ export function pinSettledWindows(instrument: Instrument): void {
   series.settledEndNs = max(series.settledEndNs, frozenNs);
 }
 
+/** Up to this size, copying a state takes less time than a step. */
+const QUICK_COPY_BYTES: usize = 2048;
+
 // @inline
+function isQuickToCopy(series: Series, timeframe: i32): bool {
+  const state = changetype<SignalState>(series.state);
+  return (
+    state.vwapBars.sizeBytes + state.returns.sizeBytes + timeframeAt(timeframe).programStateBytes <= QUICK_COPY_BYTES
+  );
+}
+
 function settleThrough(instrument: Instrument, timeframe: i32, settledNs: i64): void {
   const series = instrument.series(timeframe);
   const revisable = series.revisable;
+  if (
+    revisable.sizeBytes === PUBLISHED_BAR_BYTES &&
+    load<i64>(revisable.head) <= settledNs &&
+    isQuickToCopy(series, timeframe)
+  ) {
+    // The settled state is one bar behind the current one, and would only arrive at it.
+    copyState(changetype<SignalState>(series.settledState), changetype<SignalState>(series.state), timeframe);
+    series.settledEndNs = load<i64>(revisable.head);
+    revisable.clear();
+  }
   for (
     ;
     !revisable.isEmpty && changetype<Bar>(revisable.head).endNs <= settledNs;
@@ -95,7 +115,8 @@ function hashSignal(): u64 {
 function noteFirstPublication(kept: PublishedBar): void {
   kept.close = getValue(Column.Close);
   kept.ingestNs = result.ingestNs;
-  kept.signalHash = hashSignal();
+  // An input bar is only ever revised by being replaced, which needs no comparison.
+  kept.signalHash = result.has(ResultFlag.FromInputBar) ? 0 : hashSignal();
   kept.change = Change.None;
   kept.isWithheld = 0;
 }
@@ -103,7 +124,7 @@ function noteFirstPublication(kept: PublishedBar): void {
 /** It has not been published. Zeroed, or a snapshot would hold whatever the heap held there before. */
 function insertKept(series: Series, before: usize): PublishedBar {
   const kept = changetype<PublishedBar>(series.revisable.insert(before, PUBLISHED_BAR_BYTES));
-  memory.fill(changetype<usize>(kept) + BAR_BYTES, 0, PUBLISHED_BAR_BYTES - BAR_BYTES);
+  for (let at = BAR_BYTES; at < PUBLISHED_BAR_BYTES; at += 16) v128.store(changetype<usize>(kept) + at, i64x2.splat(0));
   kept.isWithheld = 1;
   return kept;
 }
@@ -111,7 +132,7 @@ function insertKept(series: Series, before: usize): PublishedBar {
 /** The current result must be the bar's. Of a window that gives no bar, it need only have the quote. */
 export function keepForRevision(series: Series, bar: Bar, isWithheld: bool): void {
   const kept = insertKept(series, series.revisable.tail);
-  memory.copy(changetype<usize>(kept), changetype<usize>(bar), BAR_BYTES);
+  copyShort(changetype<usize>(kept), changetype<usize>(bar), BAR_BYTES);
   kept.bid = f64x2(getValue(Column.BidPrice), getValue(Column.BidSize));
   kept.ask = f64x2(getValue(Column.AskPrice), getValue(Column.AskSize));
   if (!isWithheld) noteFirstPublication(kept);

@@ -1,5 +1,5 @@
-// EMA 12, EMA 26, MACD, RSI 14 and Bollinger bands from two libraries. One is GPL, so they are fetched into the cache
-// and are no dependency of this package.
+// Two JavaScript libraries of indicators. One is GPL, so they are fetched into the cache and are no dependency of this
+// package.
 import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -9,92 +9,106 @@ import { cached } from "../../scripts/servers/cache.js";
 const TRADING_SIGNALS_VERSION = "8.4.1";
 const DEBUT_VERSION = "1.4.2";
 
-export const OUTPUT_NAMES = [
-  "ema12",
-  "ema26",
-  "macd",
-  "macdSignal",
-  "macdHist",
-  "rsi14",
-  "bollMid",
-  "bollUpper",
-  "bollLower",
-] as const;
+export const SIX_INDICATORS = ["sma(20)", "ema(20)", "rsi(14)", "macd(12,26,9)", "bbands(20,2)", "atr(14)"] as const;
 
-/**
- * Starts one symbol. The returned function takes a close, and puts the outputs into `out` in the order of their names.
- */
-export type Library = () => (close: number, out: Float64Array) => void;
+export type Prices = Record<"high" | "low" | "close", Float64Array>;
+export type Candle = Record<"high" | "low" | "close", number>;
+
+/** Returns the ten outputs of the six, in their order. */
+export type Computer = (prices: Prices) => Float64Array[];
 
 type Bands = { middle: number; upper: number; lower: number };
 type Macd = { macd: number; signal?: number; histogram?: number };
-type Adding<Result> = new (...args: unknown[]) => { add(close: number): Result | null };
-type Stepping<Result> = new (...args: number[]) => { nextValue(close: number): Result | undefined };
+type Adding<Result, Input = number> = new (...args: unknown[]) => { add(input: Input): Result | null };
+type Stepping<Result> = new (...args: number[]) => { nextValue(...values: number[]): Result | undefined };
 
-interface TradingSignals {
-  EMA: new (period: number) => { getResult(): number | null };
-  MACD: Adding<Macd>;
+export interface TradingSignals {
+  SMA: Adding<number>;
+  EMA: Adding<number>;
   RSI: Adding<number>;
+  MACD: Adding<Macd>;
   BollingerBands: Adding<Bands>;
+  ATR: Adding<number, Candle>;
 }
 
 interface Debut {
-  MACD: Stepping<Macd & { emaFast: number; emaSlow: number }>;
+  SMA: Stepping<number>;
+  EMA: Stepping<number>;
   RSI: Stepping<number>;
+  MACD: Stepping<Macd>;
   BollingerBands: Stepping<Bands>;
+  ATR: Stepping<number>;
 }
 
-// Both take the two EMAs from their MACD, and so compute them once.
+type Maybe<Value> = Value | null | undefined;
+type Ten = [
+  Float64Array,
+  Float64Array,
+  Float64Array,
+  Float64Array,
+  Float64Array,
+  Float64Array,
+  Float64Array,
+  Float64Array,
+  Float64Array,
+  Float64Array,
+];
+
+const newOutputs = (bars: number) => Array.from({ length: 10 }, () => new Float64Array(bars)) as Ten;
+
+function putBundles(out: Ten, bar: number, lines: Maybe<Macd>, bands: Maybe<Bands>): void {
+  out[3][bar] = lines?.macd ?? Number.NaN;
+  out[4][bar] = lines?.signal ?? Number.NaN;
+  out[5][bar] = lines?.histogram ?? Number.NaN;
+  out[6][bar] = bands?.upper ?? Number.NaN;
+  out[7][bar] = bands?.middle ?? Number.NaN;
+  out[8][bar] = bands?.lower ?? Number.NaN;
+}
 
 const withTradingSignals =
-  ({ EMA, MACD, RSI, BollingerBands }: TradingSignals): Library =>
-  () => {
-    const [fast, slow] = [new EMA(12), new EMA(26)];
-    const [macd, rsi, bollinger] = [new MACD(fast, slow, new EMA(9)), new RSI(14), new BollingerBands(20, 2)];
-    return (close, out) => {
-      const lines = macd.add(close);
-      const bands = bollinger.add(close);
-      out[5] = rsi.add(close) ?? Number.NaN;
-      if (!lines || !bands) return;
-      out[0] = fast.getResult() ?? Number.NaN;
-      out[1] = slow.getResult() ?? Number.NaN;
-      out[2] = lines.macd;
-      out[3] = lines.signal ?? 0;
-      out[4] = lines.histogram ?? 0;
-      out[6] = bands.middle;
-      out[7] = bands.upper;
-      out[8] = bands.lower;
-    };
+  ({ SMA, EMA, RSI, MACD, BollingerBands, ATR }: TradingSignals): Computer =>
+  ({ high, low, close }) => {
+    const [sma, ema, rsi, atr] = [new SMA(20), new EMA(20), new RSI(14), new ATR(14)];
+    const [macd, bollinger] = [new MACD(new EMA(12), new EMA(26), new EMA(9)), new BollingerBands(20, 2)];
+    const out = newOutputs(close.length);
+    for (let bar = 0; bar < close.length; bar++) {
+      const price = close[bar] as number;
+      out[0][bar] = sma.add(price) ?? Number.NaN;
+      out[1][bar] = ema.add(price) ?? Number.NaN;
+      out[2][bar] = rsi.add(price) ?? Number.NaN;
+      putBundles(out, bar, macd.add(price), bollinger.add(price));
+      out[9][bar] = atr.add({ high: high[bar] as number, low: low[bar] as number, close: price }) ?? Number.NaN;
+    }
+    return out;
   };
 
 const withDebut =
-  ({ MACD, RSI, BollingerBands }: Debut): Library =>
-  () => {
-    const [macd, rsi, bollinger] = [new MACD(12, 26, 9), new RSI(14), new BollingerBands(20, 2)];
-    return (close, out) => {
-      const lines = macd.nextValue(close);
-      const bands = bollinger.nextValue(close);
-      out[5] = rsi.nextValue(close) ?? Number.NaN;
-      if (!lines || !bands) return;
-      out[0] = lines.emaFast;
-      out[1] = lines.emaSlow;
-      out[2] = lines.macd;
-      out[3] = lines.signal ?? 0;
-      out[4] = lines.histogram ?? 0;
-      out[6] = bands.middle;
-      out[7] = bands.upper;
-      out[8] = bands.lower;
-    };
+  ({ SMA, EMA, RSI, MACD, BollingerBands, ATR }: Debut): Computer =>
+  ({ high, low, close }) => {
+    const [sma, ema, rsi, atr] = [new SMA(20), new EMA(20), new RSI(14), new ATR(14)];
+    const [macd, bollinger] = [new MACD(12, 26, 9), new BollingerBands(20, 2)];
+    const out = newOutputs(close.length);
+    for (let bar = 0; bar < close.length; bar++) {
+      const price = close[bar] as number;
+      out[0][bar] = sma.nextValue(price) ?? Number.NaN;
+      out[1][bar] = ema.nextValue(price) ?? Number.NaN;
+      out[2][bar] = rsi.nextValue(price) ?? Number.NaN;
+      putBundles(out, bar, macd.nextValue(price), bollinger.nextValue(price));
+      out[9][bar] = atr.nextValue(high[bar] as number, low[bar] as number, price) ?? Number.NaN;
+    }
+    return out;
   };
 
-export async function loadLibraries(): Promise<Record<"trading-signals" | "@debut/indicators", Library>> {
+export async function loadLibraries() {
   const packages = [`trading-signals@${TRADING_SIGNALS_VERSION}`, `@debut/indicators@${DEBUT_VERSION}`];
   const folder = await cached(`indicators-${TRADING_SIGNALS_VERSION}-${DEBUT_VERSION}`, async (target) => {
     execFileSync("npm", ["install", "--prefix", target, "--ignore-scripts", "--no-audit", "--no-fund", ...packages]);
   });
   const require = createRequire(join(folder, "package.json"));
-  return {
-    "trading-signals": withTradingSignals(await import(pathToFileURL(require.resolve("trading-signals")).href)),
+  const tradingSignals: TradingSignals = await import(pathToFileURL(require.resolve("trading-signals")).href);
+  const computers = {
+    "trading-signals": withTradingSignals(tradingSignals),
     "@debut/indicators": withDebut(require("@debut/indicators")),
   };
+  return { tradingSignals, computers };
 }

@@ -1,91 +1,125 @@
-// The engine has no entry for indicators alone. Its quickest public path is columns with one trade to a bar, which also
-// checks the event, keeps the watermark, builds the bar, and computes both VWAPs and the volatility.
-
-import type { ResultColumns } from "../../host/index.js";
+// The library as a developer of a bot uses it: over arrays, and a bar at a time.
 import { seededRandom } from "../../host/sources/random.js";
 import { STANDARD_TAPE } from "../../host/sources/synthetic.js";
 import { isClose } from "../agreement.js";
-import { type Row, whole } from "../finding.js";
-import { createEngine } from "../library.js";
-import { type Library, loadLibraries, OUTPUT_NAMES } from "../peers/indicator-libraries.js";
-import { mediansInTurnMs } from "../timing.js";
+import { type Finding, type Row, whole } from "../finding.js";
+import { compute, createEngine } from "../library.js";
+import { loadLibraries, type Prices, SIX_INDICATORS, type TradingSignals } from "../peers/indicator-libraries.js";
+import { loadTimedTaLib } from "../peers/ta-lib.js";
+import { median, mediansInTurnMs, timeOnceMs } from "../timing.js";
 
-const SYMBOLS = 100;
-const BARS_PER_SYMBOL = 5000;
+const BARS = 1_000_000;
 /** The libraries start their averages differently. By this bar, under 1e-13 of that difference is left. */
-const SEEDING_BARS = 400;
-/** @debut/indicators keeps a running sum for the middle band, which drifts. */
-const TOLERANCE = 1e-8;
+const SEEDING_BARS = 500;
+/** The peers keep running sums, which drift. */
+const TOLERANCE = 1e-6;
 
-function randomWalks(bars: number) {
+function randomWalk(bars: number): Prices {
   const random = seededRandom(1);
-  const cents = Array.from({ length: SYMBOLS }, (_, id) => 10_000 + 100 * id);
-  const nextCents = (id: number) => ((cents[id] as number) += Math.floor(random() * 11) - 5);
-  const timeNs = (row: number) => BigInt(STANDARD_TAPE.startMs + Math.floor(row / SYMBOLS) * 1000) * 1_000_000n;
+  const cents = (most: number) => Math.floor(random() * most);
+  let last = 100_000;
+  const close = Float64Array.from({ length: bars }, () => {
+    last += cents(41) - 20;
+    return last / 100;
+  });
   return {
-    symbolId: Uint32Array.from({ length: bars }, (_, row) => row % SYMBOLS),
-    timeNs: BigInt64Array.from({ length: bars }, (_, row) => timeNs(row)),
-    price: Float64Array.from({ length: bars }, (_, row) => nextCents(row % SYMBOLS) / 100),
-    size: new Float64Array(bars).fill(100),
+    close,
+    high: close.map((price) => price + cents(20) / 100),
+    low: close.map((price) => price - cents(20) / 100),
   };
 }
 
-type Trades = ReturnType<typeof randomWalks>;
-
-/** Results come in the order of the trades, since the names sort as their ids do. */
-function runEngine(trades: Trades, deliver: (results: ResultColumns) => void): void {
-  const engine = createEngine().on("columns", deliver);
-  for (let id = 0; id < SYMBOLS; id++) engine.symbolId(`S${String(id).padStart(3, "0")}`);
-  engine.writeColumns(trades);
-  engine.end();
-  if (engine.counts.signals !== trades.price.length) throw new Error("The engine did not give a signal for each bar");
-}
-
-function runLibrary(library: Library, { price }: Trades): void {
-  const updaters = Array.from({ length: SYMBOLS }, library);
-  const out = new Float64Array(OUTPUT_NAMES.length);
-  for (let row = 0; row < price.length; row++) updaters[row % SYMBOLS]?.(price[row] as number, out);
-}
-
-function checkLibrary(name: string, library: Library, trades: Trades): void {
-  const updaters = Array.from({ length: SYMBOLS }, library);
-  const out = new Float64Array(OUTPUT_NAMES.length);
-  let bar = 0;
-  runEngine(trades, (results) => {
-    for (let row = 0; row < results.length; row++, bar++) {
-      updaters[bar % SYMBOLS]?.(trades.price[bar] as number, out);
-      if (bar < SEEDING_BARS * SYMBOLS) continue;
-      for (const [index, output] of OUTPUT_NAMES.entries()) {
-        const [ours, theirs] = [results[output][row] as number, out[index] as number];
-        if (!isClose(ours, theirs, TOLERANCE))
-          throw new Error(`${output} of bar ${bar} is ${ours}, and ${theirs} in ${name}`);
-      }
+function checkOutputs(peer: string, ours: readonly ArrayLike<number>[], theirs: readonly ArrayLike<number>[]): void {
+  for (const [output, values] of ours.entries()) {
+    for (let bar = SEEDING_BARS; bar < values.length; bar++) {
+      const [own, other] = [values[bar] as number, theirs[output]?.[bar] as number];
+      if (!isClose(own, other, TOLERANCE))
+        throw new Error(`Output ${output} of bar ${bar} is ${own}, and ${other} in ${peer}`);
     }
+  }
+}
+
+function costsOf(timesMs: Record<string, number>, bars: number) {
+  const costs = Object.entries(timesMs).map(([name, timeMs]) => [name, (timeMs * 1e6) / bars] as const);
+  const summary = `ns a bar: ${costs.map(([name, costNs]) => `${name} ${whole(costNs)}`).join(", ")}`;
+  return { summary, figures: { bars, nsPerBar: Object.fromEntries(costs) } };
+}
+
+function barByBar({ RSI, ATR }: TradingSignals, { high, low, close }: Prices, passes: number): Finding {
+  const candles = Array.from(close, (price, bar) => {
+    const time = STANDARD_TAPE.startMs - (close.length - bar) * 60_000;
+    return {
+      symbol: "BTC/USDT",
+      time,
+      open: price,
+      high: high[bar] as number,
+      low: low[bar] as number,
+      close: price,
+      volume: 1,
+    };
   });
+  const newOutputs = () => [new Float64Array(close.length), new Float64Array(close.length)] as const;
+  const [ours, theirs] = [newOutputs(), newOutputs()];
+  const works = {
+    tidemark() {
+      let bar = 0;
+      const engine = createEngine({ indicators: { rsi: "rsi(14)", atr: "atr(14)" } }).on("candle", ({ indicators }) => {
+        ours[0][bar] = indicators.rsi ?? Number.NaN;
+        ours[1][bar++] = indicators.atr ?? Number.NaN;
+      });
+      for (const candle of candles) engine.bar(candle);
+    },
+    "trading-signals"() {
+      const [rsi, atr] = [new RSI(14), new ATR(14)];
+      let bar = 0;
+      for (const candle of candles) {
+        theirs[0][bar] = rsi.add(candle.close) ?? Number.NaN;
+        theirs[1][bar++] = atr.add(candle) ?? Number.NaN;
+      }
+    },
+  };
+  mediansInTurnMs(1, works);
+  checkOutputs("trading-signals", ours, theirs);
+  const timesMs = mediansInTurnMs(passes, works);
+  return {
+    id: "candles",
+    work: "bar() to a candle listener, beside trading-signals",
+    value: timesMs["trading-signals"] / timesMs.tidemark,
+    ...{ unit: "x", better: "higher", mustReach: 1, aim: 2 },
+    ...costsOf(timesMs, close.length),
+  };
 }
 
 export const indicators: Row = async ({ scale, passes }) => {
-  const libraries = await loadLibraries();
-  const bars = SYMBOLS * Math.max(2 * SEEDING_BARS, Math.round(BARS_PER_SYMBOL * scale));
-  const trades = randomWalks(bars);
-  for (const [name, library] of Object.entries(libraries)) checkLibrary(name, library, trades);
+  const [{ tradingSignals, computers }, taLib] = [await loadLibraries(), await loadTimedTaLib()];
+  const bars = Math.max(2 * SEEDING_BARS, Math.round(BARS * scale));
+  const prices = randomWalk(bars);
+  const ours = () => Object.values(compute(prices, SIX_INDICATORS));
+  checkOutputs("TA-Lib", ours(), taLib(prices).outputs);
+  for (const [name, computer] of Object.entries(computers)) checkOutputs(name, ours(), computer(prices));
+
+  const rounds = Array.from({ length: 2 * passes + 1 }, () => [timeOnceMs(ours), taLib(prices).timeMs] as const);
+  const besideC = { tidemark: median(rounds.map(([own]) => own)), "TA-Lib": median(rounds.map(([, other]) => other)) };
   const timesMs = mediansInTurnMs(passes, {
-    tidemark: () => runEngine(trades, () => {}),
-    "trading-signals": () => runLibrary(libraries["trading-signals"], trades),
-    "@debut/indicators": () => runLibrary(libraries["@debut/indicators"], trades),
+    tidemark: ours,
+    "trading-signals": () => computers["trading-signals"](prices),
+    "@debut/indicators": () => computers["@debut/indicators"](prices),
   });
-  const costs = Object.entries(timesMs).map(([name, timeMs]) => [name, (timeMs * 1e6) / bars] as const);
   return [
     {
-      id: "indicators",
-      work: "five indicators per bar, beside the faster library",
-      value: Math.min(timesMs["trading-signals"], timesMs["@debut/indicators"]) / timesMs.tidemark,
-      unit: "x",
-      better: "higher",
-      mustReach: 2,
-      aim: 5,
-      summary: `ns a bar: ${costs.map(([name, costNs]) => `${name} ${whole(costNs)}`).join(", ")}`,
-      figures: { bars, nsPerBar: Object.fromEntries(costs) },
+      id: "compute-c",
+      work: "time for compute of six indicators, beside TA-Lib's C",
+      value: besideC.tidemark / besideC["TA-Lib"],
+      ...{ unit: "x", better: "lower", mustReach: 2, aim: 1 },
+      ...costsOf(besideC, bars),
     },
+    {
+      id: "compute",
+      work: "compute of six indicators, beside the faster JS library",
+      value: Math.min(timesMs["trading-signals"], timesMs["@debut/indicators"]) / timesMs.tidemark,
+      ...{ unit: "x", better: "higher", mustReach: 3, aim: 10 },
+      ...costsOf(timesMs, bars),
+    },
+    barByBar(tradingSignals, prices, 2 * passes + 1),
   ];
 };

@@ -7,6 +7,7 @@ import { ClosedPipeError, STANDARD_OUTPUT, writeAll } from "../files/descriptor.
 import { SERVICE_TABLE } from "../settings/service-table.js";
 import { addCommands } from "./commands.js";
 import { withBareFlagsTrue } from "./shared/flags.js";
+import { HELP } from "./shared/help.js";
 import { tell } from "./shared/terminal.js";
 
 const EXIT_DONE = 0;
@@ -42,6 +43,7 @@ const program = new Command("tidemark")
   .description(description)
   .version(version)
   .exitOverride()
+  .configureHelp(HELP)
   .configureOutput({
     // The process exits right after its help, and would drop what a full pipe had not yet taken.
     writeOut: (text) => writeAll(STANDARD_OUTPUT, Buffer.from(text)),

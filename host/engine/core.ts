@@ -180,6 +180,11 @@ export class Core {
     return this.#run(batch, this.#now(), false);
   }
 
+  /** Runs a batch that calls the core's `finishBatch` itself. */
+  runWhole(batch: () => void): void {
+    this.#run(batch, this.#now(), false);
+  }
+
   #run<Result>(batch: () => Result, nowMs: number, finishes: boolean): Result {
     this.checkReady();
     this.#status = "busy";

@@ -32,6 +32,7 @@ const MESSAGES: Record<Fault, string> = {
   [Fault.None]: "has no fault",
   [Fault.NotJson]: "is not valid JSON",
   [Fault.NotAnObject]: "is not a JSON object",
+  [Fault.NotAnEvent]: "is not an event object",
   [Fault.UnknownShape]: "is no trade, quote or bar: it has no symbol, price, bid or open",
   [Fault.CellCount]: "does not have as many cells as the header",
   [Fault.BadQuoting]: "has a quoted cell that does not end where it should",
@@ -65,6 +66,7 @@ const MESSAGES: Record<Fault, string> = {
   [Fault.OlderThanNewestBar]: "is late: the symbol already has a newer input bar",
   [Fault.OlderThanTtl]: "is late: it is more than TA_SYMBOL_TTL_MS behind the watermark",
   [Fault.BeforeHistoryEnd]: "is late: it is before the end of the symbol's preloaded history",
+  [Fault.FormingIsFinal]: "is late: a bar that is still forming must come after the symbol's newest final one",
   [Fault.TooLong]: "is longer than the limit",
   [Fault.TooDeep]: `is nested more than ${MAX_NESTING} deep`,
   [Fault.TooManySymbols]: "is new, and the engine already holds TA_MAX_SYMBOLS symbols",
@@ -117,6 +119,13 @@ export function isOfAnotherShard({ message }: DeadLetter): boolean {
 export function describeFault(fault: Fault, subject: Subject): string {
   const limit = fault === Fault.TooLong ? ` of ${LIMITS_BYTES[subject]} bytes` : "";
   return `${subjectName(subject)} ${MESSAGES[fault]}${limit}`;
+}
+
+/** The library knows a setting by its option, not by its variable. */
+export function withOptionNames(message: string): string {
+  return message.replace(/\bTA_(\w+)/g, (_, name: string) =>
+    name.toLowerCase().replace(/_(.)/g, (_, letter) => letter.toUpperCase()),
+  );
 }
 
 export function deadLetter(rejection: Rejection): DeadLetter {

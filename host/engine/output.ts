@@ -7,6 +7,8 @@ import type { Wasm } from "./wasm.js";
 const ENCODINGS = { json: Encoding.Json, csv: Encoding.Csv, avro: Encoding.Avro };
 const STREAMS = { bar: Stream.Bars, signal: Stream.Signals, alert: Stream.Alerts };
 
+const { OutputWaits: OUTPUT_WAITS, Symbols: AFTER_OUTPUT_CELLS } = Control;
+
 export type EncodingName = keyof typeof ENCODINGS;
 
 /** Hands what the core produces to its readers. */
@@ -17,14 +19,22 @@ export class Output {
   readonly #textReaders: { ring: Stream | Lane; read: (bytes: Uint8Array) => void }[] = [];
   readonly #rejectReaders: ((letter: DeadLetter) => void)[] = [];
   readonly #rowReaders = new Map<string, (rows: ResultRows) => void>();
+  /** Replaced and never changed, because a reader may remove itself and come back during its call. */
+  #rowReaderList: ((rows: ResultRows) => void)[] = [];
   #formingReader: ((rows: ResultRows) => void) | undefined;
   /** While this is set, the waiting rows are for the reader of forming rows alone. */
   #holdsFormingRows = false;
+  #isSilent = false;
   #failure: { error: unknown } | undefined;
 
   constructor(wasm: Wasm, rows: ResultRows) {
     this.#wasm = wasm;
     this.#rows = rows;
+  }
+
+  /** For what all rows share. */
+  get rows(): ResultRows {
+    return this.#rows;
   }
 
   /** With a schema id, Avro is framed for the registry. */
@@ -56,6 +66,7 @@ export class Output {
   onRows(read: ((rows: ResultRows) => void) | undefined, name = "main"): void {
     if (read) this.#rowReaders.set(name, read);
     else this.#rowReaders.delete(name);
+    this.#rowReaderList = [...this.#rowReaders.values()];
     this.#wasm.exports.setColumnsWanted(this.#rowReaders.size > 0 || this.#formingReader !== undefined);
   }
 
@@ -75,11 +86,12 @@ export class Output {
 
   drain(): void {
     const control = this.#wasm.control;
-    if (control[Control.OutputWaits] === 0) return;
+    if (control[OUTPUT_WAITS] === 0) return;
     this.#rows.refresh();
     if (!this.#holdsFormingRows) this.#deliverResults();
     if (this.#formingReader) this.deliver(this.#formingReader, this.#rows);
-    this.#wasm.control.fill(0, Control.OutputWaits, Control.Symbols);
+    // For so few cells, `fill` costs several times as much.
+    for (let cell = OUTPUT_WAITS, cells = this.#wasm.control; cell < AFTER_OUTPUT_CELLS; cell++) cells[cell] = 0;
   }
 
   /** Call at the end of a batch. The batch's own output goes first, so that the two kinds of rows never mix. */
@@ -99,11 +111,17 @@ export class Output {
 
   /** An error must not unwind through the core, which would be left in mid-event. It waits for `throwFailure`. */
   deliver<Value>(read: (value: Value) => void, value: Value): void {
+    if (this.#isSilent) return;
     try {
       read(value);
     } catch (error) {
       this.#failure ??= { error };
     }
+  }
+
+  /** Nothing is delivered from now on, even of the batch that is running. */
+  silence(): void {
+    this.#isSilent = true;
   }
 
   throwFailure(): void {
@@ -118,7 +136,6 @@ export class Output {
       const bytes = this.#rows.text(ring);
       if (bytes.length > 0) this.deliver(read, bytes);
     }
-    // A copy, because a reader may remove itself and come back during its call.
-    for (const read of [...this.#rowReaders.values()]) this.deliver(read, this.#rows);
+    for (const read of this.#rowReaderList) this.deliver(read, this.#rows);
   }
 }

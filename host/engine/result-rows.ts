@@ -16,7 +16,7 @@ import { factsOf, type TimeframeFacts } from "../settings/timeframes.js";
 import type { Labels } from "./labels.js";
 import type { Wasm } from "./wasm.js";
 
-const STRIDE_CELLS = COLUMN_STRIDE_BYTES / 8;
+export const STRIDE_CELLS = COLUMN_STRIDE_BYTES / 8;
 
 export function timeframeOf(timeframes: readonly TimeframeFacts[], flags: number): TimeframeFacts {
   return timeframes[flags >> TIMEFRAME_SHIFT] as TimeframeFacts;
@@ -124,15 +124,27 @@ export class AlertRows extends Rows {
 export class ResultRows extends Rows {
   /** In the order of their columns. */
   readonly indicatorKeys: readonly string[];
+  /** The key for each other spelling of one. */
+  readonly aliases: ReadonlyMap<string, string>;
+  readonly definitions: Compiled["definitions"];
+  readonly settings: EngineSettings;
   readonly alerts: AlertRows;
   readonly labels: Labels;
   readonly #wasm: Wasm;
   readonly #textRings: number;
 
-  constructor(wasm: Wasm, settings: EngineSettings, { indicatorKeys, alertNames }: Compiled, labels: Labels) {
+  constructor(
+    wasm: Wasm,
+    settings: EngineSettings,
+    { indicatorKeys, aliases, alertNames, definitions }: Compiled,
+    labels: Labels,
+  ) {
     const { columnsAddress, textRingsAddress } = wasm.exports;
     super(wasm, settings, { address: columnsAddress.value, columns: RESULT_COLUMNS, lengthCell: Control.ResultRows });
     this.indicatorKeys = indicatorKeys;
+    this.aliases = aliases;
+    this.definitions = definitions;
+    this.settings = settings;
     this.alerts = new AlertRows(wasm, settings, alertNames);
     this.labels = labels;
     this.#wasm = wasm;

@@ -1,14 +1,6 @@
-// Events as the binary rows of assembly/layout.ts. The core validates them, so nothing is checked here.
-import { Kind, MAX_CONDITIONS_BYTES, Row } from "../../assembly/layout.js";
-import {
-  type CloseOnlyBar,
-  type InputBar,
-  type Quote,
-  type QuoteWithoutSizes,
-  type Time,
-  type Trade,
-  timeText,
-} from "./events.js";
+// Events as the binary rows of assembly/layout.ts. The core validates them; only what a row cannot show is noted here.
+import { Fault, Kind, MAX_CONDITIONS_BYTES, ROW_HAS_FAULT, Row, Subject } from "../../assembly/layout.js";
+import { type InputBar, jsonValue, type Quote, type Trade, textOf } from "./events.js";
 
 /** Longer than any valid text, so that a text truncated to this is still rejected. */
 const TEXT_ROOM_BYTES = 255;
@@ -17,7 +9,23 @@ export const LONGEST_ROW_BYTES = Row.HeaderBytes + 5 * TEXT_ROOM_BYTES + MAX_CON
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
-/** Writes rows to memory that has LONGEST_ROW_BYTES free. Each method returns the row's size. */
+type Fields = Readonly<Record<string, unknown>>;
+
+function isFields(event: unknown): event is Fields {
+  return typeof event === "object" && event !== null && !Array.isArray(event);
+}
+
+/** Feeds quote their numbers, and callers pass them on. Number("") and Number(null) would be a silent 0. */
+export function numberOf(value: unknown): number {
+  const isQuoted = typeof value === "string" && /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(value);
+  return typeof value === "number" || typeof value === "bigint" || isQuoted ? Number(value) : Number.NaN;
+}
+
+function bestLevel(levels: unknown): readonly unknown[] {
+  return Array.isArray(levels) && Array.isArray(levels[0]) ? levels[0] : [];
+}
+
+/** Writes rows to memory that has LONGEST_ROW_BYTES free. Each method takes anything, and returns the row's size. */
 export class RowWriter {
   readonly bytes: Uint8Array;
   readonly #view: DataView;
@@ -28,57 +36,79 @@ export class RowWriter {
     this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
-  trade(trade: Trade): number {
+  trade(trade: unknown): number {
+    if (!isFields(trade)) return this.#notAnEvent(Kind.Trade);
     this.#begin(Kind.Trade, trade.symbol);
-    this.#value(0, trade.price);
-    this.#value(1, trade.size);
-    this.bytes[Row.IdBytes] = this.#text(trade.id);
-    this.bytes[Row.VenueBytes] = this.#text(trade.venue);
-    return this.#finish(trade.time, trade.conditions);
+    this.#value(0, trade.price, Subject.Price);
+    this.#value(1, trade.size ?? trade.amount, Subject.Size);
+    this.bytes[Row.IdBytes] = this.#text(trade.id, Subject.Id);
+    this.bytes[Row.VenueBytes] = this.#text(trade.venue, Subject.Venue);
+    return this.#finish(trade.time ?? trade.timestamp, trade.conditions);
   }
 
-  quote(quote: QuoteWithoutSizes & Partial<Quote>, needsSizes = true): number {
-    const hasNoSizes = !needsSizes && quote.bidSize === undefined && quote.askSize === undefined;
+  quote(quote: unknown, needsSizes = true): number {
+    if (!isFields(quote)) return this.#notAnEvent(Kind.Quote);
+    const bidSize = quote.bidSize ?? quote.bidVolume ?? bestLevel(quote.bids)[1];
+    const askSize = quote.askSize ?? quote.askVolume ?? bestLevel(quote.asks)[1];
+    const hasNoSizes = !needsSizes && bidSize === undefined && askSize === undefined;
     this.#begin(Kind.Quote, quote.symbol);
-    this.#value(0, quote.bidPrice);
-    this.#value(1, hasNoSizes ? 0 : quote.bidSize);
-    this.#value(2, quote.askPrice);
-    this.#value(3, hasNoSizes ? 0 : quote.askSize);
-    return this.#finish(quote.time);
+    this.#value(0, quote.bidPrice ?? quote.bid ?? bestLevel(quote.bids)[0], Subject.BidPrice);
+    this.#value(1, hasNoSizes ? 0 : bidSize, Subject.BidSize);
+    this.#value(2, quote.askPrice ?? quote.ask ?? bestLevel(quote.asks)[0], Subject.AskPrice);
+    this.#value(3, hasNoSizes ? 0 : askSize, Subject.AskSize);
+    return this.#finish(quote.time ?? quote.timestamp);
   }
 
-  bar(bar: CloseOnlyBar & Partial<InputBar>): number {
-    const isCloseOnly = bar.open === undefined && bar.high === undefined && bar.low === undefined;
+  bar(bar: unknown): number {
+    if (!isFields(bar)) return this.#notAnEvent(Kind.Bar);
+    const { open, high, low, close, volume } = bar;
+    const isCloseOnly = open === undefined && high === undefined && low === undefined;
     this.#begin(Kind.Bar, bar.symbol);
-    this.#value(0, isCloseOnly ? bar.close : bar.open);
-    this.#value(1, isCloseOnly ? bar.close : bar.high);
-    this.#value(2, isCloseOnly ? bar.close : bar.low);
-    this.#value(3, bar.close);
-    this.#value(4, isCloseOnly && bar.volume === undefined ? 0 : bar.volume);
-    this.#value(5, bar.vwap);
-    this.#value(6, bar.count);
-    this.bytes[Row.SourceBytes] = this.#text(bar.source);
-    return this.#finish(bar.time);
+    this.#value(3, close, Subject.Close);
+    this.#value(0, isCloseOnly ? close : open, Subject.Open);
+    this.#value(1, isCloseOnly ? close : high, Subject.High);
+    this.#value(2, isCloseOnly ? close : low, Subject.Low);
+    this.#value(4, isCloseOnly && volume === undefined ? 0 : volume, Subject.Volume);
+    this.#value(5, bar.vwap ?? Number.NaN, Subject.Vwap);
+    this.#value(6, bar.count ?? Number.NaN, Subject.Count);
+    this.bytes[Row.SourceBytes] = this.#text(bar.source, Subject.Source);
+    return this.#finish(bar.time ?? bar.timestamp ?? bar.start);
   }
 
-  #begin(kind: Kind, symbol: string): void {
+  #notAnEvent(kind: Kind): number {
+    this.#begin(kind, "");
+    this.#fail(Fault.NotAnEvent, Subject.Record);
+    return this.#finish(0);
+  }
+
+  #begin(kind: Kind, symbol: unknown): void {
     this.#end = Row.HeaderBytes;
     this.#view.setUint32(Row.Kind, kind, true);
     this.#view.setUint32(Row.SourceBytes, 0, true);
     this.#view.setFloat64(Row.Line, 0, true);
-    this.bytes[Row.SymbolBytes] = this.#text(symbol);
+    this.bytes[Row.SymbolBytes] = this.#text(symbol, Subject.Symbol);
   }
 
-  #value(index: number, value: unknown): void {
-    // Feeds quote their numbers, and callers pass them on. Number("") and Number(null) would be a silent 0.
-    const isQuoted = typeof value === "string" && /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(value);
-    const number = typeof value === "number" || typeof value === "bigint" || isQuoted ? Number(value) : Number.NaN;
-    this.#view.setFloat64(Row.Values + index * 8, number, true);
+  /** Only the first fault is kept. */
+  #fail(fault: Fault, subject: Subject): void {
+    const kind = this.#view.getUint8(Row.Kind);
+    if (kind & ROW_HAS_FAULT) return;
+    this.#view.setUint8(Row.Kind, kind | ROW_HAS_FAULT);
+    this.#view.setUint32(Row.File, fault | (subject << 16), true);
   }
 
-  #text(value: string | number | bigint | null | undefined, roomBytes = TEXT_ROOM_BYTES): number {
+  #value(index: number, value: unknown, subject: Subject): void {
+    if (value === undefined || value === null) this.#fail(Fault.Missing, subject);
+    this.#view.setFloat64(Row.Values + index * 8, typeof value === "number" ? value : numberOf(value), true);
+  }
+
+  #text(value: unknown, subject: Subject, roomBytes = TEXT_ROOM_BYTES): number {
     if (value === undefined || value === null) return 0;
-    const text = String(value);
+    const text = typeof value === "string" ? value : textOf(value);
+    if (text === undefined) {
+      this.#fail(subject === Subject.Time ? Fault.NotATime : Fault.NotText, subject);
+      return 0;
+    }
     const start = this.#end;
     let length = Math.min(text.length, roomBytes);
     for (let index = 0; index < length; index++) {
@@ -95,18 +125,28 @@ export class RowWriter {
     return length;
   }
 
-  #finish(time: Time, conditions?: Trade["conditions"]): number {
+  #conditions(conditions: unknown): number {
+    try {
+      return this.#text(JSON.stringify(conditions, jsonValue), Subject.Conditions, MAX_CONDITIONS_BYTES + 1);
+    } catch {
+      this.#fail(Fault.NotText, Subject.Conditions);
+      return 0;
+    }
+  }
+
+  #finish(time: unknown, conditions?: unknown): number {
     if (typeof time === "number" && Number.isSafeInteger(time) && time >= 0) {
       this.#view.setUint32(Row.Time, time >>> 0, true);
       this.#view.setUint32(Row.Time + 4, Math.floor(time / 2 ** 32), true);
     } else if (typeof time === "bigint" && BigInt.asIntN(64, time) === time) {
       this.#view.setBigInt64(Row.Time, time, true);
     } else {
-      this.bytes[Row.TimeTextBytes] = this.#text(timeText(time) || "none");
+      // Without a text, the core reads this number, which must not be that of the event before.
+      this.#view.setFloat64(Row.Time, 0, true);
+      if (time === undefined || time === null || time === "") this.#fail(Fault.Missing, Subject.Time);
+      this.bytes[Row.TimeTextBytes] = this.#text(time, Subject.Time);
     }
-    if (conditions) {
-      this.#view.setUint16(Row.ConditionsBytes, this.#text(JSON.stringify(conditions), MAX_CONDITIONS_BYTES + 1), true);
-    }
+    if (conditions) this.#view.setUint16(Row.ConditionsBytes, this.#conditions(conditions), true);
     const sizeBytes = (this.#end + 7) & ~7;
     this.#view.setUint32(Row.SizeBytes, sizeBytes, true);
     return sizeBytes;
@@ -155,7 +195,7 @@ export function readRow(bytes: Uint8Array, at: number): RowEvent {
   const source = nextText(view.getUint8(Row.SourceBytes));
   const time = nextText(view.getUint8(Row.TimeTextBytes)) ?? view.getBigInt64(Row.Time, true);
   const conditionsText = nextText(view.getUint16(Row.ConditionsBytes, true));
-  const kind = view.getUint8(Row.Kind);
+  const kind = view.getUint8(Row.Kind) & ~ROW_HAS_FAULT;
   if (kind === Kind.Trade) {
     const conditions = conditionsText === undefined ? undefined : parseConditions(conditionsText);
     return { kind: "trade", symbol, time, price: value(0), size: value(1), id, venue, conditions };

@@ -1,4 +1,5 @@
 import { Control } from "../../assembly/layout.js";
+import { TidemarkError } from "../errors.js";
 import { coreWasmBase64 } from "./generated/core-wasm.js";
 
 /** The functions of assembly/index.ts. Addresses come back as signed 32-bit numbers; `>>> 0` makes them offsets. */
@@ -10,6 +11,7 @@ export interface CoreExports {
   alertColumnsAddress: WebAssembly.Global;
   valuesAddress: WebAssembly.Global;
   textRingsAddress: WebAssembly.Global;
+  askedSymbolAddress: WebAssembly.Global;
   ownSourceAddress: WebAssembly.Global;
   inputColumnsAddress: WebAssembly.Global;
   initialize(): void;
@@ -65,6 +67,13 @@ export interface CoreExports {
   readCsvHeader(input: number): number;
   mergeInputs(inputs: number, inputCount: number): number;
   applyInput(input: number): void;
+  applyRow(input: number, rowBytes: number): void;
+  peekBarStartNs(input: number): bigint;
+  previewInput(input: number, formingStartNs: bigint): number;
+  startArrays(): void;
+  computeArrays(rows: number, readsFixedFields: boolean, readsMeans: boolean): number;
+  startKeepingLatest(): void;
+  findLatest(symbolBytes: number, timeframe: number): number;
   transcribeInput(input: number): void;
   ingestFrames(
     input: number,
@@ -146,6 +155,20 @@ function compile(): WebAssembly.Module {
   return new WebAssembly.Module(bytes);
 }
 
+function instantiate(host: CoreImports): WebAssembly.Instance {
+  compiled ??= compile();
+  try {
+    return new WebAssembly.Instance(compiled, { host: { ...host } });
+  } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
+    throw new TidemarkError(
+      "there is no room for another engine: each reserves address space, which ends at about 12,000 in Node and 125 in " +
+        "Chromium. Give one engine many symbols, and dispose() of those that are done",
+      { cause },
+    );
+  }
+}
+
 /** One instance of the core. Growing memory detaches every view, so views are fetched here and never kept. */
 export class Wasm {
   readonly exports: CoreExports;
@@ -154,8 +177,7 @@ export class Wasm {
   #control: Float64Array = new Float64Array(0);
 
   constructor(host: CoreImports) {
-    compiled ??= compile();
-    this.exports = new WebAssembly.Instance(compiled, { host: { ...host } }).exports as unknown as CoreExports;
+    this.exports = instantiate(host).exports as unknown as CoreExports;
     this.exports.initialize();
   }
 

@@ -1,6 +1,6 @@
-import { INPUT_ROWS, InputColumn } from "../../assembly/layout.js";
+import { INPUT_ROWS, InputColumn, MAX_SYMBOL_BYTES } from "../../assembly/layout.js";
 import type { Core } from "../engine/core.js";
-import { eventJson } from "../engine/events.js";
+import { eventJson, textOf } from "../engine/events.js";
 import type { EventSource } from "../engine/input.js";
 import { InputError } from "../errors.js";
 import { needsQuoteSizes } from "../settings/index.js";
@@ -52,7 +52,8 @@ function checkColumns(columns: EventColumns, hasQuoteSizes: boolean): void {
   for (const [name, , type] of COLUMNS) {
     const column: ArrayLike<unknown> | undefined = columns[name];
     if (column === undefined && !needed.includes(name)) continue;
-    if (!(column instanceof type)) throw new InputError(`the column ${name} must be a ${type.name}`);
+    if (!(column instanceof type && ArrayBuffer.isView(column)))
+      throw new InputError(`the column ${name} must be a ${type.name}`);
     if (column.length !== columns.symbolId?.length) {
       throw new InputError(
         `the column ${name} has ${column.length} rows, and symbolId has ${columns.symbolId?.length}`,
@@ -79,16 +80,22 @@ export class ColumnInput implements EventSource {
     const known = this.#symbolIds.get(symbol);
     if (known !== undefined) return known;
     this.#core.checkReady();
+    const text = textOf(symbol);
+    if (text === undefined || symbol === undefined || symbol === null) throw new InputError("symbolId takes a symbol");
     if (this.#symbols.length === MAX_SYMBOL_IDS)
       throw new InputError(`an engine gives ${MAX_SYMBOL_IDS} symbol ids at most`);
-    const name = new TextEncoder().encode(symbol);
+    const name = new TextEncoder().encode(text.slice(0, MAX_SYMBOL_BYTES + 1));
     const at = this.#core.wasm.exports.registerSymbol(name.length) >>> 0;
     this.#core.wasm.bytes.set(name, at);
     this.#symbolIds.set(symbol, this.#symbols.length);
     return this.#symbols.push(symbol) - 1;
   }
 
-  write(columns: EventColumns): void {
+  write(given: EventColumns): void {
+    if (typeof given !== "object" || given === null)
+      throw new InputError("writeColumns takes an object of typed arrays");
+    // Each is read once, because nothing may throw while the core runs.
+    const columns = Object.fromEntries(COLUMNS.map(([name]) => [name, given[name]])) as unknown as EventColumns;
     const hasQuoteSizes = needsQuoteSizes(this.#core.settings) || Boolean(columns.bidSize ?? columns.askSize);
     checkColumns(columns, hasQuoteSizes);
     const { wasm } = this.#core;
@@ -100,6 +107,8 @@ export class ColumnInput implements EventSource {
       for (const column of hasQuoteSizes ? [] : [InputColumn.BidSize, InputColumn.AskSize])
         wasm.span(ring + column * INPUT_ROWS * 8, INPUT_ROWS * 8).fill(0);
       for (this.#firstRow = 0; this.#firstRow < rows; this.#firstRow += INPUT_ROWS) {
+        // A listener can detach or shrink the arrays.
+        if (Object.values(columns).some((column) => column?.length < rows)) break;
         const chunkRows = Math.min(INPUT_ROWS, rows - this.#firstRow);
         for (const [name, index, { BYTES_PER_ELEMENT: width }] of COLUMNS) {
           const column = columns[name];
@@ -111,6 +120,8 @@ export class ColumnInput implements EventSource {
       }
     });
     this.#columns = undefined;
+    if (this.#firstRow < rows)
+      throw new InputError(`the columns shrank while they were read, at row ${this.#firstRow}`);
   }
 
   describe(position: number): ReturnType<EventSource["describe"]> {

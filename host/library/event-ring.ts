@@ -1,6 +1,6 @@
 // The ring through which another thread sends events to an engine.
 
-import type { InputBar, Quote, Trade } from "../engine/events.js";
+import type { CcxtOrderBook, CcxtTicker, CcxtTrade, InputBar, Quote, Trade } from "../engine/events.js";
 import { RowWriter } from "../engine/rows.js";
 import { TidemarkError } from "../errors.js";
 import { SpscRing } from "./spsc-ring.js";
@@ -31,15 +31,16 @@ export class RingWriter {
     this.#ring = new SpscRing(ring);
   }
 
-  trade(trade: Trade): void {
+  trade(trade: Trade | CcxtTrade): void {
     this.#putRow(this.#rows.trade(trade));
   }
 
-  quote(quote: Quote): void {
+  quote(quote: Quote | CcxtTicker | CcxtOrderBook): void {
     this.#putRow(this.#rows.quote(quote));
   }
 
   bar(bar: InputBar): void {
+    if (bar?.isFinal === false) throw new TidemarkError("a ring takes only finished bars");
     this.#putRow(this.#rows.bar(bar));
   }
 

@@ -4,6 +4,7 @@ import { Kind, OUTCOME_CELLS, Tally } from "../../assembly/layout.js";
 import type { Core } from "../engine/core.js";
 import { idleEntryWarning } from "../settings/formulas/timeframe-limits.js";
 import { timeframeName } from "../settings/timeframes.js";
+import { warn } from "./warn.js";
 
 /** Before the input's end, it takes this many events to say so. */
 const TELLING_BARS = 20;
@@ -11,18 +12,13 @@ const TELLING_QUOTES = 1000;
 const TELLING_BARS_OF_TRADES = 300;
 const DISTANT_SHARE = 0.9;
 
-function warn(message: string): void {
-  if (typeof process === "object" && typeof process.emitWarning === "function")
-    process.emitWarning(message, "TidemarkWarning");
-  else console.warn(`Tidemark: ${message}`);
-}
-
 /** @internal */
 export class InputWarnings {
   readonly #core: Core;
   readonly #talliesAt: number;
   #awaitsTrades: boolean;
   #watchesSpacing = true;
+  #hasWarnedOfColdBars = false;
   #idleEntryWarning: string | undefined;
 
   constructor(core: Core, hasGivenTimeframes: boolean) {
@@ -37,6 +33,15 @@ export class InputWarnings {
       return;
     if (this.#accepted(Kind.Bar) === 0) warn(this.#idleEntryWarning);
     this.#idleEntryWarning = undefined;
+  }
+
+  /** Call at an input bar of an engine that has preloaded. */
+  checkBarAfterPreload(): void {
+    if (this.#hasWarnedOfColdBars || this.#core.settings.barsFrom === "bars") return;
+    this.#hasWarnedOfColdBars = true;
+    warn(
+      'input bars are a series of their own, which preload() does not warm: to continue the history set barsFrom to "bars"',
+    );
   }
 
   check(hasEnded = false): void {

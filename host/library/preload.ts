@@ -1,5 +1,6 @@
 import type { Core } from "../engine/core.js";
-import type { Candle } from "../engine/events.js";
+import { withOptionNames } from "../engine/dead-letters.js";
+import { barOfRow } from "../engine/events.js";
 import { Preloader, type Refusal } from "../engine/preloader.js";
 import { RowWriter } from "../engine/rows.js";
 import { InputError } from "../errors.js";
@@ -23,15 +24,16 @@ export class CandleInput {
   }
 
   /** All candles are tried before any is applied, so that a bad one changes nothing. */
-  preload(symbol: string, candles: readonly Candle[], { timeframe }: PreloadOptions): number {
+  preload(symbol: string, candles: unknown, options: PreloadOptions | undefined): number {
+    const timeframe = options?.timeframe;
     if (!Array.isArray(candles)) throw new InputError("preload takes an array of candles");
     const [core, preloader] = [this.#core, this.#preloader];
+    // The rows are made beforehand, because a caller's object may throw, which the core would not survive.
+    const rows = Array.from(candles, (candle) =>
+      this.#writer.bytes.slice(0, this.#writer.bar(barOfRow(symbol, candle))),
+    );
     preloader.useSize(
       timeframe === undefined ? core.settings.inputBarSize : parseValue({ type: barSize }, "timeframe", timeframe),
-    );
-    // The rows are made beforehand, because a caller's object may throw, which the core would not survive.
-    const rows = Array.from(candles, (candle: Candle) =>
-      this.#writer.bytes.slice(0, this.#writer.bar({ ...candle, symbol })),
     );
     const before = preloader.takenCandles;
     const failure = core.runPreload((): [number, Refusal] | undefined => {
@@ -48,7 +50,7 @@ export class CandleInput {
       }
       return undefined;
     });
-    if (failure) throw new InputError(`preload: candle ${failure[0]}: ${failure[1].message}`);
+    if (failure) throw new InputError(`preload: candle ${failure[0]}: ${withOptionNames(failure[1].message)}`);
     return preloader.takenCandles - before;
   }
 }

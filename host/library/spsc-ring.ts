@@ -36,6 +36,7 @@ export class SpscRing {
   }
 
   constructor(buffer: SharedArrayBuffer) {
+    if (!(buffer instanceof SharedArrayBuffer)) throw new InputError("a ring must come from createRing");
     this.capacityBytes = buffer.byteLength - HEADER_BYTES;
     checkCapacity(this.capacityBytes);
     this.#cursors = new Int32Array(buffer, 0, HEADER_BYTES / 4);

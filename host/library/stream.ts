@@ -1,14 +1,18 @@
-// The engine as a Node stream.
+// The engine as a Node stream. It uses only what the library exports, so that it can be packed beside the bundle.
+
 import { Transform, type TransformCallback } from "node:stream";
 import type { InputBar, Quote, Trade } from "../engine/events.js";
-import { Engine, type EngineOptions } from "./engine.js";
+import type { DeadLetter } from "../engine/records.js";
+import { SettingError } from "../errors.js";
+import { createEngine } from "./create-engine.js";
+import type { Engine, EngineOptions } from "./engine.js";
 
 /** Of a large chunk, only this much is computed ahead of the reader. */
 const SLICE_BYTES = 1 << 16;
 
 export interface SignalStreamOptions extends EngineOptions {
   /** Which records are read from the stream. The default is signals. */
-  records?: "signal" | "bar" | "alert";
+  records?: "signal" | "bar" | "alert" | "candle";
   /** Makes the readable side bytes of JSON lines instead of objects. */
   format?: "json";
 }
@@ -22,18 +26,29 @@ class SignalStream extends Transform {
 
   constructor({ records = "signal", format, ...options }: SignalStreamOptions) {
     super({ writableObjectMode: true, readableObjectMode: format === undefined });
+    this.engine = createEngine(options);
     // Pushing inside a listener would run the reader's code there, where it could not call the engine.
-    this.engine = new Engine(options).on("reject", (letter) => this.#waiting.push(() => this.emit("reject", letter)));
+    const forward = (letter: DeadLetter) => this.#waiting.push(() => this.emit("reject", letter));
+    // The engine warns of rejects for as long as nobody listens for them.
+    this.on("newListener", (name) => name === "reject" && this.engine.off(name, forward).on(name, forward));
     if (format === undefined) this.engine.on(records, (record) => this.#queue(record));
+    else if (records === "candle") throw new SettingError("candles come as objects: leave out format");
     else this.engine.onEncoded(records, format, (lines) => this.#queue(Buffer.from(lines)));
   }
 
   override _transform(chunk: Uint8Array | string | Trade | Quote | InputBar, _: string, done: TransformCallback): void {
     if (typeof chunk === "string") this.#writeFrom(Buffer.from(chunk), 0, done);
     else if (chunk instanceof Uint8Array) this.#writeFrom(chunk, 0, done);
-    else if ("bidPrice" in chunk) done(this.#attempt(() => this.engine.quote(chunk)));
-    else if ("close" in chunk) done(this.#attempt(() => this.engine.bar(chunk)));
-    else done(this.#attempt(() => this.engine.trade(chunk)));
+    else done(this.#attempt(() => this.#writeEvent(chunk)));
+  }
+
+  #writeEvent(event: Trade | Quote | InputBar): void {
+    const has = (name: string) => typeof event === "object" && name in event;
+    // A ticker of ccxt has a close too.
+    if (has("bidPrice") || has("bidVolume") || has("bids")) this.engine.quote(event as Quote);
+    else if (has("close")) this.engine.bar(event as InputBar);
+    else if (has("bid") && !has("price")) this.engine.quote(event as Quote);
+    else this.engine.trade(event as Trade);
   }
 
   override _read(size: number): void {

@@ -85,8 +85,9 @@ export function monitorRoutes(monitor: Monitor, board: SignalBoard): Routes {
       if (route === "signals") return replySignal(response, series);
       const final_start_ms = series.newest?.startMs ?? null;
       const [points, marks = []] = [board.pointsOf(series), series.history?.marks];
-      const history: HistoryReply = { fields: FIELDS, points, final_start_ms, ...(marks.length > 0 && { marks }) };
-      replyJson(response, history);
+      const { fields = FIELDS, drawn = [] } = series.history?.shape ?? {};
+      const added = { ...(marks.length > 0 && { marks }), ...(drawn.length > 0 && { drawn }) };
+      replyJson(response, { fields, points, final_start_ms, ...added } satisfies HistoryReply);
     },
   };
 }

@@ -32,7 +32,8 @@ export function missingForTaLib(): string | undefined {
   return "install Python and pip, which fetches TA-Lib (Debian: apt-get install python3-pip)";
 }
 
-export async function loadTaLib(): Promise<TaLib> {
+/** The variables with which Python finds TA-Lib. */
+export async function taLibEnvironment(): Promise<NodeJS.ProcessEnv> {
   // The wheels fit one version of Python.
   const python = execFileSync("python3", ["-c", "import sys; print(sys.implementation.cache_tag)"], {
     encoding: "utf8",
@@ -42,7 +43,11 @@ export async function loadTaLib(): Promise<TaLib> {
     const options = ["--quiet", "--only-binary=:all:", `--target=${target}`];
     await promisify(execFile)("python3", ["-m", "pip", "install", ...options, `ta-lib==${TA_LIB_VERSION}`]);
   });
-  const env = { ...process.env, PYTHONPATH: directory };
+  return { ...process.env, PYTHONPATH: directory };
+}
+
+export async function loadTaLib(): Promise<TaLib> {
+  const env = await taLibEnvironment();
   return (columns, calls) => {
     const input = JSON.stringify({ columns, calls });
     return JSON.parse(

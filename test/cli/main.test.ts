@@ -7,7 +7,7 @@ test.each([
   [["reply"], {}, "unknown command 'reply' (Did you mean replay?)"],
   [["replay"], {}, "missing required argument"],
   [["replay", "-", "--strikt"], {}, "unknown option '--strikt' (Did you mean --strict?)"],
-  [["replay", "-", "--print", "all"], {}, "--print must be bars, signals, alerts or rejects"],
+  [["replay", "-", "--print", "all"], {}, "--print must be candles, bars, signals, alerts or rejects"],
   [["replay", "-", "--tz", "Mars"], {}, "--tz must be an IANA time zone"],
   [["replay", "-", "--max-symbols", "0"], {}, "--max-symbols must be a whole number from 1"],
   [["replay", "-"], { TA_TIMEFRAMES: "1x" }, "TA_TIMEFRAMES must be"],

@@ -144,7 +144,7 @@ describe("failure", () => {
     ["--strict", () => [scratchFile("t.csv", `${TRADES}1735689609,A,N/A,1\n`), "--strict"], 1, /t\.csv:5: .*price/],
     ["--out naming a file", () => [scratchFile("t.csv", TRADES), "--out", scratchFile("f", "")], 1, /cannot write/],
     ["standard input twice", () => ["-", "-"], 2, /only once/],
-    ["rejects as CSV", () => ["-", "--print", "rejects", "--format", "csv"], 2, /JSON lines only/],
+    ["rejects as CSV", () => ["-", "--print", "rejects", "--format", "csv"], 2, /JSON lines or a table only/],
   ])("%s gets one line", async (_, args, exitCode, message) => {
     const { code, stdout, stderr } = await tidemark(["replay", ...args()]);
     expect({ code, stdout }).toEqual({ code: exitCode, stdout: "" });

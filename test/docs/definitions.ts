@@ -12,7 +12,7 @@ import { ROOT } from "./pages.js";
 const SETTINGS = Object.entries<Setting>(SERVICE_TABLE);
 export const VARIABLES = [...SETTINGS.flatMap(([key, each]) => variableNames(key, each)), ...FLINK_ONLY_VARIABLES];
 export const SCRIPTS = Object.keys(JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8")).scripts);
-export const PROJECT_PATH = /^(assembly|bench|deploy|docs|host|scripts|test|\.ci)\/[\w./-]*$/;
+export const PROJECT_PATH = /^(assembly|bench|deploy|docs|examples|host|scripts|test|\.ci)\/[\w./-]*$/;
 
 const withSubcommands = (command: Command): Command[] => [command, ...command.commands.flatMap(withSubcommands)];
 
@@ -31,9 +31,9 @@ function inertProgram(): Command {
   return program;
 }
 
-const commands = withSubcommands(inertProgram());
-export const FLAGS = commands.flatMap(({ options }) => options.map(({ long }) => long));
-export const COMMAND_NAMES = commands.map((command) => command.name());
+export const COMMANDS = withSubcommands(inertProgram());
+export const FLAGS = COMMANDS.flatMap(({ options }) => options.map(({ long }) => long));
+export const COMMAND_NAMES = COMMANDS.map((command) => command.name());
 
 export function checkVariable(assignment: string): void {
   const [, name, value] = /^(\w+)=(.*)$/s.exec(assignment) ?? [];

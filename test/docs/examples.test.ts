@@ -4,6 +4,8 @@ import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratchFolder, startTidemark } from "../cli/command.js";
+import { missingBrowser, openServed } from "../support/browser.js";
+import { describeUnless } from "../support/prerequisites.js";
 import { checkCommand, checkVariable } from "./definitions.js";
 import { blocksIn, PAGES, ROOT } from "./pages.js";
 import { TRADE_LINES, writeSampleFiles } from "./sample-files.js";
@@ -19,6 +21,8 @@ test("every block is run, checked, plain text or marked", () => {
   const unchecked = PAGES.flatMap(({ path, blocks }) => {
     const known = [
       "js",
+      "cjs",
+      "html",
       "sh",
       "json",
       "text",
@@ -37,19 +41,41 @@ test.for(blocksIn("json"))("the JSON at $place parses", ({ code }) => {
 
 const fileNameOf = ({ code }: { code: string }) => /^\/\/ ([\w-]+\.js)\n/.exec(code)?.[1];
 
-test.for(blocksIn("js").filter((block) => !fileNameOf(block)))("the JavaScript at $place runs", (block) => {
+function newProject(): string {
   const folder = scratchFolder();
   mkdirSync(join(folder, "node_modules"));
   symlinkSync(ROOT, join(folder, "node_modules/tidemark"));
   writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  return folder;
+}
+
+const PROGRAMS = [...blocksIn("js").filter((block) => !fileNameOf(block)), ...blocksIn("cjs")];
+
+test.for(PROGRAMS)("the JavaScript at $place runs", (block) => {
+  const [folder, name] = [newProject(), `example.${block.language}`];
   for (const other of blocksIn("js").filter(fileNameOf)) writeFileSync(join(folder, fileNameOf(other)), other.code);
-  writeFileSync(join(folder, "example.js"), block.code);
+  writeFileSync(join(folder, name), block.code);
 
   const options = { cwd: folder, env: {}, input: TRADE_LINES, encoding: "utf8", timeout: 50_000 } as const;
-  const printed = execFileSync(process.execPath, ["example.js"], options);
+  const printed = execFileSync(process.execPath, [name], options);
   const next = BLOCKS[BLOCKS.indexOf(block) + 1];
   if (next?.language === "text output") expect(printed).toBe(next.code);
   else expect(printed !== "").toBe(/console\.log|stdout/.test(block.code));
+});
+
+describeUnless(missingBrowser, "in a browser", () => {
+  test.for(blocksIn("html"))("the page at $place shows its output", async (block) => {
+    const folder = newProject();
+    writeFileSync(join(folder, "index.html"), block.code);
+    const page = await openServed(folder, "index.html");
+    await expect.poll(() => page.textContent("body")).toBe(BLOCKS[BLOCKS.indexOf(block) + 1].code.trim());
+  });
+});
+
+test("no task of the library takes more than ten lines", () => {
+  const tasks = BLOCKS.filter(({ place, language }) => place.startsWith("docs/tasks.md") && language !== "text output");
+  expect(tasks).toHaveLength(11);
+  expect(tasks.filter(({ code }) => code.trimEnd().split("\n").length > 10)).toEqual([]);
 });
 
 /** Asks a demo on a free port, in place of the address that the manual gives. */

@@ -1,4 +1,4 @@
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -10,7 +10,7 @@ import { launchBrowser, missingBrowser } from "../support/browser.js";
 import { expectRowsToMatch, toRows } from "../support/compare.js";
 import { envelope, randomMarket } from "../support/market.js";
 import { computeExpected } from "../support/oracle.js";
-import { copyRepository, install, pack, runIn, WITHOUT_BUILD_TOOLS } from "../support/package.js";
+import { compileStrictly, copyRepository, install, pack, runIn, WITHOUT_BUILD_TOOLS } from "../support/package.js";
 import { line, NOW_MS, trade } from "../support/play.js";
 import { describeUnless } from "../support/prerequisites.js";
 import { Random } from "../support/random.js";
@@ -21,15 +21,18 @@ const INSTALL_TIMEOUT_MS = 600_000;
 const COMMAND = "node_modules/.bin/tidemark";
 const TRADES = Array.from({ length: 200 }, (_, id) => trade("A", id / 4, 100 + ((id * 37) % 23), 1 + (id % 3), { id }));
 
-const projects = { tarball: "", git: "" };
+const projects = { tarball: "", git: "", library: "" };
 let folder: string;
 let tarball: string;
+let libraryTarball: string;
 
 beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), "tidemark-package-"));
   const repository = await copyRepository(folder);
   const fromTarball = async () => {
     tarball = await pack(repository);
+    libraryTarball = join(repository, (await runIn(repository, ["npm", "run", "--silent", "pack:library"])).trim());
+    projects.library = await install(join(folder, "library"), ["--offline", libraryTarball]);
     return install(join(folder, "tarball"), ["--omit=optional", tarball]);
   };
   [projects.tarball, projects.git] = await Promise.all([
@@ -74,9 +77,7 @@ describe.each(["tarball", "git"] as const)("installed from %s without Kafka's cl
       // @ts-expect-error
       runService({ tradesTopic: 1 });`,
     );
-    const nodeTypes = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
-    const options = ["--strict", "--module", "nodenext", "--target", "es2022", "--lib", "es2022", ...nodeTypes];
-    await run(join(ROOT, "node_modules/.bin/tsc"), ...options, "example.ts", "types.ts");
+    await compileStrictly(projects[source], "example.ts", "types.ts");
     expect(await run("node", "example.js")).toContain("NVDA");
   });
 
@@ -89,16 +90,60 @@ describe.each(["tarball", "git"] as const)("installed from %s without Kafka's cl
   });
 });
 
-test("the tarball passes publint", async () => {
-  expect(await runIn(folder, [join(ROOT, "node_modules/.bin/publint"), "--strict", tarball])).toContain("All good");
+test("the tarballs pass publint", async () => {
+  for (const path of [tarball, libraryTarball]) {
+    expect(await runIn(folder, [join(ROOT, "node_modules/.bin/publint"), "--strict", path])).toContain("All good");
+  }
 });
 
-test("it ships code, the declarations of public types, and nothing else", () => {
+test("the library alone is one package of under a megabyte, with the licences of what it includes", () => {
+  const root = join(projects.library, "node_modules/tidemark");
+  expect(readdirSync(join(root, "..")).filter((name) => !name.startsWith("."))).toEqual(["tidemark"]);
+  expect(shippedFiles(projects.library).reduce((sum, path) => sum + statSync(join(root, path)).size, 0)).toBeLessThan(
+    1e6,
+  );
+  const notices = readFileSync(join(root, "dist/tidemark.js"), "utf8").match(/(?<=^Includes )\S+(?=:$)/gm);
+  expect(notices.sort()).toEqual(["crc-32", "csv-parse", "msgpackr"]);
+});
+
+test.each(["tarball", "library"] as const)("the %s serves CommonJS, strict TypeScript and streams", async (source) => {
+  const program = `import { compute, createEngine, SettingError } from "tidemark";
+    import { createSignalStream } from "tidemark/stream";
+    const engine = createEngine({ restore: createEngine().snapshot() });
+    const stream = createSignalStream({ records: "candle", indicators: { mean: "sma(1)" } });
+    stream.on("data", (candle) => console.log(candle.indicators.mean)).end({ symbol: "A", time: 1772461800, close: 7 });
+    console.log(compute([1, 3], { mean: "sma(2)" }).mean[1], stream.engine instanceof engine.constructor);
+    try { createSignalStream({ records: "candle", format: "json" }); } catch (error) { console.log(error instanceof SettingError); }`;
+  writeFileSync(join(projects[source], "common.cts"), program);
+  await compileStrictly(projects[source], "common.cts");
+  expect(readFileSync(join(projects[source], "common.cjs"), "utf8")).toContain('require("tidemark")');
+  expect(await runIn(projects[source], ["node", "common.cjs"])).toBe("7\n2 true\ntrue\n");
+});
+
+test("no link of the shipped manual is dead", () => {
+  const root = join(projects.tarball, "node_modules/tidemark");
+  const targets = shippedFiles(projects.tarball)
+    .filter((path) => path.endsWith(".md"))
+    .flatMap((path) =>
+      Array.from(readFileSync(join(root, path), "utf8").matchAll(/\]\((?!https?:)([^)#]+)/g), ([, to]) =>
+        join(root, path, "..", to),
+      ),
+    );
+  expect(targets).toContain(join(root, "examples/bot.js"));
+  expect(targets.filter((path) => !existsSync(path))).toEqual([]);
+});
+
+test("it ships code, the declarations of public types, the manual and nothing else", () => {
   const files = shippedFiles(projects.tarball);
   expect(shippedFiles(projects.git)).toEqual(files);
-  const isCode = (path: string) => /^dist\/(host\/.*|assembly\/layout)\.(js|d\.ts)$/.test(path);
+  const isCode = (path: string) => /^dist\/(host\/.*|assembly\/layout|tidemark)\.(js|d\.ts)$/.test(path);
   const isAddon = (path: string) => /^(host\/kafka\/addon\/\w+\.[ch]|scripts\/build-addon\.js)$/.test(path);
-  expect(files.filter((path) => !isCode(path) && !isAddon(path))).toEqual(["LICENSE", "README.md", "package.json"]);
+  const isManual = (path: string) => /^(docs|examples)\//.test(path);
+  expect(files.filter((path) => !isCode(path) && !isAddon(path) && !isManual(path))).toEqual([
+    "LICENSE",
+    "README.md",
+    "package.json",
+  ]);
   expect(files.filter((path) => /^dist\/host\/(cli|sinks|sources|store)\/.*\.d\.ts$/.test(path))).toEqual([]);
 });
 
@@ -129,9 +174,9 @@ test("the library and its stream load no dependency of the service", async () =>
 });
 
 describeUnless(missingBrowser, "in a browser", () => {
-  test("the library bundles, computes, and goes on from a snapshot", async () => {
+  test.each(["tarball", "library"])("the %s bundles, computes, and goes on from a snapshot", async (source) => {
     const bundle = await build({
-      stdin: { contents: 'export * from "tidemark";', resolveDir: projects.tarball },
+      stdin: { contents: 'export * from "tidemark";', resolveDir: projects[source] },
       bundle: true,
       platform: "browser",
       globalName: "tidemark",

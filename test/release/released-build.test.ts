@@ -105,7 +105,9 @@ function listenTo(library: typeof ourLibrary, options: Options) {
     });
   }
   engine.on("reject", (letter) => {
-    output.reject += `${JSON.stringify(letter)}\n`;
+    // The release names a setting by its variable, and we by its option.
+    const message = letter.message.replace("TA_MAX_FUTURE_MS", "maxFutureMs");
+    output.reject += `${JSON.stringify({ ...letter, message })}\n`;
   });
   const run = (steps: readonly Step[]) => {
     for (const step of steps) apply(engine, step);

@@ -55,3 +55,10 @@ export async function install(project: string, args: string[], env?: Record<stri
 
 /** The compile of node-rdkafka fails at once, as on a machine without build tools. */
 export const WITHOUT_BUILD_TOOLS = { MAKE: "false" };
+
+/** Returns what the compiler has printed, and fails if that is an error. */
+export function compileStrictly(project: string, ...args: string[]): Promise<string> {
+  const nodeTypes = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
+  const options = ["--strict", "--module", "nodenext", "--target", "es2022", "--lib", "es2022", ...nodeTypes];
+  return runIn(project, [join(ROOT, "node_modules/.bin/tsc"), ...options, ...args]);
+}

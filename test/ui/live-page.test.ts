@@ -48,6 +48,10 @@ describeUnless(missingBrowser, "the live page", () => {
     await page.getByRole("button", { name: "5s", exact: true }).press("Enter");
     expect(await page.title()).toBe("AAAC 5s · Tidemark");
     await shown(page).toMatchObject({ startMs: expect.stringMatching(/[05] UTC$/) });
+    await page.selectOption("#zone", "Asia/Tokyo");
+    await shown(page).toMatchObject({ startMs: expect.stringMatching(/[05] Tokyo$/) });
+    await textOf(page, "#clock").toMatch(/Tokyo$/);
+    expect([await page.isVisible("#staged"), said]).toEqual([true, expect.stringContaining("stall is staged")]);
     expect(errors).toEqual([]);
     expect(requests.filter((each) => !each.startsWith(url))).toEqual([]);
 
@@ -70,6 +74,18 @@ describeUnless(missingBrowser, "the live page", () => {
     write([trade("A", 1.5, 8)]);
     await textOf(page, ".legend .alerts").toBe("");
     expect(errors).toEqual([]);
+  });
+
+  test("draws the chosen formulas, from the history and as they come", async () => {
+    const { engine, write } = await startEngine({ indicators: "mean = sma(2), gain = mom(1)", maxOutOfOrderMs: 0 });
+    write([trade("A", 0, 9), trade("A", 1, 12)]);
+    const { page, errors } = await open(engine.url);
+    const legends = () => expect.poll(() => page.locator(".legend").allTextContents(), POLL_OPTIONS);
+    const drawn = (mean, gain) => expect.arrayContaining([expect.stringMatching(mean), expect.stringMatching(gain)]);
+    await legends().toEqual(drawn(/C\s*12\.00.*mean\s*10\.500/, /^gain\s*3\.0/));
+    write([trade("A", 2, 10)]);
+    await legends().toEqual(drawn(/mean\s*11\.000/, /^gain\s*-2\.0/));
+    expect([errors, await page.isVisible("#staged")]).toEqual([[], false]);
   });
 
   test("names a partition that holds output back, on a phone, with markup as text", { timeout: 60_000 }, async () => {

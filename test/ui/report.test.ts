@@ -31,8 +31,17 @@ async function expectLegend(page: Page, row: Row, sizeMs: number) {
       continue;
     }
     expect(Number(exact[field]), field).toBeCloseTo(Number(row[name]), 7);
-    expect(Number(shown[field].replaceAll(",", "")), field).toBeCloseTo(Number(row[name]), field === "rsi14" ? 1 : 3);
+    const error = Math.abs(Number(shown[field].replaceAll(",", "")) - Number(row[name]));
+    expect(error, field).toBeLessThan(field === "rsi14" ? 0.05 : 0.000501);
   }
+}
+
+async function choose(page: Page, ...buttons: string[]) {
+  for (const name of buttons) {
+    await page.getByRole("button", { name, exact: true }).click();
+    await drawn(page);
+  }
+  await page.mouse.move(0, 0);
 }
 
 describeUnless(missingBrowser, "the report in a browser", () => {
@@ -67,6 +76,8 @@ describeUnless(missingBrowser, "the report in a browser", () => {
       const [seconds, minutes] = [day.expected("1s"), day.expected("1m")];
       const events = day.events();
       const page = await open(reportOf(events, { timeframes: "1s,1m" }));
+      await expectLegend(page, minutes.at(-1), 60_000);
+      await choose(page, "1s", "Latest");
       await expectLegend(page, seconds.at(-1), 1000);
       await press(page, "Shift+ArrowLeft", "ArrowLeft");
       await expectLegend(page, seconds.at(-102), 1000);
@@ -79,11 +90,42 @@ describeUnless(missingBrowser, "the report in a browser", () => {
       await page.mouse.move(0, 0);
       await press(page, "Home");
       await expectLegend(page, seconds[0], 1000);
-      await page.getByRole("button", { name: "1m" }).click();
-      await drawn(page);
+      await choose(page, "1m");
       await expectLegend(page, minutes.at(-1), 60_000);
       expect(await page.textContent("#counts")).toContain(`accepted${events.length.toLocaleString("en-US")}`);
     });
+  });
+
+  test("a long series opens whole, resampled, with the values and alerts of that timeframe", async () => {
+    const events = closes(Array.from({ length: 20_000 }, (_, second) => 100 + ((second * 37) % 101) / 100));
+    const page = await open(reportOf(events, { alerts: "top = highest(close[4000], 5000) > 0" }));
+    const span = await page.textContent("#span");
+    expect(span).toBe("334 bars, 2026-03-02 14:30:00 to 20:03:00 UTC; resampled from 1s for this page");
+    const rows = toRows(computeExpected(events, { timeframeMs: 60_000 }));
+    await expectLegend(page, rows.at(-1), 60_000);
+    // The whole range is in view, so the chart's left edge is near the first bar.
+    await page.mouse.move(40, 250);
+    await drawn(page);
+    expect(Date.parse((await legend(page)).startMs) - START_MS).toBeLessThan(20 * 60_000);
+    await page.mouse.move(0, 0);
+    await press(page, "Home", "Shift+ArrowRight", ...Array(49).fill("ArrowRight"));
+    expect(await page.textContent(".legend .alerts")).toBe("▼ top (1s)");
+  });
+
+  test("draws what was chosen, with the price's decimals over the price and its own in a pane", async () => {
+    const indicators = "mean = sma(3), ratio = close / 30000, bbands(2,1)";
+    const page = await open(reportOf(closes([10.25, 11, 13]), { indicators }));
+    const legends = await page.locator(".legend").allTextContents();
+    expect(legends[0]).toMatch(/mean\s*11\.417.*bbands\(2,1\)\s*13\.000\s*12\.000\s*11\.000/);
+    expect(legends[1]).toMatch(/^ratio\s*0\.000433/);
+  });
+
+  test("shows its times in the chosen zone, on both sides of a change of the clocks", async () => {
+    const days = [0, 7].map((day) => inputBar("A", day * 86_400, 10, 1));
+    const page = await open(reportOf(days));
+    await page.selectOption("#zone", "America/New_York");
+    expect(await page.textContent("#span")).toBe("2 bars, 2026-03-02 09:30:00 to 2026-03-09 10:30:00 New York");
+    expect((await legend(page)).startMs).toBe("2026-03-09 10:30:00 New York");
   });
 
   test("revisions replace their windows, and previews are left out", async () => {
@@ -99,6 +141,7 @@ describeUnless(missingBrowser, "the report in a browser", () => {
   test("dragging goes back in time, and another symbol can be chosen under the mouse", async () => {
     const prices = Array.from({ length: 5000 }, (_, second) => 100 + second);
     const page = await open(reportOf([...closes(prices), trade("B", 6000, 7)]));
+    await choose(page, "1s", "Latest");
     await press(page, "-", "-", "-");
     const drag = async () => {
       await page.mouse.move(100, 250);
@@ -142,7 +185,7 @@ describeUnless(missingBrowser, "the report in a browser", () => {
     const page = await open(reportOf([trade(symbol, 0)], {}, about));
     expect(await page.inputValue("input")).toBe(symbol);
     await page.click("input");
-    expect(await page.getByRole("option").allTextContents()).toEqual([symbol]);
+    expect(await page.locator("#picker [role=option]").allTextContents()).toEqual([symbol]);
     expect(await page.locator(".lines li").allTextContents()).toEqual([line, line, "and 2 more"]);
     expect(await page.locator("b, img").count()).toBe(0);
   });

@@ -4,8 +4,8 @@
  */
 @unmanaged
 export class Average {
-  private count: i64;
-  private value: f64;
+  count: i64;
+  value: f64;
 
   ema(value: f64, period: i32): f64 {
     return this.step(value, period, 2.0 / (period + 1));
@@ -13,6 +13,12 @@ export class Average {
 
   wilder(value: f64, period: i32): f64 {
     return this.step(value, period, 1.0 / period);
+  }
+
+  /** For a caller that has taken so many steps itself. */
+  moveOn(value: f64, steps: i32): void {
+    this.value = value;
+    this.count += steps;
   }
 
   private step(value: f64, period: i32, weight: f64): f64 {

@@ -8,13 +8,13 @@ import { Ring } from "./ring";
  */
 @unmanaged
 export class Moments {
-  private origin: f64;
-  private sum: f64;
-  private squares: f64;
+  origin: f64;
+  sum: f64;
+  squares: f64;
   /** With weights from 1 for the oldest to `period` for the newest. */
-  private weighted: f64;
-  private peakSquares: f64;
-  private steps: i64;
+  weighted: f64;
+  peakSquares: f64;
+  steps: i64;
 
   static sizeBytes(period: i32): usize {
     return offsetof<Moments>() + Ring.sizeBytes(period);

@@ -1,7 +1,7 @@
 @unmanaged
 export class Previous {
-  private isSet: i64;
-  private value: f64;
+  isSet: i64;
+  value: f64;
 
   /** Returns the value of the call before, or NaN the first time. */
   swap(value: f64): f64 {

@@ -1,8 +1,8 @@
 /** The last `period` values, which follow these fields. Like every block, it is told its period at each call. */
 @unmanaged
 export class Ring {
-  private count: i32;
-  private oldest: i32;
+  count: i32;
+  oldest: i32;
 
   static sizeBytes(period: i32): usize {
     return offsetof<Ring>() + <usize>period * 8;
@@ -34,7 +34,7 @@ export class Ring {
     return load<f64>(this.placeOf(slot < period ? slot : slot - period));
   }
 
-  @inline private placeOf(slot: i32): usize {
+  @inline placeOf(slot: i32): usize {
     return changetype<usize>(this) + offsetof<Ring>() + <usize>slot * 8;
   }
 }

@@ -5,18 +5,22 @@ import { Ring } from "./ring";
 /** The sum of the last `period` values. It is exactly 0 when they all are. */
 @unmanaged
 export class RollingSum {
-  private sum: f64;
-  private peak: f64;
-  private steps: i64;
+  sum: f64;
+  peak: f64;
+  steps: i64;
 
   static sizeBytes(period: i32): usize {
     return offsetof<RollingSum>() + Ring.sizeBytes(period);
   }
 
+  get ring(): Ring {
+    return changetype<Ring>(changetype<usize>(this) + offsetof<RollingSum>());
+  }
+
   /** Skips NaN, and returns NaN until the window is full. */
   add(value: f64, period: i32): f64 {
     if (isNaN(value)) return NaN;
-    const ring = changetype<Ring>(changetype<usize>(this) + offsetof<RollingSum>());
+    const ring = this.ring;
     const dropped = ring.push(value, period);
     if (!ring.isFull(period)) return NaN;
     this.sum += value - dropped;

@@ -3,10 +3,10 @@ import { gainAndLossOf, smoothGainAndLoss } from "../fixed/rsi";
 /** Wilder's relative strength index. */
 @unmanaged
 export class Strength {
-  private gainAndLoss: v128;
-  private bars: i64;
-  private close: f64;
-  private index: f64;
+  gainAndLoss: v128;
+  bars: i64;
+  close: f64;
+  index: f64;
 
   /** NaN until `period` changes are known. */
   add(close: f64, period: i32): f64 {

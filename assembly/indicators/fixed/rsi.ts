@@ -7,12 +7,14 @@ const PERIOD = 14;
 const MIN_DECAYED = 1e-200;
 
 /** Wilder's step for the average gain and loss. */
+// @inline
 export function smoothGainAndLoss(averages: v128, moves: v128, period: f64): v128 {
   // Flat prices decay both averages at the same rate, which keeps the RSI. The decay stops before underflow changes it.
   if (!v128.any_true(moves) && i64x2.all_true(f64x2.lt(averages, f64x2.splat(MIN_DECAYED)))) return averages;
   return f64x2.div(f64x2.add(f64x2.mul(averages, f64x2.splat(period - 1)), moves), f64x2.splat(period));
 }
 
+// @inline
 export function gainAndLossOf(change: f64): v128 {
   return f64x2.pmax(f64x2.splat(0), f64x2(change, -change));
 }

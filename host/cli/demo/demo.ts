@@ -8,6 +8,10 @@ import { NS_PER_MS } from "../../time.js";
 import { tell } from "../shared/terminal.js";
 
 const MARKET = { symbols: 12, eventsPerSecond: 200, disorderMs: 400, duplicates: 0.002 };
+const FORMULAS = {
+  indicators: "bbands(20, 2), stretch = (close - ema(20)) / atr(14)",
+  alerts: "golden = crossover(ema(12), ema(26))",
+};
 const PARTITIONS = 4;
 const BACKLOG_MS = 300_000;
 const TICK_MS = 100;
@@ -35,14 +39,19 @@ function* ticks(startMs: number): Generator<{ dueMs: number; lines: string[] }> 
 export async function demo(http: HttpSettings): Promise<void> {
   let isStopped = false;
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => (isStopped = true));
-  const settings = resolveEngineSettings({ timeframes: "1s,5s,15s", maxOutOfOrderMs: 1000, emit: "tick" });
+  const settings = resolveEngineSettings({ timeframes: "1s,5s,15s", maxOutOfOrderMs: 1000, emit: "tick", ...FORMULAS });
   const engine = await LocalEngine.start({
     settings: { ...settings, watermarkIdleTimeoutMs: IDLE_TIMEOUT_MS },
     ...{ mode: "demo", feed: "market", partitions: PARTITIONS, http },
   });
   const startMs = Date.now();
   for (const { dueMs, lines } of ticks(startMs)) {
-    if (dueMs === startMs) tell(`A synthetic market is live at ${engine.url} (Ctrl-C ends it)`);
+    if (dueMs === startMs) {
+      tell(`A synthetic market is live at ${engine.url} (Ctrl-C ends it)`);
+      tell(
+        `Its stall is staged: every ${LULL.periodMs / 1000} s one partition falls silent, to show how the page explains that`,
+      );
+    }
     if (dueMs >= startMs) await sleep(Math.max(0, dueMs - Date.now()));
     if (isStopped) break;
     for (const [partition, text] of lines.entries()) if (text) engine.write(Buffer.from(text), partition);

@@ -1,6 +1,6 @@
 // Says how one entry was read.
 import type { Definition } from "../../settings/formulas/definitions.js";
-import type { Syntax } from "../../settings/formulas/syntax.js";
+import { partsOf, type Syntax } from "../../settings/formulas/syntax.js";
 import { BAR_VALUES, FIXED_FIELDS, FUNCTIONS, KINDS } from "../../settings/formulas/vocabulary.js";
 import { rowLines } from "./listing.js";
 import { firstBarOf } from "./warm-up.js";
@@ -40,12 +40,6 @@ function meaningOf(syntax: Syntax, names: readonly (string | undefined)[]): stri
   const kind = KINDS.get(name);
   const hasSource = kind?.readsCloseByDefault && syntax.kind === "call" && syntax.args.length > kind.parameters.length;
   return hasSource ? kind.help.replace("close", "value") : (kind ?? FUNCTIONS.get(name))?.help;
-}
-
-/** Innermost first. */
-function partsOf(syntax: Syntax): Syntax[] {
-  const inner = "args" in syntax ? syntax.args : "of" in syntax ? [syntax.of] : [];
-  return [...inner.flatMap(partsOf), syntax];
 }
 
 export function explain(definition: Definition, all: readonly Definition[]): string[] {

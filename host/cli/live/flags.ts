@@ -4,7 +4,7 @@ import { KAFKA_INPUT_TABLE, OBSERVE_TABLE, RUN_TABLE } from "../../settings/serv
 import type { SettingsOf } from "../../settings/setting.js";
 import { integer, oneOf, type ValueType } from "../../settings/value-types.js";
 import { HOUR_MS } from "../../time.js";
-import { addSettingFlags, typedFlag } from "../shared/flags.js";
+import { addSettingFlags, FORMAT_HELP, printedStream, type ResultFlags, typedFlag } from "../shared/flags.js";
 
 const { historyFile, watermarkIdleTimeoutMs } = RUN_TABLE;
 const { marketHolidays, httpHost, httpPort, httpToken } = OBSERVE_TABLE;
@@ -23,8 +23,8 @@ export type LiveSettings = SettingsOf<typeof LIVE_TABLE>;
 export interface LiveFlags {
   feed?: string;
   url?: URL;
-  print?: "bars" | "signals" | "alerts" | "rejects";
-  format: "jsonl" | "csv";
+  print?: ResultFlags["print"];
+  format?: "jsonl" | "csv" | "table";
   page?: true;
   forward?: true;
   silenceTimeoutMs: number;
@@ -47,16 +47,8 @@ export function addLiveFlags(command: Command): Command {
     .argument("<symbol...>", "Such as BTCUSDT, NVDA or BTC/USD")
     .option("--feed <name>", feedHelp)
     .addOption(typedFlag("--url", socketUrl, "Another endpoint that speaks the exchange's protocol"))
-    .addOption(
-      typedFlag(
-        "--print",
-        oneOf("bars", "signals", "alerts", "rejects"),
-        "What goes to standard output (default: signals)",
-      ),
-    )
-    .addOption(
-      typedFlag("--format", oneOf("jsonl", "csv"), "Format of bars, signals and alerts").default("jsonl", "jsonl"),
-    )
+    .addOption(typedFlag("--print", printedStream, "What goes to standard output (default: signals)"))
+    .addOption(typedFlag("--format", oneOf("jsonl", "csv", "table"), FORMAT_HELP))
     .option("--page", "Also serve the live page, the status and the metrics")
     .addOption(new Option("--forward", forwardHelp).conflicts(["page", "print", "format"]))
     .addOption(typedFlag("--silence-timeout-ms", integer(2500, HOUR_MS), silenceHelp).default(15_000));

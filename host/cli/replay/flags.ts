@@ -4,7 +4,15 @@ import { RUN_TABLE } from "../../settings/service-table.js";
 import type { SettingsOf } from "../../settings/setting.js";
 import { SINK_AND_S3_TABLE } from "../../settings/sink-table.js";
 import { oneOf } from "../../settings/value-types.js";
-import { addFileFlags, addSettingFlags, type FileFlags, type ResultFlags, typedFlag } from "../shared/flags.js";
+import {
+  addFileFlags,
+  addSettingFlags,
+  type FileFlags,
+  FORMAT_HELP,
+  printedStream,
+  type ResultFlags,
+  typedFlag,
+} from "../shared/flags.js";
 
 export const REPLAY_TABLE = { ...ENGINE_TABLE, historyFile: RUN_TABLE.historyFile, ...SINK_AND_S3_TABLE };
 
@@ -20,13 +28,16 @@ export interface ReplayFlags extends FileFlags, ResultFlags {
 }
 
 export function addReplayFlags(command: Command): Command {
-  const print = oneOf("bars", "signals", "alerts", "rejects");
-  const format = oneOf("jsonl", "csv", "parquet");
+  const format = oneOf("jsonl", "csv", "parquet", "table");
   command
     .addOption(
-      typedFlag("--print", print, "What goes to standard output (default: signals, or nothing with --out or --report)"),
+      typedFlag(
+        "--print",
+        printedStream,
+        "What goes to standard output (default: signals, or nothing with --out or --report)",
+      ),
     )
-    .addOption(typedFlag("--format", format, "Format of bars, signals and alerts").default("jsonl", "jsonl"))
+    .addOption(typedFlag("--format", format, FORMAT_HELP))
     .option("--out <folder>", "Write bars, signals, alerts, rejects and a summary to files in this folder")
     .option("--report <file>", "Write a chart of the results as one HTML page")
     .option("--as-live", "Take rows in the order they come, so that those out of order can be late")

@@ -33,7 +33,7 @@ export function tellOutcome(outcome: Outcome, flags: ReplayFlags, settings: Repl
   if (idleEntry) warn(idleEntry);
   if (way === "live") tellAdvice(tallies.advise(settings.maxOutOfOrderMs), settings.maxOutOfOrderMs);
   if (flags.print === "bars" && core.counts.bars === 0 && core.counts.signals > 0) {
-    warn("ready-made bars give only signals: leave out --print bars, or resample them with --timeframes");
+    warn("ready-made bars give only signals: use --print candles, or resample them with --timeframes");
   }
   const { accepted, bars, signals } = core.counts;
   if (way === "live" && core.settings.barsFrom === "trades" && accepted > 0 && bars === 0) {

@@ -3,11 +3,12 @@ import type { ReadOptions } from "../../files/content.js";
 import { columnChoices } from "../../files/table/column-choices.js";
 import { flagName, parseValue, type Table, variableName } from "../../settings/setting.js";
 import { matching, oneOf, timeZone, trueOrFalse, type ValueType } from "../../settings/value-types.js";
+import { groupOf } from "./flag-groups.js";
 
 /** Adds a flag for each setting. They get no default here, which would hide the setting's variable. */
 export function addSettingFlags(command: Command, table: Table): Command {
-  command.optionsGroup("Settings:");
   for (const [key, setting] of Object.entries(table)) {
+    command.optionsGroup(groupOf(key));
     const flag = flagName(setting.flag ?? key);
     const help = `${setting.help} (default: ${setting.default ?? setting.otherwise ?? "off"}, env: ${variableName(key)})`;
     command.option(`${flag} <${setting.type.placeholder}>`, help);
@@ -32,10 +33,14 @@ export function typedFlag(flag: string, type: ValueType<unknown, unknown>, help:
 
 export const symbol = matching(/^\P{Cc}{1,64}$/u, "symbol", "text of 1 to 64 characters");
 
+export const printedStream = oneOf("candles", "bars", "signals", "alerts", "rejects");
+
+export const FORMAT_HELP = "Format of the results (default: jsonl, or table on a terminal)";
+
 /** Which results go where, and in which format. */
 export interface ResultFlags {
-  print?: "bars" | "signals" | "alerts" | "rejects";
-  format: "jsonl" | "csv" | "parquet";
+  print?: NonNullable<ReturnType<typeof printedStream.parse>>;
+  format?: "jsonl" | "csv" | "parquet" | "table";
   out?: string;
   report?: string;
 }
@@ -47,6 +52,7 @@ export function addFileFlags(command: Command): Command {
   const decided = "(default: decided from the file)";
   return command
     .argument("<file...>", "Files or folders: CSV, JSON or Parquet, plain, gzip or zip; - is standard input")
+    .optionsGroup("Reading files:")
     .addOption(typedFlag("--symbol", symbol, "Symbol of rows that have none (default: the file's name)"))
     .addOption(typedFlag("--tz", timeZone, "Time zone of times that name none (default: UTC)"))
     .addOption(typedFlag("--columns", columnChoices, "Which column holds what, by name or by position from 1"))

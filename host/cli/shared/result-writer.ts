@@ -18,12 +18,23 @@ import type { InputFile } from "../../files/input-file.js";
 import { type EngineSettings, hasAlerts } from "../../settings/index.js";
 import type { Report, ReportAbout } from "../../ui/report/report.js";
 import type { ResultFlags } from "./flags.js";
+import type { Table } from "./table.js";
 
-type Stream = "bars" | "signals" | "alerts" | "rejects" | "summary" | "report";
+type Stream = "candles" | "table" | "bars" | "signals" | "alerts" | "rejects" | "summary" | "report";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-function filesOf({ out, format, report }: ResultFlags, settings: EngineSettings): [Stream, string][] {
+/** A table is only ever printed. */
+function recordFormat({ format = "jsonl" }: ResultFlags) {
+  return format === "table" ? "jsonl" : format;
+}
+
+function printsTable({ format }: ResultFlags): boolean {
+  return format === "table" || (format === undefined && isatty(STANDARD_OUTPUT.fd));
+}
+
+function filesOf(flags: ResultFlags, settings: EngineSettings): [Stream, string][] {
+  const [{ out, report }, format] = [flags, recordFormat(flags)];
   const page: [Stream, string][] = report === undefined ? [] : [["report", report]];
   if (out === undefined) return page;
   const alerts: [Stream, string][] = hasAlerts(settings) ? [["alerts", join(out, `alerts.${format}`)]] : [];
@@ -37,7 +48,7 @@ function filesOf({ out, format, report }: ResultFlags, settings: EngineSettings)
   ];
 }
 
-function printedStream({ print, out, report }: ResultFlags): Stream | undefined {
+function printedStream({ print, out, report }: ResultFlags): ResultFlags["print"] {
   return print ?? (out === undefined && report === undefined ? "signals" : undefined);
 }
 
@@ -45,8 +56,8 @@ export function checkDestinations(flags: ResultFlags, settings: EngineSettings, 
   if (flags.out === "") throw new SettingError("--out must name a folder");
   if (flags.report === "") throw new SettingError("--report must name a file");
   const printed = printedStream(flags);
-  if (printed === "rejects" && flags.format !== "jsonl" && flags.out === undefined) {
-    throw new SettingError(`--print rejects gives JSON lines only: leave out --format ${flags.format}`);
+  if (printed === "rejects" && recordFormat(flags) !== "jsonl" && flags.out === undefined) {
+    throw new SettingError(`--print rejects gives JSON lines or a table only: leave out --format ${flags.format}`);
   }
   if (printed === "alerts" && !hasAlerts(settings)) {
     throw new SettingError("--print alerts needs an alert: give one with --alerts or --alerts-file");
@@ -75,6 +86,8 @@ export class ResultWriter {
   readonly #flags: ResultFlags;
   readonly #isStaged: boolean;
   readonly #destinations: Record<Stream, Destination[]> = {
+    candles: [],
+    table: [],
     bars: [],
     signals: [],
     alerts: [],
@@ -83,6 +96,7 @@ export class ResultWriter {
     report: [],
   };
   #report: Report | undefined;
+  #rejectTable: Table<DeadLetter> | undefined;
   #printed: Destination | undefined;
   readonly #parquetFiles: { finish(): void }[] = [];
 
@@ -94,7 +108,7 @@ export class ResultWriter {
 
   /** Opens the destinations. The core encodes only the streams that go somewhere. */
   async connect(core: Core): Promise<void> {
-    const { format } = this.#flags;
+    const format = recordFormat(this.#flags);
     if (this.#isStaged && filesOf(this.#flags, core.settings).length > 0)
       for (const signal of ENDING_SIGNALS) process.on(signal, this.#onSignal);
     for (const [stream, path] of filesOf(this.#flags, core.settings)) {
@@ -103,7 +117,13 @@ export class ResultWriter {
     const printed = printedStream(this.#flags);
     if (printed) {
       this.#printed = this.#isStaged ? stagedToStandardOutput() : toStandardOutput();
-      this.#destinations[printed].push(this.#printed);
+      this.#destinations[printsTable(this.#flags) ? "table" : printed].push(this.#printed);
+      if (printsTable(this.#flags)) await this.#connectTable(core, printed);
+    }
+    if (this.#destinations.candles.length > 0) {
+      const { encodeCandles } = await import("./candle-results.js");
+      const file = await encodeCandles(core, format, (bytes) => this.#write("candles", bytes));
+      if (file) this.#parquetFiles.push(file);
     }
     if (this.#flags.report !== undefined) {
       const report = new (await import("../../ui/report/report.js")).Report();
@@ -124,6 +144,7 @@ export class ResultWriter {
   }
 
   reject(letter: DeadLetter): void {
+    if (this.#rejectTable) this.#write("table", Buffer.from(this.#rejectTable.lines([letter])));
     if (this.#destinations.rejects.length > 0) this.#writeLine("rejects", JSON.stringify(letter));
   }
 
@@ -142,6 +163,12 @@ export class ResultWriter {
     for (const signal of ENDING_SIGNALS) process.off(signal, this.#onSignal);
     for (const destinations of Object.values(this.#destinations))
       for (const destination of destinations.splice(0)) destination.close();
+  }
+
+  async #connectTable(core: Core, stream: NonNullable<ResultFlags["print"]>): Promise<void> {
+    const { printTable, rejectTable } = await import("./table-results.js");
+    if (stream === "rejects") this.#rejectTable = rejectTable();
+    else printTable(core, stream, (text) => this.#write("table", Buffer.from(text)));
   }
 
   /** Removes the staged files, and then lets the signal end the process, as the shell expects. */

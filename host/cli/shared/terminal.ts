@@ -1,9 +1,12 @@
 // Messages for the user. They go to standard error, which leaves standard output to the records.
 
-/** Writes one line. Control characters are escaped, so that a file's content cannot control the terminal. */
+/** So that a file's content cannot control the terminal. */
+export function withoutControls(text: string): string {
+  return text.replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
 export function tell(line: string): void {
-  const escaped = line.replace(/\p{Cc}/gu, (char) => `\\x${char.charCodeAt(0).toString(16).padStart(2, "0")}`);
-  process.stderr.write(`${escaped}\n`);
+  process.stderr.write(`${withoutControls(line)}\n`);
 }
 
 export function warn(message: string): void {

@@ -1,4 +1,5 @@
 // From the settings' lists to a program for each of a symbol's series.
+
 import { isActivity, timeframeName } from "../timeframes.js";
 import {
   type Definition,
@@ -10,6 +11,7 @@ import {
   wholeOf,
 } from "./definitions.js";
 import { ABSENT, Graph, runsOn, type SeriesKind } from "./graph.js";
+import { outputKeys } from "./lists.js";
 import { Mistake } from "./mistake.js";
 import { type Instruction, type Linker, Program } from "./program.js";
 
@@ -17,6 +19,8 @@ export interface Compiled {
   definitions: readonly Definition[];
   /** In the order of their columns. */
   indicatorKeys: readonly string[];
+  /** The key for each other spelling of one. */
+  aliases: ReadonlyMap<string, string>;
   alertNames: readonly string[];
   /** For the configured timeframes, then for input bars. */
   programs: (readonly Instruction[])[];
@@ -29,6 +33,15 @@ function seriesOf({ timeframes, inputBarSize }: FormulaSettings): SeriesKind[] {
     (each): SeriesKind => ({ name: timeframeName(each), cut: isActivity(each) ? "activity" : "timed" }),
   );
   return [...configured, { name: timeframeName(inputBarSize), cut: "input" }];
+}
+
+function aliasesOf(definitions: readonly Definition[], indicatorKeys: readonly string[]): Map<string, string> {
+  const pairs = definitions.flatMap(({ isAlert, spellings, formula, keys }) =>
+    (isAlert ? [] : spellings).flatMap((spelling) =>
+      outputKeys(spelling, formula.outputs).map((alias, output) => [alias, keys[output] ?? ""] as const),
+    ),
+  );
+  return new Map(pairs.filter(([alias]) => !indicatorKeys.includes(alias)));
 }
 
 /** Throws a `SettingError` that marks the first mistake. */
@@ -76,6 +89,7 @@ export function compile(settings: FormulaSettings, nameOf?: NameOf): Compiled {
   return {
     definitions,
     indicatorKeys,
+    aliases: aliasesOf(definitions, indicatorKeys),
     alertNames,
     programs: programs.map(({ instructions }) => instructions),
     scratch,

@@ -5,7 +5,7 @@ import { type Timeframe, timeframeName } from "../timeframes.js";
 import { checkFormula, checkSingle, type Scope } from "./check.js";
 import { above, type Formula } from "./formula.js";
 import { MAX_KEY_CHARS } from "./limits.js";
-import { type Entry, outputKeys, placeOf, textOf } from "./lists.js";
+import { type Entry, outputKeys, placeOf, spellingsOf, textOf } from "./lists.js";
 import { Mistake, marked, type Span } from "./mistake.js";
 import { type EntrySyntax, parseEntry } from "./syntax.js";
 import { tokenize, WORD_OPERATORS } from "./tokens.js";
@@ -28,6 +28,8 @@ interface Draft extends EntrySyntax {
   /** The setting or the file that holds it. */
   place: string;
   isAlert: boolean;
+  /** Without a name, the ways in which it was written. */
+  spellings: string[];
   /** Its name in lower case. */
   lookup: string | undefined;
 }
@@ -53,7 +55,7 @@ function draftsOf(settings: FormulaSettings, nameOf: NameOf): Draft[] {
     (settings[key] ?? []).map((entry) => {
       const syntax = parseEntry(textOf(entry));
       const about = { text: textOf(entry), place: placeOf(entry) ?? nameOf(key), isAlert: key.startsWith("alerts") };
-      return { ...syntax, ...about, lookup: syntax.name?.text.toLowerCase() };
+      return { ...syntax, ...about, spellings: spellingsOf(entry), lookup: syntax.name?.text.toLowerCase() };
     }),
   );
 }

@@ -23,11 +23,17 @@ export interface Indicator {
 /** Any other entry is kept as its text, with its name. */
 export type Entry = Indicator | { text: string };
 
-type WrittenList = string | readonly string[] | Readonly<Record<string, string>>;
+export type WrittenList = string | readonly string[] | Readonly<Record<string, string>>;
 
 const MAX_FILE_MIB = 1;
-/** It stays out of the settings, which are stored and compared. */
+/** These stay out of the settings, which are stored and compared. */
 const places = new WeakMap<Entry, string>();
+const spellings = new WeakMap<Entry, string[]>();
+
+/** How the entry was written, each time that it was. */
+export function spellingsOf(entry: Entry): string[] {
+  return spellings.get(entry) ?? [];
+}
 
 export function textOf(entry: Entry): string {
   return "text" in entry ? entry.text : entry.key;
@@ -92,7 +98,10 @@ function split(list: string): { text: string; line: number }[] {
 
 function readEntry(text: string, line?: number): Entry {
   try {
-    return asIndicator(parseEntry(text)) ?? { text };
+    const syntax = parseEntry(text);
+    const entry = asIndicator(syntax) ?? { text };
+    if (syntax.name === undefined) spellings.set(entry, [text, syntax.compactText]);
+    return entry;
   } catch (error) {
     throw error instanceof Mistake ? new ContentError(marked(text, error), line) : error;
   }
@@ -107,7 +116,13 @@ function checkLength(list: string): string {
 }
 
 function withoutRepeats(entries: Entry[]): Entry[] {
-  return [...new Map(entries.map((entry) => [textOf(entry), entry])).values()];
+  const firsts = new Map<string, Entry>();
+  for (const entry of entries) {
+    const first = firsts.get(textOf(entry));
+    if (first) spellings.get(first)?.push(...spellingsOf(entry));
+    else firsts.set(textOf(entry), entry);
+  }
+  return [...firsts.values()];
 }
 
 function readList(written: unknown): Entry[] | undefined {

@@ -236,3 +236,9 @@ export function tooDeep(span: Span): Mistake {
 export function parseEntry(text: string): EntrySyntax {
   return new Parser(text).entry();
 }
+
+/** Innermost first, and the formula itself last. */
+export function partsOf(syntax: Syntax): Syntax[] {
+  const inner = "args" in syntax ? syntax.args : "of" in syntax ? [syntax.of] : [];
+  return [...inner.flatMap(partsOf), syntax];
+}

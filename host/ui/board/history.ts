@@ -1,13 +1,16 @@
-import { FIELDS, firstFrom } from "../shared/columns.js";
+import type { PointShape } from "../drawn.js";
+import { firstFrom } from "../shared/columns.js";
 import { type Mark, Marks } from "../shared/marks.js";
 import type { KeptRow } from "./kept-row.js";
 
 export const HISTORY_BARS = 300;
-const WIDTH = FIELDS.length;
 
 /** The latest points of one series, in time order, in a ring. */
 export class History {
-  readonly #cells = new Float64Array(HISTORY_BARS * WIDTH);
+  /** Known from the first point on. */
+  shape: PointShape | undefined;
+  #width = 0;
+  #cells = new Float64Array(0);
   #marks: Marks | undefined;
   #oldest = 0;
   #bars = 0;
@@ -16,6 +19,11 @@ export class History {
 
   /** Adds a point, or replaces the one with its start. */
   put(row: KeptRow): void {
+    if (this.shape === undefined) {
+      this.shape = row.point;
+      this.#width = row.point.fields.length;
+      this.#cells = new Float64Array(HISTORY_BARS * this.#width);
+    }
     const { startMs } = row;
     const index = startMs > this.#latestMs ? this.#append(startMs) : this.#findOrInsert(startMs);
     if (index >= 0) row.writePoint(this.#cells, this.#at(index));
@@ -34,12 +42,12 @@ export class History {
 
   get points(): number[][] {
     return Array.from({ length: this.#bars }, (_, bar) => [
-      ...this.#cells.subarray(this.#at(bar), this.#at(bar) + WIDTH),
+      ...this.#cells.subarray(this.#at(bar), this.#at(bar) + this.#width),
     ]);
   }
 
   #at(index: number): number {
-    return ((this.#oldest + index) % HISTORY_BARS) * WIDTH;
+    return ((this.#oldest + index) % HISTORY_BARS) * this.#width;
   }
 
   #append(startMs: number): number {
@@ -57,7 +65,7 @@ export class History {
     const index = this.#bars === HISTORY_BARS ? found - 1 : found;
     if (index < 0) return index;
     for (let bar = this.#append(this.#latestMs); bar > index; bar--) {
-      cells.copyWithin(this.#at(bar), this.#at(bar - 1), this.#at(bar - 1) + WIDTH);
+      cells.copyWithin(this.#at(bar), this.#at(bar - 1), this.#at(bar - 1) + this.#width);
     }
     return index;
   }

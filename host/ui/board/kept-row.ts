@@ -4,15 +4,12 @@ import type { Bar, Signal } from "../../engine/records.js";
 import { type ResultRows, timeframeOf } from "../../engine/result-rows.js";
 import type { TimeframeFacts } from "../../settings/timeframes.js";
 import { chartTimeMs } from "../chart-time.js";
-import { FIELDS, type Field } from "../shared/columns.js";
+import { type PointShape, pointShapeOf } from "../drawn.js";
 
-const POINT_COLUMNS = FIELDS.map(
-  (field) => Column[(field.charAt(0).toUpperCase() + field.slice(1)) as Capitalize<Field>],
-);
 const records = new RecordBuilder();
 
 /** What all results of one engine share. */
-export type RowShape = Pick<ResultRows, "indicatorKeys" | "timeframes" | "labels">;
+export type RowShape = Pick<ResultRows, "indicatorKeys" | "definitions" | "timeframes" | "labels">;
 
 export function widthOf({ indicatorKeys }: RowShape): number {
   return Column.Indicators + indicatorKeys.length;
@@ -20,6 +17,7 @@ export function widthOf({ indicatorKeys }: RowShape): number {
 
 /** One result outside the core, as numbers. Its records are built only when they are asked for. */
 export class KeptRow {
+  readonly point: PointShape;
   readonly #shape: RowShape;
   readonly #cells: Float64Array;
   symbol = "";
@@ -28,6 +26,7 @@ export class KeptRow {
   at = 0;
 
   constructor(shape: RowShape, cells: Float64Array = new Float64Array(widthOf(shape))) {
+    this.point = pointShapeOf(shape);
     this.#shape = shape;
     this.#cells = cells;
   }
@@ -57,11 +56,11 @@ export class KeptRow {
     return into;
   }
 
-  /** Writes a value for each of `FIELDS`. */
+  /** Writes a value for each of its point's fields. */
   writePoint(cells: Float64Array | number[], at: number): void {
+    const { columns } = this.point;
     cells[at] = this.startMs;
-    for (let field = 1; field < POINT_COLUMNS.length; field++)
-      cells[at + field] = this.value(POINT_COLUMNS[field] ?? 0);
+    for (let field = 1; field < columns.length; field++) cells[at + field] = this.value(columns[field] ?? 0);
   }
 
   bar(): Bar {

@@ -6,7 +6,7 @@ import { History } from "./history.js";
 import type { KeptRow } from "./kept-row.js";
 import { copyRows, moveTo, type StagedAlert, type StagedRows } from "./staged-rows.js";
 
-/** A series takes under 1 KB, and a history 41 KB. A series is kept for a week, so that it survives a long weekend. */
+/** A series takes under 1 KB, and a history 41 to 99 KB. A series is kept for a week, so that it survives a long weekend. */
 const LIMITS = { series: 100_000, histories: 1000, historyAgeMs: DAY_MS, seriesAgeMs: 7 * DAY_MS };
 const SWEEPS_PER_AGE = 16;
 /** Final rows need no limit here: the engine reads no input while too many of them wait for a commit. */

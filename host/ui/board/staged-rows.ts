@@ -39,7 +39,8 @@ function copyAlert(alerts: AlertRows, row: number): StagedAlert {
 }
 
 export function copyRows(rows: ResultRows, wantsPreviews: boolean): StagedRows {
-  const shape = { indicatorKeys: rows.indicatorKeys, timeframes: rows.timeframes, labels: rows.labels };
+  const { indicatorKeys, definitions, timeframes, labels } = rows;
+  const shape = { indicatorKeys, definitions, timeframes, labels };
   const width = widthOf(shape);
   const cells = new Float64Array(rows.length * width);
   const copy: StagedRows = { row: new KeptRow(shape, cells), width, symbols: [], sources: [], alerts: [] };

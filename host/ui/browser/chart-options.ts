@@ -1,6 +1,7 @@
 import { type ChartOptions, CrosshairMode, type DeepPartial, TickMarkType, type Time } from "lightweight-charts";
 import { utcText } from "../shared/format.js";
 import { colour } from "./theme.js";
+import { zoneName } from "./zone.js";
 
 /** Seconds as a double do not hold their milliseconds exactly. */
 function timeText(time: Time): string {
@@ -21,7 +22,7 @@ export const CHART_OPTIONS: DeepPartial<ChartOptions> = {
   layout: { attributionLogo: false, fontSize: 11 },
   crosshair: { mode: CrosshairMode.Normal },
   rightPriceScale: { entireTextOnly: true },
-  localization: { locale: "en-US", timeFormatter: (time: Time) => `${timeText(time)} UTC` },
+  localization: { locale: "en-US", timeFormatter: (time: Time) => `${timeText(time)} ${zoneName()}` },
   // A vertical swipe scrolls the page.
   handleScroll: { vertTouchDrag: false },
   timeScale: {

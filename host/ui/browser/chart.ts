@@ -1,60 +1,79 @@
-// Candles with volume and overlays, and panes for RSI and MACD. It knows nothing of the page around it.
+// Candles with volume, overlays and alerts, and panes below them. It knows nothing of the page around it.
 
-import { createChart, type IChartApi } from "lightweight-charts";
-import { byField, type Columns, copyOf, FIELDS, firstFrom, type Point } from "../shared/columns.js";
-import { decimalsOf, priceDecimalsOf } from "../shared/format.js";
-import { type Mark, Marks } from "../shared/marks.js";
+import { createChart, type IChartApi, type UTCTimestamp } from "lightweight-charts";
+import { byField, type Columns, type Drawn, firstFrom, type Point } from "../shared/columns.js";
+import type { Mark } from "../shared/marks.js";
+import { ChartData } from "./chart-data.js";
 import { CHART_OPTIONS, themeOptions } from "./chart-options.js";
 import { element } from "./dom.js";
 import { Legend } from "./legend.js";
-import { Plots, timeOf } from "./plots.js";
+import { panesOf } from "./panes.js";
+import { type Marker, Plots } from "./plots.js";
 import { onThemeChange } from "./theme.js";
+import { onZoneChange } from "./zone.js";
 
 /** The library needs seconds to draw a day of 1 s bars, so it gets the latest first and more as they come into view. */
 const FIRST_LOADED_BARS = 2000;
 const BAR_WIDTH_PX = 7;
 const MARGIN_BARS = 3;
-/** With less room for each alert in view, their names would cover one another. The legend always has them. */
-const NAMED_MARK_PX = 60;
+/** An alert that is nearer to the last one with a name gets none, which would cover it. The legend always has them. */
+const NAMED_MARK_PX = 90;
+const MARK_CHARS = 14;
+/** While a live series is this short, each bar may change what its decimals should be. */
+const YOUNG_BARS = 100;
+
+function markText([name = "", ...others]: readonly string[]): string {
+  return `${name.length > MARK_CHARS ? `${name.slice(0, MARK_CHARS)}…` : name}${others.length > 0 ? ` +${others.length}` : ""}`;
+}
 
 export class Chart {
   readonly #chart: IChartApi;
   readonly #plots: Plots;
-  readonly #legend: Legend;
   readonly #canvas = element("div", "canvas");
-  #columns = byField<number[]>(() => []);
-  #marks = new Marks();
+  #legend: Legend | undefined;
+  #drawn: readonly Drawn[] = [];
+  #panes = panesOf([]);
+  #data = new ChartData(byField(() => []));
   #firstLoaded = 0;
-  #decimals = 2;
   /** The bar under the crosshair. */
   #cursor: number | undefined;
 
   constructor(container: HTMLElement) {
-    this.#legend = new Legend((field, visible) => this.#plots.series.get(field)?.applyOptions({ visible }));
-    container.append(...this.#legend.boxes, this.#canvas);
+    container.append(this.#canvas);
     this.#chart = createChart(this.#canvas, CHART_OPTIONS);
     this.#plots = new Plots(this.#chart);
-    this.#applyTheme();
-    onThemeChange(() => this.#applyTheme());
+    this.#arrange();
+    onThemeChange(() => this.#redraw());
+    onZoneChange(() => {
+      const { from, to } = this.#range;
+      this.#data.placeFrom(0);
+      this.#redraw();
+      this.#showRange(from, to);
+    });
     this.#chart.subscribeCrosshairMove(({ time }) => {
-      const timeAt = (index: number) => timeOf(this.#columns.startMs[index]);
+      const timeAt = (index: number) => this.#data.times[index];
       this.#setCursor(time === undefined ? undefined : firstFrom(Number(time), this.#length, timeAt));
     });
     this.#chart.timeScale().subscribeVisibleLogicalRangeChange(() =>
       requestAnimationFrame(() => {
         this.#loadFrom(this.#range.from);
-        if (this.#marks.size > 0) this.#drawMarks();
+        if (this.#data.marks.size > 0) this.#drawMarks();
       }),
     );
-    requestAnimationFrame(() => this.#pinLegend());
+  }
+
+  /** Says which of the chosen indicators the series have. The user's switches stay unless that changes. */
+  setDrawn(drawn: readonly Drawn[]): void {
+    if (JSON.stringify(drawn) === JSON.stringify(this.#drawn)) return;
+    this.#drawn = drawn;
+    this.#panes = panesOf(drawn);
+    this.#arrange();
   }
 
   /** Replaces all bars, and shows the latest. */
   setSeries(columns: Columns, marks: readonly Mark[] = []): void {
-    this.#marks = new Marks(marks);
-    this.#columns = byField((field) => copyOf(columns[field]));
-    this.#decimals = priceDecimalsOf(columns);
-    this.#plots.setDecimals(this.#decimals);
+    this.#data = new ChartData(columns, marks);
+    this.#chooseDecimals();
     this.#chart.clearCrosshairPosition();
     this.#load(this.#length - FIRST_LOADED_BARS);
     this.showLatest();
@@ -64,25 +83,20 @@ export class Chart {
 
   /** Adds a bar, or replaces the one with its start. The caller bounds the history, through `setSeries`. */
   update(point: Point): void {
-    const { startMs } = this.#columns;
-    const index = firstFrom(point.startMs, this.#length, (each) => startMs[each]);
-    const replaced = startMs[index] === point.startMs ? 1 : 0;
-    for (const field of FIELDS) this.#columns[field].splice(index, replaced, point[field]);
-    const decimals = decimalsOf(point.close, this.#decimals);
-    if (decimals !== this.#decimals) this.#plots.setDecimals(decimals);
-    this.#decimals = decimals;
+    const index = this.#data.put(point);
+    if (this.#length < YOUNG_BARS) this.#chooseDecimals();
     if (index < this.#length - 1) this.#load(this.#firstLoaded);
-    else this.#plots.drawLast(this.#columns);
+    else this.#plots.drawLast(this.#data.columns, this.#data.times);
     this.#setCursor(this.#cursor);
   }
 
   get marks(): Mark[] {
-    return this.#marks.all;
+    return this.#data.marks.all;
   }
 
   /** Adds an alert to a bar, or takes it back. */
   mark(startMs: number, name: string, isActive: boolean): void {
-    this.#marks.set(startMs, name, isActive);
+    this.#data.marks.set(startMs, name, isActive);
     this.#drawMarks();
     this.#setCursor(this.#cursor);
   }
@@ -102,11 +116,14 @@ export class Chart {
     const { from, to } = this.#range;
     const shift = Math.min(0, index - 1 - from) + Math.max(0, index + 1 - to);
     if (shift !== 0) this.#showRange(from + shift, to + shift);
-    const { startMs, close } = this.#columns;
     // The library moves its view in the next frame, and keeps a crosshair inside the view that it has.
     requestAnimationFrame(() => {
       if (this.#length === 0) return;
-      this.#chart.setCrosshairPosition(close[index] ?? 0, timeOf(startMs[index]), this.#plots.candles);
+      this.#chart.setCrosshairPosition(
+        this.#data.columns.close[index] ?? 0,
+        this.#data.times[index] as UTCTimestamp,
+        this.#plots.candles,
+      );
       this.#setCursor(index);
     });
     this.#setCursor(index);
@@ -120,7 +137,7 @@ export class Chart {
   }
 
   get #length(): number {
-    return this.#columns.startMs.length;
+    return this.#data.length;
   }
 
   /** What is in view, as indexes into the columns. */
@@ -141,37 +158,64 @@ export class Chart {
 
   #load(first: number): void {
     this.#firstLoaded = Math.max(0, first);
-    this.#plots.draw(this.#columns, this.#firstLoaded);
+    this.#plots.draw(this.#data.columns, this.#data.times, this.#firstLoaded);
   }
 
   /** The library would put a mark whose bar it lacks on the nearest one, so it gets only those in view. */
   #drawMarks(): void {
     const { from, to } = this.#range;
-    const { startMs } = this.#columns;
-    const firstMs = startMs[Math.max(this.#firstLoaded, Math.floor(from))] ?? Number.NaN;
-    const lastMs = startMs[Math.min(this.#length - 1, Math.ceil(to))] ?? Number.NaN;
-    const shown = this.marks.filter(([timeMs]) => timeMs >= firstMs && timeMs <= lastMs);
-    this.#plots.drawMarks(shown, shown.length * NAMED_MARK_PX <= this.#canvas.clientWidth);
+    const namedEveryBars = ((to - from) * NAMED_MARK_PX) / this.#canvas.clientWidth;
+    let lastNamed = Number.NEGATIVE_INFINITY;
+    const markers = this.marks.flatMap(([startMs, names]): Marker[] => {
+      const index = this.#data.indexOf(startMs);
+      const isShown = index >= Math.max(this.#firstLoaded, from - 1) && index <= to + 1;
+      if (!isShown || this.#data.columns.startMs[index] !== startMs) return [];
+      if (index - lastNamed >= namedEveryBars) lastNamed = index;
+      return [[this.#data.times[index] as UTCTimestamp, lastNamed === index ? markText(names) : ""]];
+    });
+    this.#plots.drawMarkers(markers);
   }
 
   #setCursor(index: number | undefined): void {
     this.#cursor = index;
-    const shown = index ?? this.#length - 1;
-    const point = byField((field) => this.#columns[field][shown] ?? Number.NaN);
-    this.#legend.show(point, this.#decimals, this.#marks.at(point.startMs));
+    const { marks, decimalsOf } = this.#data;
+    const point = this.#data.pointAt(index ?? this.#length - 1);
+    this.#legend?.show(point, decimalsOf, marks.at(point.startMs));
   }
 
-  #applyTheme(): void {
+  #chooseDecimals(): void {
+    this.#data.chooseDecimals(this.#drawn);
+    this.#plots.setDecimals(this.#data.decimalsOf);
+  }
+
+  #redraw(): void {
     this.#chart.applyOptions(themeOptions());
     this.#plots.applyTheme();
-    this.#plots.draw(this.#columns, this.#firstLoaded, ["volume", "macdHist"]);
+    this.#plots.setDecimals(this.#data.decimalsOf);
+    this.#load(this.#firstLoaded);
     this.#drawMarks();
+    this.#setCursor(this.#cursor);
+  }
+
+  #arrange(): void {
+    const switchesIn = (legend: Legend | undefined): Element[] => [
+      ...(legend?.boxes[0]?.querySelectorAll("button") ?? []),
+    ];
+    const focused = switchesIn(this.#legend).indexOf(document.activeElement as Element);
+    for (const box of this.#legend?.boxes ?? []) box.remove();
+    const legend = new Legend(this.#panes, () => this.#arrange());
+    this.#legend = legend;
+    this.#canvas.before(...legend.boxes);
+    (switchesIn(legend)[focused] as HTMLElement | undefined)?.focus();
+    this.#plots.arrange(this.#panes.filter(({ isOn }) => isOn));
+    this.#redraw();
+    requestAnimationFrame(() => this.#pinLegend());
   }
 
   /** Keeps each lower legend at the top of its pane, which the user can resize. */
   #pinLegend(): void {
     for (const [index, pane] of this.#chart.panes().entries()) {
-      const [row, box] = [pane.getHTMLElement(), this.#legend.boxes[index]];
+      const [row, box] = [pane.getHTMLElement(), this.#legend?.boxes[index]];
       if (index > 0 && row && box) row.children[1]?.append(box);
     }
   }

@@ -1,79 +1,73 @@
-// The values of one bar, written over the panes. Pressing an overlay's name hides or shows it.
-import type { Field, Point } from "../shared/columns.js";
-import { fixed, grouped, utcText } from "../shared/format.js";
+// The values of one bar, written over the panes. Pressing the name of an overlay or a pane hides or shows it.
+import type { Point } from "../shared/columns.js";
+import { fixed, grouped } from "../shared/format.js";
 import { button, element } from "./dom.js";
-import { Pane } from "./plots.js";
+import type { Group, Pane } from "./panes.js";
+import { localText, zoneName } from "./zone.js";
 
-interface Group {
-  pane: Pane;
-  name: string;
-  tint?: string;
-  fields: Field[];
-}
+const BAR: Readonly<Record<string, string>> = { open: "O", high: "H", low: "L", close: "C", volume: "Vol" };
 
-const BAR: Partial<Record<Field, string>> = { open: "O", high: "H", low: "L", close: "C", volume: "Vol" };
-
-const GROUPS: Group[] = [
-  { pane: Pane.Price, name: "EMA 12", tint: "fast", fields: ["ema12"] },
-  { pane: Pane.Price, name: "EMA 26", tint: "slow", fields: ["ema26"] },
-  { pane: Pane.Price, name: "Bollinger", tint: "boll", fields: ["bollLower", "bollMid", "bollUpper"] },
-  { pane: Pane.Price, name: "VWAP session", tint: "vwap", fields: ["vwapSession"] },
-  { pane: Pane.Price, name: "VWAP rolling", tint: "vwap", fields: ["vwapWindow"] },
-  { pane: Pane.Rsi, name: "RSI 14", tint: "rsi", fields: ["rsi14"] },
-  { pane: Pane.Macd, name: "MACD", tint: "fast", fields: ["macd"] },
-  { pane: Pane.Macd, name: "Signal", tint: "slow", fields: ["macdSignal"] },
-  { pane: Pane.Macd, name: "Hist", fields: ["macdHist"] },
-];
-
-function valueText(field: Field, value: number, priceDecimals: number): string {
+function valueText(field: string, value: number, decimals: number): string {
   if (Number.isNaN(value)) return "–";
-  if (field === "startMs") return `${utcText(value)} UTC`;
+  if (field === "startMs") return `${localText(value)} ${zoneName()}`;
   if (field === "volume") return grouped(value);
   if (field === "rsi14") return fixed(value, 2);
-  if (!(field in BAR)) return fixed(value, priceDecimals + 2);
+  if (!Object.hasOwn(BAR, field)) return fixed(value, decimals + 1);
   // The bar's own prices are never rounded.
-  const rounded = fixed(value, priceDecimals);
+  const rounded = fixed(value, decimals);
   return Number(rounded) === value ? rounded : grouped(value).replaceAll(",", "");
 }
 
 export class Legend {
-  /** One for each pane. */
-  readonly boxes = [element("div", "legend price"), element("div", "legend"), element("div", "legend")];
-  readonly #values = new Map<Field, HTMLElement>();
+  /** One for each pane that is on. */
+  readonly boxes: HTMLElement[];
+  readonly #values = new Map<string, HTMLElement>();
   readonly #bar = element("div", "bar");
   readonly #alerts = element("span", "group alerts");
+  readonly #onSwitch: () => void;
 
-  constructor(setVisible: (field: Field, visible: boolean) => void) {
+  constructor(panes: readonly Pane[], onSwitch: () => void) {
+    this.#onSwitch = onSwitch;
     this.#bar.append(this.#value("startMs"));
-    for (const [field, name] of Object.entries(BAR)) {
-      this.#bar.append(element("span", "group", name, this.#value(field as Field)));
-    }
+    for (const [field, name] of Object.entries(BAR))
+      this.#bar.append(element("span", "group", name, this.#value(field)));
     this.#bar.append(this.#alerts);
-    this.boxes[Pane.Price]?.append(this.#bar);
-    for (const { pane, name, tint = "", fields } of GROUPS) {
-      const toggle = button(name, () => {
-        const visible = toggle.ariaPressed === "false";
-        toggle.ariaPressed = String(visible);
-        for (const field of fields) setVisible(field, visible);
-      });
-      toggle.ariaPressed = "true";
-      const values = fields.map((field) => this.#value(field));
-      this.boxes[pane]?.append(element("span", `group ${tint}`, pane === Pane.Price ? toggle : name, ...values));
-    }
+    const [price, ...below] = panes;
+    const overlays = (price?.groups ?? []).map((group) => this.#group(group, this.#switch(group)));
+    const switches = element("span", "group switches", "Panes:", ...below.map((pane) => this.#switch(pane)));
+    this.boxes = [
+      element("div", "legend price", this.#bar, ...overlays, switches),
+      ...below.flatMap(({ isOn, groups }) =>
+        isOn ? element("div", "legend", ...groups.map((group) => this.#group(group, group.name))) : [],
+      ),
+    ];
   }
 
-  show(point: Point | undefined, priceDecimals: number, alerts: readonly string[]): void {
+  show(point: Point, decimalsOf: (field: string) => number, alerts: readonly string[]): void {
     this.#alerts.textContent = alerts.length > 0 ? `▼ ${alerts.join(", ")}` : "";
-    this.#bar.classList.toggle("falling", point !== undefined && point.close < point.open);
+    this.#bar.classList.toggle("falling", point.close < point.open);
     for (const [field, place] of this.#values) {
-      const value = point?.[field] ?? Number.NaN;
-      place.textContent = valueText(field, value, priceDecimals);
+      const value = point[field] ?? Number.NaN;
+      place.textContent = valueText(field, value, decimalsOf(field));
       place.title = Number.isNaN(value) ? "" : String(value);
     }
   }
 
-  #value(field: Field): HTMLElement {
-    const place = element("span", "value");
+  #group({ lines, isOn }: Group, name: HTMLElement | string): HTMLElement {
+    return element("span", "group", name, ...(isOn ? lines : []).map(({ field, tint }) => this.#value(field, tint)));
+  }
+
+  #switch(part: Group | Pane): HTMLElement {
+    const toggle = button(part.name, () => {
+      part.isOn = !part.isOn;
+      this.#onSwitch();
+    });
+    toggle.ariaPressed = String(part.isOn);
+    return toggle;
+  }
+
+  #value(field: string, tint = ""): HTMLElement {
+    const place = element("span", `value ${tint}`);
     place.dataset.field = field;
     this.#values.set(field, place);
     return place;

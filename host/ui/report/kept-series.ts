@@ -1,20 +1,22 @@
 import { deflateSync } from "node:zlib";
 import type { TimeframeFacts } from "../../settings/timeframes.js";
-import { FIELDS, firstFrom } from "../shared/columns.js";
+import { firstFrom } from "../shared/columns.js";
 import { Marks } from "../shared/marks.js";
 import type { SeriesEntry } from "../shared/page-data.js";
 
-const WIDTH = FIELDS.length;
 const GROWTH = 1.5;
 
-/** The bars of one symbol and timeframe, in time order. A row holds a value for each of `FIELDS`, the start first. */
+/** The bars of one symbol and timeframe, in time order. A row holds `width` values, the start first. */
 export class KeptSeries {
   readonly entry: SeriesEntry;
   readonly facts: TimeframeFacts;
   readonly marks = new Marks();
-  #cells = new Float64Array(4 * WIDTH);
+  readonly #width: number;
+  #cells: Float64Array;
 
-  constructor(symbol: string, facts: TimeframeFacts, isInputBar: boolean) {
+  constructor(symbol: string, facts: TimeframeFacts, isInputBar: boolean, width: number) {
+    this.#width = width;
+    this.#cells = new Float64Array(4 * width);
     this.facts = facts;
     this.entry = { symbol, timeframe: facts.name, isInputBar, bars: 0, omittedBars: 0 };
   }
@@ -31,11 +33,11 @@ export class KeptSeries {
       return 0;
     }
     if (isNew) {
-      if (entry.bars * WIDTH === this.#cells.length) this.#reallocate(0);
-      if (!isLatest) this.#cells.copyWithin((index + 1) * WIDTH, index * WIDTH, entry.bars * WIDTH);
+      if (entry.bars * this.#width === this.#cells.length) this.#reallocate(0);
+      if (!isLatest) this.#cells.copyWithin((index + 1) * this.#width, index * this.#width, entry.bars * this.#width);
       entry.bars++;
     }
-    this.#cells.set(row, index * WIDTH);
+    this.#cells.set(row, index * this.#width);
     return isNew ? 1 : 0;
   }
 
@@ -46,13 +48,17 @@ export class KeptSeries {
     this.marks.dropBefore(this.#startMs(0) ?? 0);
   }
 
-  /** Encodes the series as `PageData` describes. */
-  encode(): string {
+  row(index: number): Float64Array {
+    return this.#cells.subarray(index * this.#width, (index + 1) * this.#width);
+  }
+
+  /** Encodes the first fields as `PageData` describes. */
+  encode(fields: number): string {
     const { bars } = this.entry;
-    const columns = new Float64Array(bars * WIDTH);
+    const columns = new Float64Array(bars * fields);
     for (let row = 0; row < bars; row++) {
-      for (let field = 0; field < WIDTH; field++) {
-        columns[field * bars + row] = this.#cells[row * WIDTH + field] ?? Number.NaN;
+      for (let field = 0; field < fields; field++) {
+        columns[field * bars + row] = this.#cells[row * this.#width + field] ?? Number.NaN;
       }
     }
     // Most bits of a double are random, so a higher level compresses little better.
@@ -60,13 +66,13 @@ export class KeptSeries {
   }
 
   #startMs(index: number): number | undefined {
-    return index < 0 ? undefined : this.#cells[index * WIDTH];
+    return index < 0 ? undefined : this.#cells[index * this.#width];
   }
 
   #reallocate(firstRow: number): void {
     const { bars } = this.entry;
-    const kept = this.#cells.subarray(firstRow * WIDTH, (firstRow + bars) * WIDTH);
-    this.#cells = new Float64Array(Math.ceil(bars * GROWTH) * WIDTH);
+    const kept = this.#cells.subarray(firstRow * this.#width, (firstRow + bars) * this.#width);
+    this.#cells = new Float64Array(Math.ceil(bars * GROWTH) * this.#width);
     this.#cells.set(kept);
   }
 }

@@ -3,13 +3,15 @@
 import { Column, ResultFlag } from "../../../assembly/layout.js";
 import type { Counts } from "../../engine/records.js";
 import type { AlertRows, ResultRows } from "../../engine/result-rows.js";
-import { compareTimeframes } from "../../settings/timeframes.js";
+import { compareTimeframes, isActivity } from "../../settings/timeframes.js";
 import { chartTimeMs } from "../chart-time.js";
+import { MAX_DRAWN_OUTPUTS, pointShapeOf } from "../drawn.js";
 import { page } from "../generated/report-page.js";
-import { FIELDS, type Field } from "../shared/columns.js";
+import { FIELDS } from "../shared/columns.js";
 import { grouped } from "../shared/format.js";
-import type { PageData } from "../shared/page-data.js";
+import { type PageData, SUITED_BARS } from "../shared/page-data.js";
 import { KeptSeries } from "./kept-series.js";
+import { overviewOf } from "./overview.js";
 
 export interface ReportAbout {
   counts: Counts;
@@ -18,36 +20,21 @@ export interface ReportAbout {
   rejects: { reason: string; count: number; samples: string[] }[];
 }
 
-/** A bar takes 136 bytes, so the default keeps what is collected under 90 MB, and the page under 75 MB. */
+/** A bar takes 152 bytes, so the default keeps what is collected under 100 MB, and the page under 75 MB. */
 const LIMITS = { bars: 400_000, symbols: 2000 };
 const MAX_ALERTS = 100_000;
 
-const SOURCES: Record<Field, Column> = {
-  startMs: Column.StartMs,
-  open: Column.Open,
-  high: Column.High,
-  low: Column.Low,
-  close: Column.Close,
-  volume: Column.Volume,
-  ema12: Column.Ema12,
-  ema26: Column.Ema26,
-  bollUpper: Column.BollUpper,
-  bollMid: Column.BollMid,
-  bollLower: Column.BollLower,
-  vwapSession: Column.VwapSession,
-  vwapWindow: Column.VwapWindow,
-  rsi14: Column.Rsi14,
-  macd: Column.Macd,
-  macdSignal: Column.MacdSignal,
-  macdHist: Column.MacdHist,
-};
-const COLUMNS = FIELDS.map((field) => SOURCES[field]);
+/** Kept after a point's fields, for resampling. */
+const MEANS = [Column.Vwap, Column.Count];
 
 export class Report {
-  readonly #limits: typeof LIMITS;
+  #limits: typeof LIMITS;
   readonly #symbols = new Map<string, KeptSeries[]>();
   readonly #series: KeptSeries[] = [];
-  readonly #row = new Float64Array(FIELDS.length);
+  /** For what all results share. */
+  #run: ResultRows | undefined;
+  #columns: number[] = [];
+  #row = new Float64Array(0);
   #keptBars = 0;
   #keptAlerts = 0;
   #omittedAlerts = 0;
@@ -59,6 +46,7 @@ export class Report {
 
   /** Takes the final results. A revision replaces its window. */
   add(rows: ResultRows): void {
+    if (this.#run === undefined) this.#start(rows);
     for (let row = 0; row < rows.length; row++) {
       if (!rows.has(ResultFlag.Final, row)) continue;
       const isRevision = rows.value(Column.SignalRevision, row) > 0;
@@ -68,7 +56,7 @@ export class Report {
         continue;
       }
       let field = 0;
-      for (const column of COLUMNS) this.#row[field++] = rows.value(column, row);
+      for (const column of this.#columns) this.#row[field++] = rows.value(column, row);
       this.#row[0] = chartTimeMs(series.facts, rows, row);
       this.#keptBars += series.put(this.#row, isRevision);
       if (this.#keptBars > this.#limits.bars) this.#makeRoom();
@@ -78,9 +66,13 @@ export class Report {
 
   /** The page, in pieces. */
   *html({ counts, inputs, rejects }: ReportAbout): Iterable<string> {
-    const timeframes = this.#series.map(({ facts }) => facts).sort(compareTimeframes);
+    const all = [...this.#series, ...this.#overviews()];
+    const timeframes = all.map(({ facts }) => facts).sort(compareTimeframes);
+    const { fields = FIELDS, drawn = [] } = this.#run ? pointShapeOf(this.#run) : {};
     const data: PageData = {
-      series: this.#series.map(({ entry, marks }) => ({ ...entry, ...(marks.size > 0 && { marks: marks.all }) })),
+      fields,
+      drawn,
+      series: all.map(({ entry, marks }) => ({ ...entry, ...(marks.size > 0 && { marks: marks.all }) })),
       timeframes: [...new Set(timeframes.map(({ name }) => name))],
       counts: { ...counts, rejected: Object.values(counts.rejected).reduce((sum, count) => sum + count, 0) },
       inputs,
@@ -90,10 +82,29 @@ export class Report {
     yield page.head;
     // Without a "<", no text can end the element or open a comment in it.
     yield `<script type="application/json" id="data">${JSON.stringify(data).replaceAll("<", "\\u003c")}</script>\n`;
-    for (const [index, series] of this.#series.entries()) {
-      yield `<script type="text/plain" id="series-${index}">${series.encode()}</script>\n`;
+    for (const [index, series] of all.entries()) {
+      yield `<script type="text/plain" id="series-${index}">${series.encode(fields.length)}</script>\n`;
     }
     yield page.tail;
+  }
+
+  /** Wider points leave room for fewer bars. */
+  #start(rows: ResultRows): void {
+    const { columns } = pointShapeOf(rows);
+    this.#run = rows;
+    this.#columns = [...columns, ...MEANS];
+    this.#row = new Float64Array(this.#columns.length);
+    this.#limits = { ...this.#limits, bars: Math.floor((this.#limits.bars * FIELDS.length) / columns.length) };
+  }
+
+  /** One for each symbol that has no series short enough to be seen whole. */
+  #overviews(): KeptSeries[] {
+    return [...this.#symbols.values()].flatMap((siblings) => {
+      if (this.#run === undefined || siblings.some(({ entry }) => entry.bars <= SUITED_BARS)) return [];
+      const timed = siblings.filter(({ entry }) => !isActivity(entry.timeframe));
+      const [largest] = timed.sort((a, b) => compareTimeframes(b.facts, a.facts));
+      return (largest && overviewOf(largest, this.#run)) ?? [];
+    });
   }
 
   #mark(alerts: AlertRows, row: number): void {
@@ -116,7 +127,7 @@ export class Report {
     const siblings = this.#symbols.get(symbol) ?? [];
     const known = siblings.find(({ entry }) => entry.timeframe === facts.name && entry.isInputBar === isInputBar);
     if (known || (siblings.length === 0 && this.#symbols.size === this.#limits.symbols)) return known;
-    const series = new KeptSeries(symbol, facts, isInputBar);
+    const series = new KeptSeries(symbol, facts, isInputBar, this.#row.length);
     this.#symbols.set(symbol, [...siblings, series]);
     this.#series.push(series);
     return series;
@@ -144,6 +155,8 @@ export class Report {
           `${grouped(this.#barsOfOmittedSymbols)} in all.`,
       this.#omittedAlerts > 0 &&
         `A report marks the first ${grouped(MAX_ALERTS)} alerts. Left out: ${grouped(this.#omittedAlerts)} later ones.`,
+      (this.#run?.indicatorKeys.length ?? 0) > MAX_DRAWN_OUTPUTS &&
+        `A report draws the first ${MAX_DRAWN_OUTPUTS} outputs of the indicators.`,
     ].filter((sentence) => sentence !== false);
   }
 }

@@ -22,14 +22,33 @@ export const FIELDS = [
 
 export type Field = (typeof FIELDS)[number];
 
+/** Lines of the chosen indicators that belong together. */
+export interface Drawn {
+  name: string;
+  /** Or else in a pane of their own. */
+  isOverPrice: boolean;
+  fields: string[];
+}
+
+/** The field of one of the indicators' outputs. */
+export function fieldOfKey(key: string): string {
+  return `indicators.${key}`;
+}
+
+/** Each of `FIELDS`, and those of the indicators. */
+type ByField<Value> = Record<Field, Value> & Partial<Record<string, Value>>;
+
 /** A bar with its signal. NaN stands for null. */
-export type Point = Record<Field, number>;
+export type Point = ByField<number>;
 
 /** Points by field, in order of their starts. */
-export type Columns = Record<Field, ArrayLike<number>>;
+export type Columns = ByField<ArrayLike<number>>;
 
-export function byField<Value>(pick: (field: Field, index: number) => Value): Record<Field, Value> {
-  return Object.fromEntries(FIELDS.map((field, index) => [field, pick(field, index)])) as Record<Field, Value>;
+export function byField<Value>(
+  pick: (field: string, index: number) => Value,
+  fields: readonly string[] = FIELDS,
+): ByField<Value> {
+  return Object.fromEntries(fields.map((field, index) => [field, pick(field, index)])) as ByField<Value>;
 }
 
 /** Several times quicker than `Array.from`, which goes through an iterator. */

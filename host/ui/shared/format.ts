@@ -2,6 +2,8 @@ import type { Columns } from "./columns.js";
 
 const MAX_DECIMALS = 16;
 const SAMPLED_BARS = 2000;
+/** Enough for currencies. Adjusted prices would otherwise fill the axis. */
+const PRICE_DIGITS = 6;
 const plain = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 15 });
 
 /** With thousands separators, no exponent, and none of a double's binary noise. */
@@ -26,13 +28,20 @@ export function decimalsOf(price: number, least: number): number {
   return decimals;
 }
 
-/** The decimals that a series' prices need, judged from bars all along it. */
+/** The decimals that most of a series' prices need, judged from bars all along it. A few odd prints add none. */
 export function priceDecimalsOf({ open, high, low, close }: Columns): number {
-  let decimals = 2;
+  const needs: number[] = [];
   for (let index = close.length - 1; index >= 0; index -= Math.ceil(close.length / SAMPLED_BARS)) {
-    for (const prices of [open, high, low, close]) decimals = decimalsOf(prices[index] ?? 0, decimals);
+    for (const prices of [open, high, low, close]) needs.push(decimalsOf(prices[index] ?? 0, 2));
   }
-  return decimals;
+  const usual = needs.sort((a, b) => a - b)[needs.length >> 1] ?? 2;
+  return Math.max(2, Math.min(usual, decimalsFor(close[close.length - 1] ?? 0, PRICE_DIGITS)));
+}
+
+/** The decimals that give a value so many significant digits. */
+export function decimalsFor(value: number, digits: number): number {
+  const leading = value === 0 || !Number.isFinite(value) ? digits : Math.floor(Math.log10(Math.abs(value))) + 1;
+  return Math.max(0, Math.min(MAX_DECIMALS, digits - leading));
 }
 
 /** As in `2025-05-23 14:30:00.250`, without the milliseconds when there are none. */

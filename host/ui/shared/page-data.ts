@@ -1,5 +1,9 @@
 // What the host writes into the page and the page's script reads.
+import type { Drawn } from "./columns.js";
 import type { Mark } from "./marks.js";
+
+/** Up to so many bars, a series can be read whole on a page. */
+export const SUITED_BARS = 1000;
 
 export interface SeriesEntry {
   symbol: string;
@@ -9,6 +13,8 @@ export interface SeriesEntry {
   /** How many earlier bars did not fit. */
   omittedBars: number;
   marks?: Mark[];
+  /** The timeframe that it was resampled from, for the page alone. */
+  madeFrom?: string;
 }
 
 /**
@@ -17,6 +23,8 @@ export interface SeriesEntry {
  */
 export interface PageData {
   series: SeriesEntry[];
+  fields: readonly string[];
+  drawn: Drawn[];
   /** Those of all series, smallest first. */
   timeframes: string[];
   counts: Record<"read" | "accepted" | "duplicate" | "ignored" | "rejected" | "bars" | "signals", number>;

@@ -1,4 +1,5 @@
 // What the live page is sent beside the status. In JSON, an unknown number is null.
+import type { Drawn } from "./columns.js";
 import type { Mark } from "./marks.js";
 
 /** A value for each of the chart's fields. */
@@ -22,6 +23,8 @@ export interface HistoryReply {
   final_start_ms: number | null;
   /** Present if those bars have alerts. */
   marks?: Mark[];
+  /** Present if there are chosen indicators, whose fields follow the others. */
+  drawn?: Drawn[];
 }
 
 /** The stream's `point` event. */

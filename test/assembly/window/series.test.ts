@@ -415,7 +415,7 @@ test("preload refuses what it cannot use, and a bad candle changes nothing", () 
   expect(() => engine.preload("A", [good, { time: at(60), close: -1 }])).toThrow(
     /^preload: candle 1: .* must be above 0/,
   );
-  expect(() => engine.preload("A", [good, null])).toThrow("candle 1: time");
+  expect(() => engine.preload("A", [good, null])).toThrow("candle 1: record is not an event object");
   expect([engine.preload("A", [good]), engine.preload("A", [good])]).toEqual([1, 0]);
   engine.trade(trade("A", 100));
   expect(() => engine.preload("A", [{ time: at(60), close: 1 }])).toThrow("history must come first");

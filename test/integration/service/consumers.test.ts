@@ -4,6 +4,7 @@ import avro from "avsc";
 import { expect, inject, test, vi } from "vitest";
 import { jsonLines, scratchFolder, startTidemark, tidemark } from "../../cli/command.js";
 import { CONSUMER_SCHEMAS } from "../../support/consumer-schemas.js";
+import { startExample } from "../../support/examples.js";
 import { createTopics, describeKafka, produce, readTopic, uniqueName } from "../../support/kafka.js";
 import { startRegistry } from "../../support/registry.js";
 import { describeEach } from "../../support/tapes.js";
@@ -86,6 +87,38 @@ describeKafka("the service, from outside", () => {
       ...{ symbol: "A", event_ts: "2025-01-01T00:00:02Z" },
       ...{ name: "high20", close: 25, active: true, revision: 0 },
     });
+    await service.stop();
+  });
+
+  test("the example's consumer says each alert and each retraction once", async () => {
+    const { trades, env } = await newService({
+      TA_ALERTS: "high20 = close > 20",
+      TA_MAX_OUT_OF_ORDER_MS: "0",
+      TA_ALLOWED_LATENESS_MS: "60000",
+    });
+    const topic = `${env.TA_GROUP_ID}.alerts`;
+    const service = start(env);
+    const send = (...list) =>
+      produce(
+        bootstrap,
+        trades,
+        list.map(([second, price]) => ({ ...trade("A", second, price), partition: 0 })),
+      );
+    await send([0, 25], [1, 10]);
+    await read(topic, 1);
+    const printed = startExample(["examples/alerts-consumer.js", bootstrap, topic]);
+    // The first changes only the close, and the second takes the cause away.
+    for (const [index, late] of [
+      [0.5, 26],
+      [0.75, 15],
+    ].entries()) {
+      await send(late);
+      await read(topic, 2 + index);
+    }
+    expect(await printed(2)).toEqual([
+      "high20 A 2025-01-01T00:00:00Z 25",
+      "high20 is taken back: A 2025-01-01T00:00:00Z 15",
+    ]);
     await service.stop();
   });
 

@@ -3,14 +3,14 @@ import { expect, test } from "vitest";
 import { standingAlerts } from "../../support/alerts.js";
 import { BRISK, deploy, describeDeployed } from "../../support/deployment.js";
 import { readTopic } from "../../support/kafka.js";
-import { Random } from "../../support/random.js";
+import { Random, seeds } from "../../support/random.js";
 import { endMsOf, sizeMsOf } from "../../support/revisions.js";
 
 const KILLS = 20;
 /** Each formula, and the same in plain code: of a bar, the one before it, and its symbol's bars of 5 s. */
 const ALERTS = {
-  "count==1": (bar) => bar.count === 1,
-  "count==2": (bar) => bar.count === 2,
+  // Nearly every late trade takes one of these back.
+  ...Object.fromEntries(seeds(24).map((count) => [`count==${count}`, (bar) => bar.count === count])),
   "volume>volume[1]": (bar, before) => bar.v > before?.v,
   "close>close@5s": (bar, _, larger) =>
     bar.c > larger.findLast((each) => endMsOf(each) <= Date.parse(bar.window.start))?.c,

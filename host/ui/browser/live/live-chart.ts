@@ -1,10 +1,10 @@
-import { byField } from "../../shared/columns.js";
-import { utcText } from "../../shared/format.js";
+import { byField, FIELDS } from "../../shared/columns.js";
 import type { Mark } from "../../shared/marks.js";
 import type { HistoryReply, MarkEvent, PointEvent, PointValues } from "../../shared/replies.js";
 import { Chart } from "../chart.js";
 import { bindChartKeys } from "../chart-keys.js";
 import { button, byId } from "../dom.js";
+import { localText, onZoneChange } from "../zone.js";
 
 /** A page that stays open drops the older half beyond this. */
 const MAX_BARS = 10_000;
@@ -15,11 +15,13 @@ const RECENT_MS = 12 * 3_600_000;
 export class LiveChart {
   readonly #chart = new Chart(byId("chart"));
   #points = new Map<number, PointValues>();
+  #fields: readonly string[] = FIELDS;
   #finalStartMs = 0;
   #latestStartMs = 0;
 
   constructor() {
     bindChartKeys(this.#chart);
+    onZoneChange(() => this.#describe());
     byId("view").append(
       button("All", () => this.#chart.showAll()),
       button("Latest", () => this.#chart.showLatest()),
@@ -29,6 +31,11 @@ export class LiveChart {
   /** Without a reply, it is empty until one comes. */
   reset(reply?: HistoryReply): void {
     this.#finalStartMs = reply?.final_start_ms ?? 0;
+    // A series without a bar says nothing of the indicators.
+    if (reply?.points.length) {
+      this.#fields = reply.fields;
+      this.#chart.setDrawn(reply.drawn ?? []);
+    }
     this.#draw(reply?.points ?? [], reply?.marks ?? []);
     byId("chart").ariaBusy = String(reply === undefined);
   }
@@ -47,7 +54,7 @@ export class LiveChart {
         this.#chart.marks,
       );
     } else if (!isRepeat) {
-      this.#chart.update(byField((_, index) => point[index] ?? Number.NaN));
+      this.#chart.update(byField((_, index) => point[index] ?? Number.NaN, this.#fields));
     }
     this.#describe();
   }
@@ -60,7 +67,7 @@ export class LiveChart {
     this.#points = new Map(points.map((point) => [point[0] ?? 0, point]));
     this.#latestStartMs = points.at(-1)?.[0] ?? 0;
     this.#chart.setSeries(
-      byField((_, index) => points.map((point) => point[index] ?? Number.NaN)),
+      byField((_, index) => points.map((point) => point[index] ?? Number.NaN), this.#fields),
       marks.filter(([startMs]) => startMs >= (points[0]?.[0] ?? 0)),
     );
     this.#describe();
@@ -68,7 +75,7 @@ export class LiveChart {
 
   #describe(): void {
     const isRecent = Date.now() - this.#finalStartMs < RECENT_MS;
-    const time = utcText(this.#finalStartMs).slice(isRecent ? 11 : 0);
+    const time = localText(this.#finalStartMs).slice(isRecent ? 11 : 0);
     const final = this.#finalStartMs > 0 ? `Last final bar ${time}` : "No final bar yet";
     byId("span").textContent = `${final}${this.#latestStartMs > this.#finalStartMs ? "; later ones are forming" : ""}`;
   }

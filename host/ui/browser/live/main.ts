@@ -1,8 +1,10 @@
 import type { Status } from "../../../observe/status.js";
+import { FIELDS } from "../../shared/columns.js";
 import type { HistoryReply, MarkEvent, PointEvent, SymbolEntry } from "../../shared/replies.js";
 import { button, byId } from "../dom.js";
 import { SymbolPicker } from "../symbol-picker.js";
 import { startTheme } from "../theme.js";
+import { startZones } from "../zone.js";
 import { getJson, HttpError, setToken, streamEvents, takeTokenFromAddress } from "./api.js";
 import { showInspector } from "./inspector.js";
 import { LiveChart } from "./live-chart.js";
@@ -15,6 +17,7 @@ const TABLE_MS_PER_SYMBOL = 4;
 
 takeTokenFromAddress();
 startTheme(byId("theme"));
+startZones(byId("zone"));
 const chart = new LiveChart();
 const picker = new SymbolPicker(byId("picker"), (symbol) => choose(symbol, chosen?.timeframe));
 const table = new SymbolTable((symbol) => picker.choose(symbol));
@@ -58,7 +61,7 @@ async function refreshTable(): Promise<void> {
 async function loadHistory({ symbol, timeframe }: NonNullable<typeof chosen>): Promise<HistoryReply> {
   return getJson<HistoryReply>(`v1/history/${encodeURIComponent(symbol)}?timeframe=${timeframe}`).catch((error) => {
     // This happens after a restart, until the symbol's next bar.
-    if (error instanceof HttpError && error.status === 404) return { fields: [], points: [], final_start_ms: null };
+    if (error instanceof HttpError && error.status === 404) return { fields: FIELDS, points: [], final_start_ms: null };
     throw error;
   });
 }
@@ -94,6 +97,7 @@ async function connect(): Promise<void> {
       if (name === "status") {
         document.body.classList.remove("stale");
         byId("login").hidden = true;
+        byId("staged").hidden = (data as Status).mode !== "demo";
         showPanels(data as Status);
         showInspector(data as Status);
         await refreshTable();

@@ -1,8 +1,9 @@
 // The banner, the tolerance advisor, the counts and the sinks.
 import type { Status, Verdict } from "../../../observe/status.js";
 import { spanText } from "../../../observe/verdict.js";
-import { grouped, utcText } from "../../shared/format.js";
+import { grouped } from "../../shared/format.js";
 import { byId, element } from "../dom.js";
+import { localText, zoneName } from "../zone.js";
 
 type Tone = "good" | "calm" | "warn" | "bad";
 
@@ -57,7 +58,7 @@ function showAdvice({ tolerance_advice: advice, tolerance_ms: currentMs }: Statu
 export function showPanels(status: Status): void {
   const { verdict, counts, sinks, mode, time } = status;
   showBanner(TONES[verdict.state], verdict.state, verdict.text);
-  byId("clock").textContent = `${mode} · ${utcText(Date.parse(time)).slice(11, 19)} UTC`;
+  byId("clock").textContent = `${mode} · ${localText(Date.parse(time)).slice(11, 19)} ${zoneName()}`;
   showAdvice(status);
   byId("counts").replaceChildren(
     ...Object.entries(counts).map(([name, count]) =>
