@@ -4,8 +4,9 @@
 import { initKeys } from "./decode/fields";
 import { frameCounts } from "./decode/frames";
 import { Input } from "./decode/input";
+import { COLUMNS } from "./encode/cells";
 import { ASKED_SYMBOL } from "./encode/latest";
-import { ALERT_COLUMNS, COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
+import { ALERT_COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
 import { defineIndicators } from "./indicators/registry";
 import { INPUT_COLUMNS } from "./ingest/columns";
 import { applyInput, nextOffset, reachedNs } from "./ingest/inputs";

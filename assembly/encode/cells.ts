@@ -1,7 +1,10 @@
 // The current result as doubles, in the order of `Column`.
-import { Column } from "../layout";
+import { COLUMN_STRIDE_BYTES, Column, RESULT_COLUMNS } from "../layout";
 import { NS_PER_MS } from "../state/config";
 import { result } from "../state/result";
+
+/** The ring of results, a column after a column. */
+export const COLUMNS = memory.data(RESULT_COLUMNS * COLUMN_STRIDE_BYTES, 16);
 
 /** Consecutive results nearly always share their times, and dividing 64-bit numbers is slow. */
 @unmanaged

@@ -12,7 +12,6 @@ import {
   Lane,
   MAX_SOURCE_BYTES,
   PADDING_BYTES,
-  RESULT_COLUMNS,
   RESULT_ROWS,
   RESULT_VALUES,
   ResultFlag,
@@ -26,7 +25,7 @@ import { cell, count, setCell } from "../state/control";
 import { addressOfValue, getValue, result } from "../state/result";
 import { tally } from "../state/tallies";
 import { putAvroAlert, putAvroBar, putAvroSignal, putRegistryFrame } from "./avro";
-import { putHeadingCells } from "./cells";
+import { COLUMNS, putHeadingCells } from "./cells";
 import { putCsvAlert, putCsvBar, putCsvSignal } from "./csv";
 import { prepareHeading } from "./heading";
 import { putJsonAlert, putJsonBar, putJsonSignal } from "./json";
@@ -36,7 +35,6 @@ import { closeMessage, openMessage } from "./message";
 /** Enough for a record with every indicator and with labels whose quotes CSV doubles. */
 const LONGEST_RECORD_BYTES = 1 << 16;
 
-export const COLUMNS = memory.data(RESULT_COLUMNS * COLUMN_STRIDE_BYTES, 16);
 export const ALERT_COLUMNS = memory.data(AlertColumn.Count * COLUMN_STRIDE_BYTES, 16);
 export const TEXT_RINGS = memory.data(STREAM_COUNT * TEXT_RING_BYTES, 16);
 export const OWN_SOURCE = memory.data(MAX_SOURCE_BYTES + PADDING_BYTES);
@@ -108,7 +106,7 @@ function countFinal(): void {
 }
 
 export function emitResult(): void {
-  if (keepsLatest) keepLatest();
+  if (keepsLatest) keepLatest(wantsColumns && !isMuted ? <i32>cell(Control.ResultRows) : -1);
   if (isMuted) return;
   if (usesOwnSource && result.has(ResultFlag.FromInputBar)) result.flags |= ResultFlag.OwnSource;
   let isFull = false;

@@ -1,6 +1,6 @@
 // Runs the indicators over plain arrays, for `compute`: one series, with no times. The steps are those of a stream.
 
-import { COLUMNS } from "../encode/output";
+import { COLUMNS } from "../encode/cells";
 import { stepBollinger } from "../indicators/fixed/bollinger";
 import { stepMacd } from "../indicators/fixed/macd";
 import { stepRsi } from "../indicators/fixed/rsi";

@@ -1,5 +1,6 @@
 // Symbols that stop trading give their memory back.
 
+import { releaseLatest } from "../encode/latest";
 import { flushOutput } from "../encode/output";
 import { Control } from "../layout";
 import { config, windowEndNs } from "../state/config";
@@ -28,6 +29,7 @@ export function forget(instrument: Instrument): void {
   untouch(instrument);
   // Waiting results name their symbol by its slot, which is about to be free.
   flushOutput();
+  releaseLatest(instrument);
   removeInstrument(instrument);
 }
 

@@ -98,8 +98,11 @@ export const indicators: Row = async ({ scale, passes }) => {
   checkOutputs("TA-Lib", ours(), taLib(prices).outputs);
   for (const [name, computer] of Object.entries(computers)) checkOutputs(name, ours(), computer(prices));
 
-  const rounds = Array.from({ length: 2 * passes + 1 }, () => [timeOnceMs(ours), taLib(prices).timeMs] as const);
-  const besideC = { tidemark: median(rounds.map(([own]) => own)), "TA-Lib": median(rounds.map(([, other]) => other)) };
+  const allocate = () => Array.from({ length: 10 }, () => prices.close.slice());
+  const rounds = Array.from({ length: 2 * passes + 1 }, () => [timeOnceMs(ours), taLib(prices).timeMs]);
+  const medianOf = (at: number) => median(rounds.map((round) => round[at] as number));
+  const floor = mediansInTurnMs(2 * passes + 1, { "ten new arrays alone": allocate });
+  const besideC = { tidemark: medianOf(0), "TA-Lib": medianOf(1), ...floor };
   const timesMs = mediansInTurnMs(passes, {
     tidemark: ours,
     "trading-signals": () => computers["trading-signals"](prices),

@@ -17,6 +17,7 @@ import type { Labels } from "./labels.js";
 import type { Wasm } from "./wasm.js";
 
 export const STRIDE_CELLS = COLUMN_STRIDE_BYTES / 8;
+const SLOTS_AT = Column.SymbolSlot * STRIDE_CELLS;
 
 export function timeframeOf(timeframes: readonly TimeframeFacts[], flags: number): TimeframeFacts {
   return timeframes[flags >> TIMEFRAME_SHIFT] as TimeframeFacts;
@@ -79,10 +80,11 @@ class Rows {
   }
 
   copySymbols(into: string[]): void {
-    const slots = this.column(Column.SymbolSlot);
-    for (let row = 0; row < this.length; row++) {
-      const slot = (slots[row] as number) | 0;
-      into[row] = this.#symbols[slot] ?? this.#nameOf(slot);
+    const { cells, length } = this;
+    const symbols = this.#symbols;
+    for (let row = 0; row < length; row++) {
+      const slot = (cells[SLOTS_AT + row] as number) | 0;
+      into[row] = symbols[slot] ?? this.#nameOf(slot);
     }
   }
 

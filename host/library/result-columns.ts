@@ -1,7 +1,8 @@
 import { Column, RESULT_ROWS, ResultFlag } from "../../assembly/layout.js";
-import type { ResultRows } from "../engine/result-rows.js";
+import { type ResultRows, STRIDE_CELLS } from "../engine/result-rows.js";
 
 const { Final: FINAL, FromInputBar: FROM_INPUT_BAR } = ResultFlag;
+const FLAGS_AT = Column.Flags * STRIDE_CELLS;
 
 const NUMBER_COLUMNS = {
   startMs: Column.StartMs,
@@ -52,6 +53,14 @@ export type ResultColumns = Readonly<Record<keyof typeof NUMBER_COLUMNS, Float64
   readonly isInputBar: Uint8Array;
 };
 
+function copyFlags({ cells, length }: ResultRows, isFinal: Uint8Array, isInputBar: Uint8Array): void {
+  for (let row = 0; row < length; row++) {
+    const flags = (cells[FLAGS_AT + row] as number) | 0;
+    isFinal[row] = flags & FINAL ? 1 : 0;
+    isInputBar[row] = flags & FROM_INPUT_BAR ? 1 : 0;
+  }
+}
+
 /** @internal */
 export class ResultColumnsView {
   #columns: (ResultColumns & { length: number; symbol: string[] }) | undefined;
@@ -73,13 +82,8 @@ export class ResultColumnsView {
     }
     const columns = this.#columns;
     columns.length = rows.length;
-    const { symbol, isFinal, isInputBar } = columns;
-    const flags = rows.column(Column.Flags);
-    for (let row = 0; row < rows.length; row++) {
-      isFinal[row] = (flags[row] as number) & FINAL ? 1 : 0;
-      isInputBar[row] = (flags[row] as number) & FROM_INPUT_BAR ? 1 : 0;
-    }
-    rows.copySymbols(symbol);
+    copyFlags(rows, columns.isFinal, columns.isInputBar);
+    rows.copySymbols(columns.symbol);
     return columns;
   }
 }

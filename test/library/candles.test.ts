@@ -96,6 +96,23 @@ describe("latest", () => {
     expect(() => engine.latest("A", "5m")).toThrow("latest takes one of the engine's timeframes: 1m, 1h");
   });
 
+  test("holds for more symbols than a batch has rows, while symbols expire and listeners come and go", () => {
+    const engine = createEngine({ indicators: { twice: "2 * close" }, symbolTtlMs: 60_000, maxOutOfOrderMs: 0 });
+    const listener = () => {};
+    for (let round = 0; round < 6; round++) {
+      engine[round % 3 === 2 ? "off" : "on"]("columns", listener);
+      const symbols = Array.from({ length: round % 2 ? 700 : 300 }, (_, at) => `S${round >> 1}.${at}`);
+      for (const [at, symbol] of symbols.entries()) engine.trade(trade(symbol, round * 100, round + at + 1));
+      engine.advanceTo(START_MS + round * 100_000 + 1000);
+      expect(symbols.map((symbol) => engine.latest(symbol).indicators.twice)).toEqual(
+        symbols.map((_, at) => 2 * (round + at + 1)),
+      );
+      // These rows are still in the ring when their symbols expire.
+      for (const symbol of symbols) engine.trade(trade(symbol, round * 100 + 2));
+    }
+    expect(engine.latest("S0.0")).toBeUndefined();
+  });
+
   test("may be called by a listener, and needs none", () => {
     const engine = createEngine({ alerts: "up = close > 11", maxOutOfOrderMs: 0 });
     const seen = [];

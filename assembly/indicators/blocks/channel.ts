@@ -25,21 +25,21 @@ export class RollingMax {
     return <i32>(this.bars - this.inSlot(this.first).bar);
   }
 
-  add(value: f64, period: i32): void {
-    this.bars++;
-    if (this.length > 0 && this.ageBars === period) {
-      this.first = this.slotOf(1, period);
-      this.length--;
+  @inline add(value: f64, period: i32): void {
+    const bars = ++this.bars;
+    const hasExpired = <i32>(this.length > 0) & <i32>(bars - this.inSlot(this.first).bar === period);
+    const first = select<i32>(0, this.first + hasExpired, this.first + hasExpired === period);
+    let length = this.length - hasExpired;
+    let free = select<i32>(first + length, first + length - period, first + length < period);
+    for (; length > 0; length--) {
+      const last = select<i32>(period, free, free === 0) - 1;
+      if (!(this.inSlot(last).value <= value)) break;
+      free = last;
     }
-    while (this.length > 0 && this.inSlot(this.slotOf(this.length - 1, period)).value <= value) this.length--;
-    const newest = this.inSlot(this.slotOf(this.length++, period));
-    newest.value = value;
-    newest.bar = this.bars;
-  }
-
-  @inline private slotOf(index: i32, period: i32): i32 {
-    const slot = this.first + index;
-    return slot < period ? slot : slot - period;
+    this.inSlot(free).value = value;
+    this.inSlot(free).bar = bars;
+    this.first = first;
+    this.length = length + 1;
   }
 
   @inline private inSlot(slot: i32): Candidate {
