@@ -195,8 +195,10 @@ export function symbolName(slot: i32): usize {
   return changetype<Instrument>(instrumentInSlot(slot)).name;
 }
 
+/** 0 for a free slot. */
 export function symbolNameBytes(slot: i32): usize {
-  return changetype<Instrument>(instrumentInSlot(slot)).nameBytes;
+  const instrument = instrumentInSlot(slot);
+  return instrument === null ? 0 : instrument.nameBytes;
 }
 
 export function partitionNewestNs(index: i32): i64 {
@@ -294,3 +296,6 @@ export function applyRow(input: Input, rowBytes: usize): void {
   applyInput(input);
   finishBatch();
 }
+
+export { slotCount } from "./state/symbols";
+export { setShiftDays } from "./text/calendar";

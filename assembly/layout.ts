@@ -196,7 +196,10 @@ export enum Tally {
   /** Alert records that are active, and those that take one back. */
   Alerts = 703,
   Retractions = 704,
-  Cells = 705,
+  /** Input bars that replace their symbol's newest, and those of them with another open, which no update of a bar has. */
+  ReplacingInputBars = 705,
+  ReopeningInputBars = 706,
+  Cells = 707,
 }
 
 /** A fault divided by FAULTS_PER_REASON is its reason: malformed, invalid, unknown_symbol, future, late, limit. */

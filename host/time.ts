@@ -12,6 +12,8 @@ export const DURATION_UNITS_MS: Readonly<Record<string, number>> = {
   s: SECOND_MS,
   ms: 1,
 };
+/** The start of 1971. An epoch number before it does not show its unit. */
+export const FIRST_TIME_MS = 365 * DAY_MS;
 export const NS_PER_MS = 1_000_000n;
 /** Later than any event: the greatest time that the core can hold. */
 export const NEVER_NS = 2n ** 63n - 1n;
@@ -33,7 +35,8 @@ export function toMs(timeNs: bigint): number {
 }
 
 export function formatInstantNs(timeNs: bigint): string {
-  return formatInstant(toMs(timeNs), Number(timeNs % NS_PER_MS));
+  const extraNs = ((timeNs % NS_PER_MS) + NS_PER_MS) % NS_PER_MS;
+  return formatInstant(toMs(timeNs - extraNs), Number(extraNs));
 }
 
 /** As users write a duration, in the largest unit that divides it: 250ms, 90s, 1d. */

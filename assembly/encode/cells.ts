@@ -1,7 +1,9 @@
 // The current result as doubles, in the order of `Column`.
+
 import { COLUMN_STRIDE_BYTES, Column, RESULT_COLUMNS } from "../layout";
 import { NS_PER_MS } from "../state/config";
 import { result } from "../state/result";
+import { NS_PER_DAY, shiftDays } from "../text/calendar";
 
 /** The ring of results, a column after a column. */
 export const COLUMNS = memory.data(RESULT_COLUMNS * COLUMN_STRIDE_BYTES, 16);
@@ -20,15 +22,16 @@ class RowTimes {
 
   update(): void {
     const startMs = result.startNs / NS_PER_MS;
+    const shiftMs = shiftDays * (NS_PER_DAY / NS_PER_MS);
     const endMs = result.endNs / NS_PER_MS;
     this.startNs = result.startNs;
     this.endNs = result.endNs;
     this.ingestNs = result.ingestNs;
-    this.startMs = <f64>startMs;
+    this.startMs = <f64>(startMs - shiftMs);
     this.startExtraNs = <f64>(result.startNs - startMs * NS_PER_MS);
     this.sizeMs = <f64>(endMs - startMs);
     this.endExtraNs = <f64>(result.endNs - endMs * NS_PER_MS);
-    this.ingestMs = <f64>(result.ingestNs / NS_PER_MS);
+    this.ingestMs = <f64>(result.ingestNs / NS_PER_MS - shiftMs);
   }
 }
 

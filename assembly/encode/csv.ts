@@ -5,7 +5,7 @@ import { copyShort } from "../state/bytes";
 import { config } from "../state/config";
 import { getValue, isNull, result } from "../state/result";
 import { printDouble } from "../text/double-print";
-import { printInteger } from "../text/integer-print";
+import { printInteger, printSigned } from "../text/integer-print";
 import { putAscii, putByte, putCsvText } from "../text/put";
 import { endTime, eventTime, ingestTime, startTime } from "./heading";
 
@@ -25,7 +25,7 @@ function putHeading(start: usize): usize {
   const timeframe = result.timeframe;
   let at = copyShort(start, result.instrument.csvName, result.instrument.csvNameBytes);
   at = eventTime().put(putComma(at));
-  at = printInteger(putComma(at), result.seq);
+  at = printSigned(putComma(at), result.seq);
   at = ingestTime.put(putComma(at));
   at = putAscii(at, result.has(ResultFlag.Final) ? ",true," : ",false,");
   at = result.has(ResultFlag.OwnSource) ? putCsvText(at, result.source, result.sourceBytes) : putAscii(at, "ta");

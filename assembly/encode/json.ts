@@ -3,7 +3,7 @@ import { Column, RESULT_VALUES, ResultFlag } from "../layout";
 import { copyShort } from "../state/bytes";
 import { getValue, isNull, result } from "../state/result";
 import { printDouble } from "../text/double-print";
-import { printInteger } from "../text/integer-print";
+import { printInteger, printSigned } from "../text/integer-print";
 import { putAscii, putJsonText } from "../text/put";
 import { endTime, eventTime, ingestTime, startTime } from "./heading";
 
@@ -18,7 +18,7 @@ function putHeading(start: usize): usize {
   let at = ingestTime.put(putAscii(start, '{"ingest_ts":"'));
   at = eventTime().put(putAscii(at, '","event_ts":"'));
   at = copyShort(putAscii(at, '","symbol":"'), result.instrument.jsonName, result.instrument.jsonNameBytes);
-  at = printInteger(putAscii(at, '","seq":'), result.seq);
+  at = printSigned(putAscii(at, '","seq":'), result.seq);
   at = putAscii(at, result.has(ResultFlag.Final) ? ',"is_final":true,"source":"' : ',"is_final":false,"source":"');
   at = result.has(ResultFlag.OwnSource) ? putJsonText(at, result.source, result.sourceBytes) : putAscii(at, "ta");
   at = copyShort(putAscii(at, '","window":{"size":"'), timeframe.text, timeframe.textBytes);

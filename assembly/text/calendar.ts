@@ -4,6 +4,16 @@ export const NS_PER_SECOND: i64 = 1_000_000_000;
 export const NS_PER_MINUTE: i64 = 60 * NS_PER_SECOND;
 export const NS_PER_DAY: i64 = 1440 * NS_PER_MINUTE;
 
+/**
+ * All times in the core are positive. To replay bars from before 1971 it counts from an earlier day: these whole weeks
+ * are added to each time that it reads, and taken from each that it gives out.
+ */
+export let shiftDays = 0;
+
+export function setShiftDays(days: i32): void {
+  shiftDays = days;
+}
+
 const DAYS_BEFORE_1970 = 719468;
 
 export function daysInMonth(year: i32, month: i32): i32 {

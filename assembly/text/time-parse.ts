@@ -1,6 +1,6 @@
 // Reads times as nanoseconds since 1970. Failures are the negative TIME_ constants. Reads up to 32 bytes past the text.
 
-import { dateToDays, daysInMonth, NS_PER_DAY, NS_PER_MINUTE, NS_PER_SECOND } from "./calendar";
+import { dateToDays, daysInMonth, NS_PER_DAY, NS_PER_MINUTE, NS_PER_SECOND, shiftDays } from "./calendar";
 import {
   DECIMAL_NEGATIVE,
   DECIMAL_SIZE_BYTES,
@@ -109,7 +109,7 @@ function parseDateTime(start: usize, end: usize): i64 {
   const day = pairAt(start + 8, end);
   if (century > 99 || yearOfCentury > 99 || month < 1 || month > 12) return TIME_UNREADABLE;
   if (day < 1 || day > daysInMonth(year, month)) return TIME_UNREADABLE;
-  const dayMinutes = i64(dateToDays(year, month, day)) * 1440;
+  const dayMinutes = i64(dateToDays(year, month, day) + shiftDays) * 1440;
   if (end - start === 10) return parseAfterMinute(end, end, dayMinutes);
 
   const separator = load<u8>(start + 10);
@@ -132,7 +132,8 @@ function parseUncached(start: usize, end: usize): i64 {
   if (isDate) return parseDateTime(start, end);
   if (!scanDecimalSpan(start, end, SCANNED)) return TIME_UNREADABLE;
   const isNegative = (decimalFlags(SCANNED) & DECIMAL_NEGATIVE) !== 0;
-  return inline.always(scaleEpoch(decimalMantissa(SCANNED), decimalExponent(SCANNED), isNegative));
+  const timeNs = inline.always(scaleEpoch(decimalMantissa(SCANNED), decimalExponent(SCANNED), isNegative));
+  return timeNs < 0 ? timeNs : timeNs + shiftDays * NS_PER_DAY;
 }
 
 /** A span that is a date, a date and time (RFC 3339 or kdb), or an epoch number. */

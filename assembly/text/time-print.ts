@@ -1,4 +1,4 @@
-import { daysToDate, NS_PER_DAY, NS_PER_SECOND } from "./calendar";
+import { daysToDate, NS_PER_DAY, NS_PER_SECOND, shiftDays } from "./calendar";
 import { digitsToText, integerToDigits } from "./digits";
 
 const UPPER_Z = 0x5a;
@@ -10,7 +10,7 @@ let dayStartNs: i64 = -NS_PER_DAY;
 function keepDate(timeNs: i64): void {
   const days = timeNs / NS_PER_DAY;
   dayStartNs = days * NS_PER_DAY;
-  const text = inline.always(digitsToText(integerToDigits(u64(daysToDate(i32(days))))));
+  const text = inline.always(digitsToText(integerToDigits(u64(daysToDate(i32(days) - shiftDays)))));
   const marks = i8x16(0x2d, 0x54, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
   v128.store(DATE_TEXT, i8x16.shuffle(text, marks, 8, 9, 10, 11, 16, 12, 13, 16, 14, 15, 17, 18, 18, 18, 18, 18));
 }

@@ -4,7 +4,7 @@ import { findPeriod, inputBarDate } from "../host";
 import { Cut, Period, SEQ_TAGS } from "../layout";
 import { Bar } from "../state/bar";
 import { config, NS_PER_MS, Timeframe, timeframeAt, Window } from "../state/config";
-import { daysInMonth, daysToDate, NS_PER_DAY, NS_PER_MINUTE } from "../text/calendar";
+import { daysInMonth, daysToDate, NS_PER_DAY, NS_PER_MINUTE, shiftDays } from "../text/calendar";
 
 const FOUND = memory.data(3 * 8, 8);
 const session = changetype<Timeframe>(memory.data(offsetof<Timeframe>(), 8));
@@ -92,7 +92,7 @@ export function inputWindow(index: i32, startNs: i64): Window {
     return timeframe;
   }
   const days = dateOf(timeframe, startNs);
-  timeframe.seq = timeframe.cut === Cut.Day ? days : (days + 3) / 7;
+  timeframe.seq = timeframe.cut === Cut.Day ? days : (days + shiftDays + 3) / 7 - shiftDays / 7;
   if (timeframe.cut === Cut.Month) {
     const yyyymm = daysToDate(days) / 100;
     timeframe.seq = (yyyymm / 100 - 1970) * 12 + (yyyymm % 100) - 1;

@@ -3,7 +3,7 @@
 import { Event } from "../decode/event";
 import { useSource } from "../encode/output";
 import { Control, Cut, Fault, Kind, Source, Tally } from "../layout";
-import { BAR_BYTES, Change, PublishedBar } from "../state/bar";
+import { BAR_BYTES, Bar, Change, PublishedBar } from "../state/bar";
 import { config, timeframeAt } from "../state/config";
 import { watermarkNs } from "../state/control";
 import { Instrument } from "../state/instrument";
@@ -42,7 +42,10 @@ export function applyInputBar(instrument: Instrument, event: Event): Fault {
   if (fault !== Fault.None) return fault;
 
   countOutcome(Kind.Bar, Control.Accepted);
-  if (!isReplacement && series.finalEndNs !== 0) {
+  if (isReplacement) {
+    tally(Tally.ReplacingInputBars);
+    if (changetype<Bar>(newest).open !== bar.open) tally(Tally.ReopeningInputBars);
+  } else if (series.finalEndNs !== 0) {
     // Daylight saving stretches a day by an hour.
     const isAdjacent = event.timeNs - series.finalEndNs < (endNs - event.timeNs) / 2;
     tally(isAdjacent ? Tally.AdjacentInputBars : Tally.DistantInputBars);

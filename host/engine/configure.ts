@@ -9,6 +9,8 @@ export interface Rules {
   reproducible?: boolean;
   /** No symbol is forgotten, and a merge returns "disorder" where an event would be late. */
   fileRules?: boolean;
+  /** Takes times from 1900 on. The input must be bars of a day or more, and the state cannot be saved. */
+  takesOldBars?: boolean;
   /** Symbols that hash to another shard are rejected. */
   shard?: { index: number; count: number };
 }

@@ -26,6 +26,8 @@ import { localToUtcMs, sessionBounds } from "./zones.js";
 
 /** It holds what history and the newer kinds of bar leave in a state. */
 const SERIES_FORMAT = 2;
+/** Whole weeks, which put the end of 1899 after the start of 1971. */
+const OLD_BARS_SHIFT_DAYS = 3705 * 7;
 
 export interface CoreOptions extends Rules {
   /** The wall clock in milliseconds. It is read once per batch. */
@@ -56,7 +58,7 @@ export class Core {
     this.settings = engineSettingsOf(settings);
     this.#format = formatFor(this.settings);
     this.#now = options.now ?? Date.now;
-    this.wasm = new Wasm(this.#imports());
+    this.wasm = new Wasm(this.#imports(), options.takesOldBars ? OLD_BARS_SHIFT_DAYS : 0);
     this.#labels = new Labels(this.settings.referenceFile);
     const compiled = compile(this.settings);
     this.output = new Output(this.wasm, new ResultRows(this.wasm, this.settings, compiled, this.#labels));
@@ -82,6 +84,14 @@ export class Core {
       bars: wasm.cell(Control.Bars),
       signals: wasm.cell(Control.Signals),
     };
+  }
+
+  get symbols(): string[] {
+    const { wasm } = this;
+    return Array.from({ length: wasm.exports.slotCount() }, (_, slot) => {
+      const sizeBytes = wasm.exports.symbolNameBytes(slot);
+      return sizeBytes === 0 ? [] : wasm.text(wasm.exports.symbolName(slot), sizeBytes);
+    }).flat();
   }
 
   /** Registers a source under a new id, by which the core names it. */
@@ -188,7 +198,7 @@ export class Core {
   #run<Result>(batch: () => Result, nowMs: number, finishes: boolean): Result {
     this.checkReady();
     this.#status = "busy";
-    this.wasm.control[Control.NowMs] = nowMs;
+    this.wasm.control[Control.NowMs] = nowMs + this.wasm.shiftMs;
     let result: Result;
     try {
       result = batch();
@@ -227,34 +237,42 @@ export class Core {
     return {
       findPeriod: (period, at, into) => {
         const calendar = period === Period.Session ? sessions : windows;
-        const { startMs, endMs, seq } = period === Period.DayOfDate ? calendar.days(at) : calendar.find(period, at);
-        new Float64Array(this.wasm.bytes.buffer, into >>> 0, 3).set([startMs, endMs, seq]);
+        const { bytes, shiftMs } = this.wasm;
+        const { startMs, endMs, seq } =
+          period === Period.DayOfDate ? calendar.days(at) : calendar.find(period, at - shiftMs);
+        new Float64Array(bytes.buffer, into >>> 0, 3).set([startMs + shiftMs, endMs + shiftMs, seq]);
       },
-      inputBarDate: (startMs) => sessions.dateOfBar(startMs),
+      inputBarDate: (startMs) => sessions.dateOfBar(startMs - this.wasm.shiftMs),
       findLabels: (symbol, symbolBytes) => this.#labels.store(this.wasm, this.wasm.text(symbol, symbolBytes)),
       findAvroSchema: (inputId, schemaId) => this.#sources.get(inputId)?.findAvroSchema?.(schemaId >>> 0) ?? 0,
       frameAsJson: (inputId, frame) => this.#sources.get(inputId)?.frameAsJson?.(frame >>> 0) ?? 0,
       takeRows: passBytes,
       transferBytes: passBytes,
       drainOutput: () => this.output.drain(),
-      sessionEndMs: (timeMs) => {
+      sessionEndMs: (coreMs) => {
+        const timeMs = coreMs - this.wasm.shiftMs;
         if (timeMs < this.#session.startMs || timeMs >= this.#session.endMs) {
           this.#session = sessionBounds(timeMs, this.settings.sessionTz, this.settings.sessionStarts);
         }
-        return this.#session.endMs;
+        return this.#session.endMs + this.wasm.shiftMs;
       },
       localToUtcMs: (inputId, localMs) => {
         const source = this.#sources.get(inputId);
-        const utcMs = localToUtcMs(localMs, source?.timeZone ?? "UTC", source?.repeatedTime);
-        return utcMs === "ambiguous" ? LOCAL_TIME_AMBIGUOUS : utcMs === "skipped" ? LOCAL_TIME_SKIPPED : utcMs;
+        const utcMs = localToUtcMs(localMs - this.wasm.shiftMs, source?.timeZone ?? "UTC", source?.repeatedTime);
+        return utcMs === "ambiguous"
+          ? LOCAL_TIME_AMBIGUOUS
+          : utcMs === "skipped"
+            ? LOCAL_TIME_SKIPPED
+            : utcMs + this.wasm.shiftMs;
       },
       reportReject: (fault, subject, faultAtByte, inputId, position, record, recordBytes, name, nameBytes, timeNs) => {
         const { wasm } = this;
         const original = wasm.span(record, recordBytes);
         const described = this.#sources.get(inputId)?.describe(position, original) ?? { origin: {}, original };
         const symbol = nameBytes === 0 ? null : wasm.text(name, nameBytes);
-        const { watermarkNs } = wasm;
-        this.output.reject(deadLetter({ fault, subject, faultAtByte, ...described, symbol, timeNs, watermarkNs }));
+        const real = (coreNs: bigint) => (coreNs > 0n ? wasm.realNs(coreNs) : 0n);
+        const times = { timeNs: real(timeNs), watermarkNs: real(wasm.watermarkNs) };
+        this.output.reject(deadLetter({ fault, subject, faultAtByte, ...described, symbol, ...times }));
       },
     };
   }

@@ -131,7 +131,7 @@ export function withOptionNames(message: string): string {
 export function deadLetter(rejection: Rejection): DeadLetter {
   const { fault, subject, origin, symbol } = rejection;
   const place = rejection.faultAtByte < 0 ? "" : ` (at byte ${rejection.faultAtByte + 1})`;
-  const eventTs = rejection.timeNs > 0n ? formatInstantNs(rejection.timeNs) : null;
+  const eventTs = rejection.timeNs !== 0n ? formatInstantNs(rejection.timeNs) : null;
   const identity = Object.keys(origin).length > 0 ? Object.values(origin) : [symbol, eventTs];
   return {
     reason: REJECT_REASONS[Math.floor(fault / FAULTS_PER_REASON)] ?? "invalid",
@@ -140,7 +140,7 @@ export function deadLetter(rejection: Rejection): DeadLetter {
     ...origin,
     symbol,
     event_ts: eventTs,
-    watermark: rejection.watermarkNs > 0n ? formatInstantNs(rejection.watermarkNs) : null,
+    watermark: rejection.watermarkNs !== 0n ? formatInstantNs(rejection.watermarkNs) : null,
     correlation_id: identity.join(":"),
   };
 }

@@ -99,7 +99,8 @@ export class Input implements EventSource {
     const { exports } = this.#wasm;
     const kinds = [Kind.Trade, Kind.Quote, Kind.Bar].filter((kind) => exports.inputKinds(this.handle) & (1 << kind));
     if (kinds.length === 0) return undefined;
-    return { kinds, earliestNs: exports.inputEarliestNs(this.handle), latestNs: exports.inputLatestNs(this.handle) };
+    const earliestNs = this.#wasm.realNs(exports.inputEarliestNs(this.handle));
+    return { kinds, earliestNs, latestNs: this.#wasm.realNs(exports.inputLatestNs(this.handle)) };
   }
 
   /** Call only after the core has ingested everything that was pushed before. */
@@ -161,7 +162,9 @@ export class Input implements EventSource {
     const origin = { ...(file === undefined ? {} : { file }), ...(line === 0 ? {} : { line }) };
     if (original !== undefined) return { origin, original };
     if (format !== "rows") return { origin, original: record.at(-1) === 0x0d ? record.subarray(0, -1) : record };
-    return { origin, original: eventJson(readRow(record, 0)) };
+    const event = readRow(record, 0);
+    if (typeof event.time === "bigint") event.time = this.#wasm.realNs(event.time);
+    return { origin, original: eventJson(event) };
   }
 
   #moveUnfinishedToFront(incomingBytes: number): number {

@@ -35,13 +35,18 @@ function bucketLimitMs(bucket: number): number {
 export class Tallies {
   readonly #cells: Float64Array;
 
-  constructor(cells = new Float64Array(Tally.Cells)) {
+  constructor(cells: Float64Array = new Float64Array(Tally.Cells)) {
     this.#cells = cells;
+  }
+
+  /** A view of what the core has counted since the last `take`. */
+  static peek(wasm: Wasm): Tallies {
+    return new Tallies(new Float64Array(wasm.bytes.buffer, wasm.exports.talliesAddress.value, Tally.Cells));
   }
 
   /** Returns what the core has counted since the last call. */
   static take(wasm: Wasm): Tallies {
-    const cells = new Float64Array(wasm.bytes.buffer, wasm.exports.talliesAddress.value, Tally.Cells);
+    const cells = Tallies.peek(wasm).#cells;
     const taken = new Tallies(cells.slice());
     cells.fill(0);
     return taken;

@@ -1,5 +1,6 @@
 import { Control } from "../../assembly/layout.js";
 import { TidemarkError } from "../errors.js";
+import { DAY_MS, NS_PER_MS } from "../time.js";
 import { coreWasmBase64 } from "./generated/core-wasm.js";
 
 /** The functions of assembly/index.ts. Addresses come back as signed 32-bit numbers; `>>> 0` makes them offsets. */
@@ -20,6 +21,8 @@ export interface CoreExports {
   configureTime(toleranceMs: number, maxFutureMs: number, symbolTtlMs: number, ingestAtWindowEnd: boolean): void;
   configureQuotes(memoryMs: number, slotMs: number, staleAfterMs: number): void;
   configureSignals(vwapWindowMs: number, volWindowMs: number, volOverBars: boolean): void;
+  setShiftDays(days: number): void;
+  slotCount(): number;
   configureIngest(maxSymbols: number, dedup: boolean, stopsOnDisorder: boolean): void;
   configureShard(index: number, count: number): void;
   configureResults(latenessMs: number, emit: number): void;
@@ -172,13 +175,21 @@ function instantiate(host: CoreImports): WebAssembly.Instance {
 /** One instance of the core. Growing memory detaches every view, so views are fetched here and never kept. */
 export class Wasm {
   readonly exports: CoreExports;
+  /** How far the core's times are ahead of real ones: see `shiftDays` in assembly/text/calendar.ts. */
+  readonly shiftMs: number;
   #bytes = new Uint8Array(0);
   #view: DataView = new DataView(new ArrayBuffer(0));
   #control: Float64Array = new Float64Array(0);
 
-  constructor(host: CoreImports) {
+  constructor(host: CoreImports, shiftDays = 0) {
     this.exports = instantiate(host).exports as unknown as CoreExports;
     this.exports.initialize();
+    this.exports.setShiftDays(shiftDays);
+    this.shiftMs = shiftDays * DAY_MS;
+  }
+
+  realNs(coreNs: bigint): bigint {
+    return coreNs - BigInt(this.shiftMs) * NS_PER_MS;
   }
 
   get bytes(): Uint8Array {

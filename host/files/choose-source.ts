@@ -13,7 +13,7 @@ export async function chooseSource(
   settings: EngineSettings,
   hasGivenTimeframes: boolean,
 ): Promise<"mid" | "bars" | undefined> {
-  const core = new Core({ ...settings, barsFrom: "mid" }, { fileRules: true });
+  const core = new Core({ ...settings, barsFrom: "mid" }, { fileRules: true, takesOldBars: true });
   const kinds = new Set<Kind>();
   const sourceSoFar = () => {
     if (kinds.size > 1 || kinds.has(Kind.Trade)) return undefined;

@@ -6,7 +6,7 @@ import { rowSizeBytes } from "../engine/rows.js";
 import { InputError } from "../errors.js";
 import type { EngineSettings } from "../settings/index.js";
 import { compareTimeframes, factsOf, type Timeframe, timeframeName } from "../settings/timeframes.js";
-import { inferBarSize } from "./bar-size.js";
+import { surveyBars } from "./bar-size.js";
 import type { ReadOptions } from "./content.js";
 import { findInputFiles } from "./find-files.js";
 import type { InputFile } from "./input-file.js";
@@ -32,7 +32,7 @@ export class HistoryFiles {
     const bySize = new Map<Timeframe, InputFile[]>();
     for (const file of await findInputFiles([path])) {
       if (!file.isRereadable) throw new InputError(`${file.name}: history must be in a file`);
-      const size = (await inferBarSize([file], options, settings)) ?? settings.inputBarSize;
+      const size = (await surveyBars([file], options, settings)).size ?? settings.inputBarSize;
       bySize.set(size, [...(bySize.get(size) ?? []), file]);
     }
     return new HistoryFiles(bySize, options);
@@ -49,7 +49,7 @@ export class HistoryFiles {
       const sorter = new RowSorter();
       try {
         for (const [number, file] of files.entries()) {
-          for (const note of await this.#read(core.settings, file, (rows) => sorter.add(number, rows))) notes.add(note);
+          for (const note of await this.#read(core, file, size, (rows) => sorter.add(number, rows))) notes.add(note);
         }
         for (const rows of sorter.sorted()) {
           const failure = core.runPreload(() => applyRows(preloader, rows, files));
@@ -64,13 +64,18 @@ export class HistoryFiles {
   }
 
   /** Returns the choices that were made in reading it. */
-  async #read(settings: EngineSettings, file: InputFile, take: (rows: Uint8Array) => void): Promise<readonly string[]> {
-    const core = new Core(settings, { fileRules: true });
+  async #read(
+    { settings, wasm }: Core,
+    file: InputFile,
+    barSize: Timeframe,
+    take: (rows: Uint8Array) => void,
+  ): Promise<readonly string[]> {
+    const core = new Core(settings, { fileRules: true, takesOldBars: wasm.shiftMs > 0 });
     // An indicator would carry a gap in its history for a long time.
     core.output.onReject(({ line, message }) => {
       throw new InputError(`${file.name}${line === undefined ? "" : `, line ${line}`}: ${message}`);
     });
-    const reader = await Reader.open(core, file, this.#options);
+    const reader = await Reader.open(core, file, { ...this.#options, barSize });
     try {
       while (await reader.transcribe((rows) => take(reader.withOwnLines(rows))));
       const kinds = reader.input.span?.kinds;

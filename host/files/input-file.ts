@@ -2,7 +2,7 @@ import type { Stats } from "node:fs";
 import type { Chunks } from "./chunks.js";
 import type { Seekable } from "./containers/seekable.js";
 
-/** One file, pipe or archive entry to read, with any gzip and zip around it taken off. */
+/** One file, pipe or archive entry to read, with any packing around it taken off. */
 export interface InputFile {
   /** Its name in messages and dead letters: the path as given, followed by any path inside a folder or an archive. */
   readonly name: string;
@@ -14,13 +14,15 @@ export interface InputFile {
   readonly path: string;
   readonly stats: Stats;
   /** What it was packed in, from the inside out. */
-  readonly containers: readonly ("gzip" | "zip")[];
+  readonly containers: readonly ("gzip" | "zip" | "zstd" | "xz" | "bzip2")[];
   /** What was skipped in the folder or archive whose first file this is. */
   readonly notes: readonly string[];
   /** Its bytes, where they can be read in any order. */
   readonly seekable?: Seekable | undefined;
-  /** Parquet is not read from front to back, so its reader says how far it is. */
-  readonly parquet?: { readonly seekable: Seekable; readFraction: number };
+  /** These formats are not read from front to back, so their reader says how far it is. */
+  readonly columnar?: { readonly format: "Parquet" | "Arrow"; readonly seekable: Seekable; readFraction: number };
+  /** Set for a sheet of a workbook, whose bytes are CSV. */
+  readonly isSheet?: boolean;
   /** Yields the unpacked bytes. */
   read(): Chunks;
   /** How far the latest pass has read, from 0 to 1. It is always 0 for a pipe. */

@@ -1,29 +1,41 @@
 // Finds what a file holds, and hands it to the reader of that format.
+
 import { basename } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
 import { peek } from "./chunks.js";
 import type { Content, ReadOptions } from "./content.js";
 import { showsUncleanText, Text } from "./encoding.js";
+import { encodingByHeadings } from "./heading-encoding.js";
 import type { InputFile } from "./input-file.js";
 import { type OpenedText, openJson } from "./json/open-json.js";
 import { shapeOf } from "./json/shape.js";
 import { isFullHead, showsFormat, textFormat } from "./sniff.js";
+import { foldedSymbol, withFoldedSymbols } from "./symbols.js";
 
-const EXTENSIONS = /(?<=.)(\.(csv|tsv|txt|dat|log|json|jsonl|ndjson|((snappy|zstd|gz)\.)?parquet|pq))?(\.gz)*$/i;
+const EXTENSIONS =
+  /(?<=.)(\.(csv|tsv|txt|dat|log|json|jsonl|ndjson|((snappy|zstd|gz)\.)?parquet|pq|feather|arrows?|ipc|xls[xm]))?(\.(gz|zstd?|xz|bz2))*$/i;
 const SYMBOL_FOLDER = /^(?:symbol|sym|ticker)=(?!__HIVE_DEFAULT_PARTITION__$)(.+)$/i;
 
 export async function openContent(file: InputFile, options: ReadOptions): Promise<Content> {
   const notes = new Set(file.notes);
   const partition = symbolFromFolder(file.name);
   const given = { ...options, symbol: options.symbol ?? partition };
-  const content = file.parquet
-    ? await openParquet(file.name, file.parquet, partition, options)
-    : await openText(file, new Text(file, options.encoding, (note) => notes.add(note)), given);
+  const content = file.columnar
+    ? await openColumnar(file.name, file.columnar, partition, options)
+    : await openText(
+        file,
+        new Text(file, file.isSheet ? undefined : (options.encoding ?? (await encodingByHeadings(file))), (note) =>
+          notes.add(note),
+        ),
+        given,
+      );
+  const symbol = given.symbol ?? content.defaultSymbol ?? (file.isNamed ? symbolFromName(file.name) : undefined);
   const inner = content.recognised;
-  const format = [inner.format, ...file.containers].join(" in ");
+  const format = [file.isSheet ? "xlsx" : inner.format, ...file.containers].join(" in ");
   return {
     ...content,
-    defaultSymbol: given.symbol ?? content.defaultSymbol ?? (file.isNamed ? symbolFromName(file.name) : undefined),
+    ...(options.mergeSymbols && content.format === "json" && { chunks: withFoldedSymbols(content.chunks) }),
+    defaultSymbol: options.mergeSymbols && symbol ? foldedSymbol(symbol) : symbol,
     recognised: {
       ...inner,
       format,
@@ -35,19 +47,19 @@ export async function openContent(file: InputFile, options: ReadOptions): Promis
   };
 }
 
-async function openParquet(
+async function openColumnar(
   name: string,
-  parquet: NonNullable<InputFile["parquet"]>,
+  file: NonNullable<InputFile["columnar"]>,
   symbol: string | undefined,
   options: ReadOptions,
 ): Promise<Content> {
-  const { parquetTable } = await import("./parquet/parquet-table.js");
-  const { tableContent } = await import("./table/table-content.js");
-  const table = await parquetTable(name, parquet, symbol);
-  const content = await tableContent(table, options);
-  const { layout, columns } = content.recognised;
-  // A vendor's layout may look at other columns to tell which rows count.
-  if (layout === undefined && columns) table.keepOnly(Object.values(columns));
+  const open =
+    file.format === "Arrow"
+      ? (await import("./arrow/arrow-table.js")).arrowTable
+      : (await import("./parquet/parquet-table.js")).parquetTable;
+  const table = await open(name, file, symbol);
+  const content = await (await import("./table/table-content.js")).tableContent(table, options);
+  if (content.usedColumns) table.keepOnly(content.usedColumns);
   return content;
 }
 

@@ -96,7 +96,7 @@ export class Reader {
 
   async close(): Promise<Reading> {
     const { span } = this.input;
-    this.#core.countIgnored(this.content.countIgnored?.() ?? 0);
+    for (const { ignored } of this.content.recognised.rowCounts ?? []) this.#core.countIgnored(ignored);
     this.input.close();
     await this.content.chunks.return();
     return { name: this.#name, recognised: this.content.recognised, span };

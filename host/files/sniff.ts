@@ -3,20 +3,17 @@ import { MAX_RECORD_BYTES } from "../../assembly/layout.js";
 import { InputError } from "../errors.js";
 import { COMMENT } from "./json/scanner.js";
 
-export const MAGIC_BYTES = 4;
+export const MAGIC_BYTES = 8;
 const HEAD_BYTES = 65_536;
 const MAX_HEAD_LINES = 20;
 
 /** Leading bytes, what they announce and what to do about it. */
 const UNREADABLE: readonly (readonly [string, string])[] = [
-  ["\xd0\xcf\x11\xe0", "a workbook: save the sheet as CSV"],
-  ["\x28\xb5\x2f\xfd", "a zstd file: unpack it"],
-  ["\xfd7zX", "an xz file: unpack it"],
-  ["BZh", "a bzip2 file: unpack it"],
+  ["\xd0\xcf\x11\xe0", "an old or encrypted workbook: save it as xlsx or CSV"],
   ["7z\xbc\xaf", "a 7z archive: unpack it"],
   ["Rar!", "a RAR archive: unpack it"],
   ["PARE\x15", "an encrypted Parquet file: export it without encryption"],
-  ["ARROW1", "an Arrow file: export it as Parquet or CSV"],
+  ["FEA1\0", "a Feather file of version 1: write it again with a newer pyarrow"],
   ["\x89HDF", "an HDF5 file: export it as Parquet or CSV"],
   ["SQLite format", "a database: export the table as CSV"],
 ];
@@ -26,11 +23,21 @@ const JSON_LINE = /^(\d[\d.]*:?\s*)?(\{|\[\s*([{\]]|$))/;
 /** An array's start that no bracketed title or column name has. */
 const JSON_ARRAY = /^\[\s*([[{]|$)/;
 
-export function packagingOf(head: Buffer): "gzip" | "zip" | "parquet" | undefined {
-  const magic = head.toString("latin1", 0, MAGIC_BYTES);
-  if (magic.startsWith("\x1f\x8b")) return "gzip";
-  if (magic === "PK\x03\x04" || magic === "PK\x05\x06" || magic === "PK\x07\x08") return "zip";
-  return magic === "PAR1" ? "parquet" : undefined;
+const PACKAGINGS = [
+  ["gzip", /^1f8b/],
+  ["zip", /^504b(0304|0506|0708)/],
+  // pzstd opens with a skippable frame.
+  ["zstd", /^(28b52ffd|5.2a4d18)/],
+  ["xz", /^fd377a585a00/],
+  ["bzip2", /^425a683[1-9](3141|1772)/],
+  ["Parquet", /^50415231/],
+  // A file, or a stream.
+  ["Arrow", /^(4152524f5731|ffffffff)/],
+] as const;
+
+export function packagingOf(head: Buffer): (typeof PACKAGINGS)[number][0] | undefined {
+  const magic = head.toString("hex", 0, MAGIC_BYTES);
+  return PACKAGINGS.find(([, pattern]) => pattern.test(magic))?.[0];
 }
 
 export function refuseUnreadable(head: Buffer, name: string): void {

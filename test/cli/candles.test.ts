@@ -92,3 +92,18 @@ test.skipIf(process.platform !== "linux")(
     for (const rest of ["--format jsonl", "| cat"]) expect(await onTerminal(rest)).toMatch(/^\{"ingest_ts"/);
   },
 );
+
+test("--output-tz gives CSV and tables the zone's times, and leaves text that looks like a time alone", async () => {
+  const text = 'symbol,time,price,size\n"2026-03-02T14:30:00Z,""x",2026-03-08T06:59:59.5Z,10,1\n';
+  const local = (...flags) => replay(text, "--output-tz", "America/New_York", ...flags);
+  const [start, end] = ["2026-03-08T01:59:00-05:00", "2026-03-08T03:00:00-04:00"];
+  expect((await local("--format", "csv", "--print", "bars")).stdout.split("\n")[1]).toContain(
+    `"2026-03-02T14:30:00Z,""x",${end},29549219,${end},true,ta,PT1M,PT1M,${start},${end},`,
+  );
+  expect((await local("--format", "csv", "--print", "candles")).stdout).toContain(`,1m,${start},${end},`);
+  expect((await local("--format", "table")).stdout).toMatch(/^start \(New_York\).*\n2026-03-08 01:59:00 /);
+  expect(await local()).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("--output-tz is for CSV and tables"),
+  });
+});

@@ -38,5 +38,5 @@ test("fortnights, and files of two sizes, are refused with the flag to give", as
     /a day.*--input-bar-size/,
   );
   const files = [1, 5].map((step) => scratchFile(`${step}.csv`, barsAt(range(30, step), [`S${step}`])));
-  await expect(replayPaths(files)).rejects.toThrow(/1\.csv has bars of 1m and .*5\.csv of 5m.*--input-bar-size/);
+  await expect(replayPaths(files)).rejects.toThrow(/1\.csv has bars of 1m and .*5\.csv of 5m: replay them apart/);
 });

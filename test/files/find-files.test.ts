@@ -87,8 +87,8 @@ test("a damaged zip is an error, never a short result", async () => {
   }
 });
 
-test("a workbook, an encrypted entry and another compression are refused with advice", async () => {
-  await expect(textsIn(await zipped({ "xl/workbook.xml": "<a/>" }))).rejects.toThrow("save the sheet as CSV");
+test("a binary workbook, an encrypted entry and another compression are refused with advice", async () => {
+  await expect(textsIn(await zipped({ "xl/workbook.bin": "x" }))).rejects.toThrow("save it as xlsx or CSV");
   const bytes = await zipped({ "a.csv": TEXT });
   const directory = bytes.lastIndexOf("PK\x01\x02");
   bytes[directory + 10] = 9;

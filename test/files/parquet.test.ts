@@ -23,9 +23,9 @@ async function written(select, options = "") {
 }
 
 async function cellsOf(path) {
-  const [{ name, parquet }] = await findInputFiles([path]);
+  const [{ name, columnar }] = await findInputFiles([path]);
   const rows = [];
-  for await (const chunk of (await parquetTable(name, parquet)).rows()) rows.push(...chunk.map(({ cells }) => cells));
+  for await (const chunk of (await parquetTable(name, columnar)).rows()) rows.push(...chunk.map(({ cells }) => cells));
   return rows;
 }
 

@@ -31,8 +31,8 @@ test.each([
 });
 
 test.each([
-  ["a workbook", "\xd0\xcf\x11\xe0\xa1\xb1"],
-  ["a zstd file", "\x28\xb5\x2f\xfd\0"],
+  ["an old or encrypted workbook", "\xd0\xcf\x11\xe0\xa1\xb1"],
+  ["a RAR archive", "Rar!\x1a"],
   ["a tar archive", `${"a.csv".padEnd(257, "\0")}ustar\0`],
 ])("%s is refused", (what, text) => {
   expect(() => refuseUnreadable(Buffer.from(text, "latin1"), "f")).toThrow(`f: cannot read ${what}: `);

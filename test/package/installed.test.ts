@@ -156,7 +156,9 @@ test("every dependency has a permissive licence", () => {
   ]);
   const all = [...Object.entries(packages), ...bundled].filter(([path]) => path !== "");
   expect(all.map(([path]) => path)).toContain("node_modules/commander");
-  expect(all.filter(([, { license }]) => !/^(MIT|ISC|Apache-2\.0|0BSD|BSD-[23]-Clause)$/.test(license))).toEqual([]);
+  expect(
+    all.filter(([, { license }]) => !/^((MIT|ISC|Apache-2\.0|0BSD|BSD-[23]-Clause)( AND |$))+$/.test(license)),
+  ).toEqual([]);
 });
 
 test("the library and its stream load no dependency of the service", async () => {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Core } from "../../engine/core.js";
 import { InputError } from "../../errors.js";
+import { surveyBars } from "../../files/bar-size.js";
 import { findInputFiles } from "../../files/find-files.js";
 import { readTape } from "../../files/tape.js";
 import { InputProducer } from "../../kafka/input-producer.js";
@@ -26,13 +27,19 @@ export async function feed(paths: readonly string[], flags: FeedFlags, settings:
   const core = new Core(resolveEngineSettings({ maxOutOfOrderMs: 0 }));
   const rejects = new RejectSamples();
   core.output.onReject((letter) => rejects.add(letter));
+  const rereadable = files.filter(({ isRereadable }) => isRereadable);
+  // A layout may stamp its bars at their end too.
+  const barSize = await surveyBars(rereadable, flags, core.settings).then(
+    ({ size }) => size ?? core.settings.inputBarSize,
+    () => core.settings.inputBarSize,
+  );
   const publisher = await InputProducer.connect(settings);
 
   const startedMs = performance.now();
   const kindsLeftOut = new Set<string>();
   let first: { knownNs: bigint; sentMs: number; shiftNs: bigint } | undefined;
   let published = 0;
-  for await (const { event, knownNs } of readTape(core, files, flags)) {
+  for await (const { event, knownNs } of readTape(core, files, { ...flags, barSize })) {
     const key = TOPIC_SETTINGS[event.kind];
     const topic = settings[key];
     if (topic === undefined) {

@@ -9,6 +9,7 @@ import {
   addSettingFlags,
   type FileFlags,
   FORMAT_HELP,
+  outputTzFlag,
   printedStream,
   type ResultFlags,
   typedFlag,
@@ -38,6 +39,7 @@ export function addReplayFlags(command: Command): Command {
       ),
     )
     .addOption(typedFlag("--format", format, FORMAT_HELP))
+    .addOption(outputTzFlag())
     .option("--out <folder>", "Write bars, signals, alerts, rejects and a summary to files in this folder")
     .option("--report <file>", "Write a chart of the results as one HTML page")
     .option("--as-live", "Take rows in the order they come, so that those out of order can be late")

@@ -36,7 +36,10 @@ export function describeReadings(
   }
   const lines = [...groups.values()].slice(0, MAX_GROUPS).flatMap(({ heading, details, files }) => {
     const others = files.length > 1 ? ` and ${counted(files.length - 1, "other file")}` : "";
-    return [`${files[0]?.name}${others}: ${heading}`, ...[...timeRange(files), ...details].map((line) => `  ${line}`)];
+    return [
+      `${files[0]?.name}${others}: ${heading}`,
+      ...[...timeRange(files), ...details, ...rowCounts(files)].map((line) => `  ${line}`),
+    ];
   });
   if (groups.size > MAX_GROUPS) lines.push(`and ${counted(groups.size - MAX_GROUPS, "other kind")} of file`);
   if (chosenSource) lines.push(`${CHOICES[chosenSource]} (--bars-from ${chosenSource})`);
@@ -49,5 +52,15 @@ function timeRange(files: readonly Reading[]): string[] {
     files.flatMap(({ span }) => (span ? [span.earliestNs, span.latestNs] : [])),
   ).sort();
   const [first, last] = [timesNs[0], timesNs.at(-1)];
-  return first && last ? [`from ${formatInstantNs(first)} to ${formatInstantNs(last)}`] : [];
+  return first !== undefined && last !== undefined
+    ? [`from ${formatInstantNs(first)} to ${formatInstantNs(last)}`]
+    : [];
+}
+
+function rowCounts(files: readonly Reading[]): string[] {
+  const sums = new Map<string, number>();
+  for (const counts of files.flatMap(({ recognised }) => recognised.rowCounts ?? [])) {
+    for (const [what, count] of counts) sums.set(what, (sums.get(what) ?? 0) + count);
+  }
+  return [...sums].map(([what, count]) => `${counted(count, "row")} ${what}`);
 }

@@ -11,6 +11,7 @@ import { configuredSinks } from "../../sinks/index.js";
 import { Progress } from "../shared/progress.js";
 import { checkDestinations, ResultWriter } from "../shared/result-writer.js";
 import { describeReject, RejectSamples } from "../shared/summary.js";
+import { warn } from "../shared/terminal.js";
 import type { ReplayFlags, ReplaySettings } from "./flags.js";
 import { type Outcome, tellOutcome } from "./outcome.js";
 import { type Job, playWithSinks } from "./play.js";
@@ -29,6 +30,7 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
   const options: PassOptions = {
     ...flags,
     historyFile: settings.historyFile,
+    hasSinks,
     hasBarSize: isGiven("inputBarSize"),
     hasSource: isGiven("barsFrom"),
     hasTimeframes: isGiven("timeframes"),
@@ -67,6 +69,7 @@ async function runPass(pass: Pass, job: Job, flags: ReplayFlags): Promise<Outcom
     // The sinks are loaded before the results are published, so that a closed pipe does not cost them their rows.
     const inputs = describeReadings(await playWithSinks(pass, core, job), flags, pass);
     await results.publish({ counts: core.counts, inputs, rejects: rejects.byReason });
+    if (pass.warning) warn(pass.warning);
     return { way: pass.way, core, inputs, rejects };
   } finally {
     results.close();

@@ -1,9 +1,11 @@
 // Candles as one table: JSON lines as the library's objects, or CSV and Parquet with a column for each indicator.
+
 import { type Candle, CandleBuilder } from "../../engine/candles.js";
 import type { Core } from "../../engine/core.js";
 import { csvCell } from "../../engine/records.js";
 import type { FlatColumn } from "../../records/flat.js";
 import { formatInstant } from "../../time.js";
+import { inZone } from "./local-times.js";
 
 const NUMBERS = [
   ...["ema12", "ema26", "macd", "macdSignal", "macdHist", "rsi14", "bollMid", "bollUpper", "bollLower", "vwapSession"],
@@ -22,9 +24,10 @@ const FIRST_COLUMNS = [
   ...columnsOf("int32", "revision"),
 ];
 
-function csvText(value: unknown, { type }: FlatColumn): string {
+function csvText(value: unknown, { type }: FlatColumn, zone: string | undefined): string {
   if (value === null) return "";
-  return type === "text" ? csvCell(`${value}`) : type === "time" ? formatInstant(value as number) : `${value}`;
+  if (type !== "time") return type === "text" ? csvCell(`${value}`) : `${value}`;
+  return zone ? inZone(formatInstant(value as number), zone) : formatInstant(value as number);
 }
 
 /** Returns the file that the caller must finish, if the format needs that. */
@@ -32,6 +35,7 @@ export async function encodeCandles(
   core: Core,
   format: "jsonl" | "csv" | "parquet",
   write: (bytes: Uint8Array) => void,
+  zone?: string,
 ) {
   const { output } = core;
   const keys = output.rows.indicatorKeys;
@@ -43,7 +47,8 @@ export async function encodeCandles(
     ...candle,
     ...Object.fromEntries(keys.map((key, at) => [names[at], Object.hasOwn(indicators, key) ? indicators[key] : null])),
   });
-  const csvLine = (row: Record<string, unknown>) => columns.map(([name, column]) => csvText(row[name], column)).join();
+  const csvLine = (row: Record<string, unknown>) =>
+    columns.map(([name, column]) => csvText(row[name], column, zone)).join();
 
   const parquet =
     format === "parquet" &&

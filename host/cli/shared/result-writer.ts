@@ -18,6 +18,7 @@ import type { InputFile } from "../../files/input-file.js";
 import { type EngineSettings, hasAlerts } from "../../settings/index.js";
 import type { Report, ReportAbout } from "../../ui/report/report.js";
 import type { ResultFlags } from "./flags.js";
+import { csvInZone } from "./local-times.js";
 import type { Table } from "./table.js";
 
 type Stream = "candles" | "table" | "bars" | "signals" | "alerts" | "rejects" | "summary" | "report";
@@ -58,6 +59,9 @@ export function checkDestinations(flags: ResultFlags, settings: EngineSettings, 
   const printed = printedStream(flags);
   if (printed === "rejects" && recordFormat(flags) !== "jsonl" && flags.out === undefined) {
     throw new SettingError(`--print rejects gives JSON lines or a table only: leave out --format ${flags.format}`);
+  }
+  if (flags.outputTz !== undefined && flags.format !== "csv" && !(printed && printsTable(flags))) {
+    throw new SettingError("--output-tz is for CSV and tables: add --format csv or --format table");
   }
   if (printed === "alerts" && !hasAlerts(settings)) {
     throw new SettingError("--print alerts needs an alert: give one with --alerts or --alerts-file");
@@ -122,7 +126,7 @@ export class ResultWriter {
     }
     if (this.#destinations.candles.length > 0) {
       const { encodeCandles } = await import("./candle-results.js");
-      const file = await encodeCandles(core, format, (bytes) => this.#write("candles", bytes));
+      const file = await encodeCandles(core, format, (bytes) => this.#write("candles", bytes), this.#flags.outputTz);
       if (file) this.#parquetFiles.push(file);
     }
     if (this.#flags.report !== undefined) {
@@ -138,7 +142,12 @@ export class ResultWriter {
         this.#parquetFiles.push((await import("./parquet-results.js")).encodeParquet(core, kind, write));
       } else {
         if (format === "csv") write(Buffer.from(csvHeader(kind, core.settings)));
-        core.output.onEncoded(kind, format === "csv" ? "csv" : "json", write);
+        const zone = format === "csv" ? this.#flags.outputTz : undefined;
+        core.output.onEncoded(
+          kind,
+          format === "csv" ? "csv" : "json",
+          zone ? (bytes) => write(csvInZone(bytes, zone)) : write,
+        );
       }
     }
   }
@@ -168,7 +177,7 @@ export class ResultWriter {
   async #connectTable(core: Core, stream: NonNullable<ResultFlags["print"]>): Promise<void> {
     const { printTable, rejectTable } = await import("./table-results.js");
     if (stream === "rejects") this.#rejectTable = rejectTable();
-    else printTable(core, stream, (text) => this.#write("table", Buffer.from(text)));
+    else printTable(core, stream, (text) => this.#write("table", Buffer.from(text)), this.#flags.outputTz);
   }
 
   /** Removes the staged files, and then lets the signal end the process, as the shell expects. */

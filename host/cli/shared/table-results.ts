@@ -1,4 +1,5 @@
 // Results as tables for people: the columns that matter most, with computed values rounded.
+
 import { ResultFlag } from "../../../assembly/layout.js";
 import { type Candle, CandleBuilder } from "../../engine/candles.js";
 import type { Core } from "../../engine/core.js";
@@ -6,6 +7,7 @@ import { RecordBuilder } from "../../engine/record-builder.js";
 import type { Alert, DeadLetter } from "../../engine/records.js";
 import { nameOfSize } from "../../settings/timeframes.js";
 import { decimalsFor, decimalsOf, fixed, utcText } from "../../ui/shared/format.js";
+import { localMs } from "./local-times.js";
 import { Table, type TableColumn } from "./table.js";
 
 const SIGNIFICANT_DIGITS = 5;
@@ -28,7 +30,15 @@ const rsi = numbers<Candle>("rsi14", ({ rsi14 }) => (rsi14 === null ? "-" : fixe
 const priced = (field: "ema12" | "ema26" | "macdHist") =>
   numbers<Candle>(field, (candle) => fixed(candle[field], decimalsFor(candle.close, SIGNIFICANT_DIGITS + 2)));
 
-function candleColumns(stream: "candles" | "bars" | "signals", keys: readonly string[]): TableColumn<Candle>[] {
+function startColumn<Item>(zone: string, startMs: (item: Item) => number): TableColumn<Item> {
+  return { heading: `start (${zone.replace(/.*\//, "")})`, cell: (item) => utcText(localMs(startMs(item), zone)) };
+}
+
+function candleColumns(
+  stream: "candles" | "bars" | "signals",
+  keys: readonly string[],
+  zone: string,
+): TableColumn<Candle>[] {
   const chosen = keys.map((key) =>
     numbers<Candle>(key, ({ indicators }) => rounded(Object.hasOwn(indicators, key) ? indicators[key] : null)),
   );
@@ -46,7 +56,7 @@ function candleColumns(stream: "candles" | "bars" | "signals", keys: readonly st
     signals: [price("close"), ...(keys.length > 0 ? chosen : fixedFields)],
   };
   return [
-    { heading: "start (UTC)", cell: ({ start }) => utcText(start) },
+    startColumn(zone, ({ start }) => start),
     { heading: "symbol", cell: ({ symbol }) => symbol },
     { heading: "bar", cell: ({ timeframe }) => timeframe },
     ...values[stream],
@@ -57,8 +67,8 @@ function candleColumns(stream: "candles" | "bars" | "signals", keys: readonly st
   ];
 }
 
-const ALERT_COLUMNS: TableColumn<Alert>[] = [
-  { heading: "start (UTC)", cell: ({ window }) => utcText(Date.parse(window.start)) },
+const alertColumns = (zone: string): TableColumn<Alert>[] => [
+  startColumn(zone, ({ window }) => Date.parse(window.start)),
   { heading: "symbol", cell: ({ symbol }) => symbol },
   { heading: "bar", cell: ({ window }) => nameOfSize(window.size) ?? window.size },
   numbers("close", ({ close }) => inFull(close, 2)),
@@ -81,10 +91,11 @@ export function printTable(
   core: Core,
   stream: "candles" | "bars" | "signals" | "alerts",
   write: (text: string) => void,
+  zone = "UTC",
 ): void {
   const { output } = core;
   if (stream === "alerts") {
-    const [table, records] = [new Table(ALERT_COLUMNS), new RecordBuilder()];
+    const [table, records] = [new Table(alertColumns(zone)), new RecordBuilder()];
     output.onRows(
       ({ alerts }) => write(table.lines(Array.from({ length: alerts.length }, (_, row) => records.alert(alerts, row)))),
       "table",
@@ -92,7 +103,7 @@ export function printTable(
     return;
   }
   const [table, candles] = [
-    new Table(candleColumns(stream, output.rows.indicatorKeys)),
+    new Table(candleColumns(stream, output.rows.indicatorKeys, zone)),
     new CandleBuilder(output.rows),
   ];
   output.onRows((rows) => {

@@ -4,7 +4,7 @@ import { open } from "node:fs/promises";
 import { promisify } from "node:util";
 import { InputError, TidemarkError } from "../../errors.js";
 import type { Chunks } from "../chunks.js";
-import { type Descriptor, systemCause, writeAll } from "../descriptor.js";
+import { systemCause, writeAll } from "../descriptor.js";
 import { temporaryFile } from "../destinations.js";
 
 export interface Seekable {
@@ -43,29 +43,36 @@ export function seekableFile(path: string, sizeBytes: number): Seekable {
   };
 }
 
-/** Copies a stream to a temporary file. The file is unlinked first, so that not even a killed process leaves it. */
-export async function spool(chunks: Chunks): Promise<Seekable> {
-  let file: Descriptor;
-  try {
-    file = temporaryFile();
-  } catch (error) {
-    await chunks.return();
-    throw error;
-  }
+/** A temporary file is unlinked first, so that not even a killed process leaves it. */
+export async function spooled(
+  fill: (write: (bytes: Uint8Array) => void) => Promise<void>,
+): Promise<Seekable & { fd: number }> {
+  const file = temporaryFile();
   const { fd } = file;
   let sizeBytes = 0;
   try {
-    for await (const chunk of chunks) {
-      writeAll(file, chunk);
-      sizeBytes += chunk.length;
-    }
+    await fill((bytes) => {
+      writeAll(file, bytes);
+      sizeBytes += bytes.length;
+    });
   } catch (error) {
     closeSync(fd);
     throw error;
   }
   const readCopy: Seekable["read"] = (position, lengthBytes) => readExactly(fd, sizeBytes, position, lengthBytes);
   copies.register(readCopy, fd);
-  return { sizeBytes, read: readCopy };
+  return { sizeBytes, read: readCopy, fd };
+}
+
+/** Copies a stream to a temporary file. */
+export async function spool(chunks: Chunks): Promise<Seekable & { fd: number }> {
+  try {
+    return await spooled(async (write) => {
+      for await (const chunk of chunks) write(chunk);
+    });
+  } finally {
+    await chunks.return();
+  }
 }
 
 export async function* seekableChunks(seekable: Seekable, start = 0, end = seekable.sizeBytes): Chunks {

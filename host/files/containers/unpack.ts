@@ -1,9 +1,9 @@
-// Takes the gzip and zip off a file, however they are nested, until text or Parquet is left.
+// Takes the packing off a file, however it is nested, until text or a columnar format is left.
 import { InputError } from "../../errors.js";
 import { type Chunks, gunzipped, peek, watched } from "../chunks.js";
 import type { InputFile } from "../input-file.js";
 import { MAGIC_BYTES, packagingOf } from "../sniff.js";
-import { type Seekable, seekableChunks, spool, withNamedErrors } from "./seekable.js";
+import { type Seekable, seekableChunks, spool, spooled, unreadable, withNamedErrors } from "./seekable.js";
 
 const MAX_LAYERS = 4;
 /** A tape that only repeats one short row shrinks 410 to 1, and a run of one byte 1,030 to 1. */
@@ -34,7 +34,7 @@ export function measured(read: () => Chunks, sizeBytes: number): Pick<InputFile,
 
 export async function unpack(packed: InputFile, allowedBytes: () => number): Promise<InputFile[]> {
   const { name, containers } = packed;
-  const [magic, chunks] = await peek(packed.read(), (head) => head.length >= MAGIC_BYTES);
+  const [magic, chunks] = await peek(packed.read(), (head) => head.length >= MAGIC_BYTES || head.includes("\n"));
   if (packed.isRereadable) await chunks.return();
   const file = packed.isRereadable ? packed : { ...packed, read: () => chunks };
   const packaging = packagingOf(magic);
@@ -42,11 +42,20 @@ export async function unpack(packed: InputFile, allowedBytes: () => number): Pro
   if (containers.length === MAX_LAYERS) throw new InputError(`${name}: it is packed more than ${MAX_LAYERS} times`);
   if (packaging === "gzip") return unpack(gunzippedFile(file, allowedBytes), allowedBytes);
 
+  if (packaging === "zstd" || packaging === "xz" || packaging === "bzip2") {
+    return unpack(await decodedFile(file, packaging, allowedBytes), allowedBytes);
+  }
+
   const seekable = file.seekable ?? (await spool(file.read()));
-  if (packaging === "parquet") return [parquetFile(file, seekable)];
-  const { entries, notes } = await (await import("./zip.js")).listZip(name, seekable);
+  if (packaging !== "zip") return [columnarFile(file, packaging, seekable)];
+  const { entries, notes, isWorkbook } = await (await import("./zip.js")).listZip(name, seekable);
   const totalBytes = entries.reduce((sum, entry) => sum + entry.sizeBytes, 0);
   if (totalBytes > allowedBytes()) throw tooLarge(name);
+  if (isWorkbook) {
+    const { sheets, notes } = await (await import("./workbook/workbook.js")).openWorkbook(name, entries);
+    const inherited = { ...file, isRereadable: true, isSheet: true, seekable: undefined };
+    return sheets.map((sheet, at) => ({ ...inherited, ...sheet, notes: at === 0 ? [...file.notes, ...notes] : [] }));
+  }
   const files: InputFile[] = [];
   for (const entry of entries) {
     const inner: InputFile = {
@@ -76,8 +85,29 @@ function gunzippedFile(file: InputFile, allowedBytes: () => number): InputFile {
   return { ...file, read, seekable: undefined, containers: ["gzip", ...file.containers] };
 }
 
-function parquetFile(file: InputFile, seekable: Seekable): InputFile {
-  const parquet = { seekable, readFraction: 0 };
+async function decodedFile(
+  file: InputFile,
+  codec: "zstd" | "xz" | "bzip2",
+  allowedBytes: () => number,
+): Promise<InputFile> {
+  const { CODECS } = await import("./codecs.js");
+  const packed = await spool(file.read());
+  let unpackedBytes = 0;
+  const seekable = await spooled((write) =>
+    CODECS[codec](packed, (bytes) => {
+      unpackedBytes += bytes.length;
+      if (unpackedBytes > allowedBytes()) throw tooLarge(file.name);
+      write(bytes);
+    }),
+  ).catch((cause) => {
+    throw unreadable(file.name, cause, codec);
+  });
+  const reading = measured(() => seekableChunks(seekable), seekable.sizeBytes);
+  return { ...file, ...reading, isRereadable: true, seekable, containers: [codec, ...file.containers] };
+}
+
+function columnarFile(file: InputFile, format: "Parquet" | "Arrow", seekable: Seekable): InputFile {
+  const columnar = { format, seekable, readFraction: 0 };
   const read = () => seekableChunks(seekable);
-  return { ...file, isRereadable: true, parquet, read, readFraction: () => parquet.readFraction };
+  return { ...file, isRereadable: true, columnar, read, readFraction: () => columnar.readFraction };
 }

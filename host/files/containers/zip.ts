@@ -18,7 +18,7 @@ const STORED = 0;
 const DEFLATED = 8;
 /** This counts all entries, not only data: an archive from a Mac has a second entry for each file. */
 const MAX_ENTRIES = MAX_FILES * 10;
-const WORKBOOK_PART = /^(xl\/workbook\.(xml|bin)|META-INF\/manifest\.xml|Index\/Document\.iwa)$/;
+const OTHER_WORKBOOK_PART = /^(xl\/workbook\.bin|META-INF\/manifest\.xml|Index\/Document\.iwa)$/;
 
 class SeekableReader extends yauzl.RandomAccessReader {
   readonly #seekable: Seekable;
@@ -34,7 +34,7 @@ class SeekableReader extends yauzl.RandomAccessReader {
 }
 
 /** The entries are sorted by name, as a folder's files are. */
-export async function listZip(name: string, seekable: Seekable): Promise<{ entries: ZipEntry[]; notes: string[] }> {
+export async function listZip(name: string, seekable: Seekable) {
   const entries: ZipEntry[] = [];
   const skipped: string[] = [];
   try {
@@ -43,7 +43,8 @@ export async function listZip(name: string, seekable: Seekable): Promise<{ entri
     if (zip.entryCount > MAX_ENTRIES) throw tooManyFiles(name);
     for await (const entry of zip.eachEntry()) {
       const path = entry.fileName;
-      if (WORKBOOK_PART.test(path)) throw new InputError(`${name}: cannot read a workbook: save the sheet as CSV`);
+      if (OTHER_WORKBOOK_PART.test(path))
+        throw new InputError(`${name}: cannot read this kind of workbook: save it as xlsx or CSV`);
       if (path.endsWith("/")) continue;
       if (path.split("/").some(isNotData) || isLink(entry)) skipped.push(path);
       else if (entries.push(entryOf(`${name}/${path}`, seekable, zip, entry)) > MAX_FILES) throw tooManyFiles(name);
@@ -55,7 +56,8 @@ export async function listZip(name: string, seekable: Seekable): Promise<{ entri
   entries.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
   const twice = entries.find((entry, index) => entry.name === entries[index + 1]?.name);
   if (twice) throw new InputError(`${twice.name}: the archive has two entries of this name: unpack the one you want`);
-  return { entries, notes: skipNotes(name, skipped) };
+  const isWorkbook = entries.some((entry) => entry.name === `${name}/xl/workbook.xml`);
+  return { entries, notes: skipNotes(name, skipped), isWorkbook };
 }
 
 function isLink(entry: Entry): boolean {

@@ -1,10 +1,10 @@
 // A row is clean if the core reads it, unchanged, exactly as it would after the tolerant reader had rewritten it.
-import { cellReader, isNumberRole, isTextRole, mappedRoles, UNREADABLE } from "../table/cells.js";
+import { cellReader, isNumberRole, isOptionalNumber, isTextRole, mappedRoles, UNREADABLE } from "../table/cells.js";
 import { findDate } from "../table/dates.js";
-import type { Heading } from "../table/header.js";
+import type { Heading } from "../table/heading.js";
 import type { Role } from "../table/mapping.js";
 import { markShownBy, PLAIN_NUMBER } from "../table/numbers.js";
-import { rewriteNumber, rewriteText } from "../table/rewrite.js";
+import { isNone, rewriteNumber, rewriteText } from "../table/rewrite.js";
 import { RowKinds } from "../table/row-kinds.js";
 import type { TableRow } from "../table/table.js";
 import { PLAIN_TIME, SERIAL_DATE, TimeReader } from "../table/times.js";
@@ -19,6 +19,9 @@ export function cleanRowTest(heading: Heading, delimiter: string, zone: string):
   const roles = mappedRoles(mapping).map((role) => ({ role, read: cellReader(mapping, role) }));
 
   function isCleanNumber(cell: string, role: Role): boolean {
+    // The tolerant reader completes a bar that lacks these.
+    if (mapping.kind === "bars" && role !== "close" && isNone(cell) && !(cell === "" && isOptionalNumber(role)))
+      return false;
     if (PLAIN_NUMBER.test(cell))
       return delimiter !== ";" || !/^[^0].{0,2}\.\d{3}$/.test(cell) || markShownBy(cell) === undefined;
     return cell === "" || (["point", "comma"] as const).every((mark) => rewriteNumber(cell, role, mark) === UNREADABLE);

@@ -1,9 +1,13 @@
 // Opens CSV and other delimited text. A plain file goes to the core as it is; any other is rewritten.
+
 import { type Chunks, peek } from "../chunks.js";
 import type { Content, ReadOptions } from "../content.js";
 import { isPlainHeader } from "../table/columns.js";
+import { needsTable } from "../table/flags.js";
 import { looksLikeData } from "../table/header.js";
+import { glancer, judgedInFull, withGlances } from "../table/later-rows.js";
 import { describe, zoneOf } from "../table/recognised.js";
+import { closing } from "../table/row-chunks.js";
 import type { Table } from "../table/table.js";
 import { tableContent } from "../table/table-content.js";
 import { cleanRowTest } from "./clean.js";
@@ -28,24 +32,34 @@ export async function openDelimited(text: DelimitedText, options: ReadOptions): 
   let unread: Chunks | undefined = chunks;
   try {
     const head = readHead(isEnough(bytes) ? wholeLines(bytes) : bytes.toString(), name, options);
-    const { delimiter, heading } = head;
+    const { delimiter } = head;
+    const about = { name, isRereadable, delimiter, format: delimiter === "\t" ? "TSV" : "CSV" };
+    const whole = { ...about, rows: () => splitChunks(text.read(), head) };
+    const heading = await judgedInFull(head.rows, whole, options, head.heading);
     const table: Table = {
-      name,
-      isRereadable,
-      delimiter,
-      format: delimiter === "\t" ? "TSV" : "CSV",
+      ...about,
       rows() {
         const input = unread ?? text.read();
         unread = undefined;
-        return splitChunks(input, delimiter);
+        return splitChunks(input, head);
       },
     };
     const isClean = cleanRowTest(heading, delimiter, zoneOf(heading, options));
-    if (!mayPassThrough(head, text, options) || !head.rows.slice(heading.rowsBefore).every(isClean)) {
-      return await tableContent(table, options, heading);
+    if (!mayPassThrough({ ...head, heading }, text, options) || !head.rows.slice(heading.rowsBefore).every(isClean)) {
+      return await tableContent(table, options, { heading, head: head.rows });
     }
-    const content = { ...describe(table, heading, options), chunks };
-    return isRereadable ? { ...content, isMisread: (line) => !splitText(line, delimiter).every(isClean) } : content;
+    if (!isRereadable) return { ...describe(table, heading, options), chunks };
+    const glance = glancer(head.rows, table, options, heading);
+    return {
+      ...describe(table, heading, options),
+      chunks: glance
+        ? closing(
+            withGlances(chunks, glance, (lines) => splitText(lines, head)),
+            chunks,
+          )
+        : chunks,
+      isMisread: (line) => !splitText(line, head).every(isClean),
+    };
   } catch (error) {
     // A generator only closes its file if it has been started.
     await unread?.next();
@@ -64,17 +78,23 @@ function showsEnough(bytes: Buffer, name: string, options: ReadOptions): boolean
   const lines = wholeLines(bytes);
   try {
     const { rows, heading } = readHead(lines, name, options);
-    return rows.slice(heading.rowsBefore).some(looksLikeData);
+    const data = rows.slice(heading.rowsBefore);
+    return data.some(looksLikeData) || data.length >= MAX_LINES_WITHOUT_HEADER;
   } catch {
-    return splitText(lines, ",").filter(looksLikeData).length >= MAX_LINES_WITHOUT_HEADER;
+    return splitText(lines, { delimiter: "," }).filter(looksLikeData).length >= MAX_LINES_WITHOUT_HEADER;
   }
 }
 
-function mayPassThrough({ delimiter, heading, rows }: Head, text: DelimitedText, options: ReadOptions): boolean {
+function mayPassThrough(
+  { delimiter, hasQuotedLines, heading, rows }: Head,
+  text: DelimitedText,
+  options: ReadOptions,
+): boolean {
   const { header, mapping, rowsBefore } = heading;
   // A pipe cannot start again for the 1.234 that the core rejects beside semicolons.
   const canRecover = text.isRereadable ? options.canRestart : delimiter !== ";";
   if (!canRecover || options.decimal === "comma" || delimiter === "|" || !header || rowsBefore !== 1) return false;
+  if (hasQuotedLines || needsTable(text.name, options)) return false;
   const [{ cells, original } = { cells: [], original: "" }] = rows;
   // The core takes the first of its three delimiters that the header holds.
   const isSplitAlike = /[,;\t]/.exec(original)?.[0] === delimiter && !original.includes("\n");

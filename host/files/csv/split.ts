@@ -44,17 +44,32 @@ function splitRecord(text: string, delimiter: string): string[] | "open" | "brok
   return cells;
 }
 
+export interface Dialect {
+  delimiter: string;
+  hasQuotedLines?: boolean;
+}
+
+/** A spreadsheet that has taken each line for one cell saves it in quotes, perhaps with empty cells after it. */
+export function unquotedLine(line: string): string | undefined {
+  const end = line.lastIndexOf('"');
+  if (line[0] !== '"' || end === 0 || !/^[,;\t\r]*$/.test(line.slice(end + 1))) return undefined;
+  const inner = line.slice(1, end);
+  return inner.replaceAll('""', "").includes('"') ? undefined : inner.replaceAll('""', '"');
+}
+
 /** Takes text in pieces of any size. */
 export class RowSplitter {
   readonly #delimiter: string;
+  readonly #hasQuotedLines: boolean;
   #unfinished = "";
   /** Lines that wait for a quote to close. */
   #waiting: string[] = [];
   #nextLine = 1;
   #width = Number.POSITIVE_INFINITY;
 
-  constructor(delimiter: string) {
+  constructor({ delimiter, hasQuotedLines = false }: Dialect) {
     this.#delimiter = delimiter;
+    this.#hasQuotedLines = hasQuotedLines;
   }
 
   push(text: string, isLast = false): TableRow[] {
@@ -63,7 +78,8 @@ export class RowSplitter {
     const fresh = (this.#unfinished + text).split("\n");
     this.#unfinished = (fresh.pop() ?? "").slice(0, MAX_RECORD_BYTES + 2);
     if (isLast && this.#unfinished !== "") fresh.push(this.#unfinished);
-    const lines = this.#waiting.concat(fresh.map((line) => (line.endsWith("\r") ? line.slice(0, -1) : line)));
+    const ended = fresh.map((line) => (line.endsWith("\r") ? line.slice(0, -1) : line));
+    const lines = this.#waiting.concat(this.#hasQuotedLines ? ended.map((line) => unquotedLine(line) ?? line) : ended);
     const rows: TableRow[] = [];
     let at = 0;
     while (at < lines.length) {
@@ -109,12 +125,12 @@ export class RowSplitter {
   }
 }
 
-export function splitText(text: string, delimiter: string): TableRow[] {
-  return new RowSplitter(delimiter).push(text, true);
+export function splitText(text: string, dialect: Dialect): TableRow[] {
+  return new RowSplitter(dialect).push(text, true);
 }
 
-export async function* splitChunks(chunks: Chunks, delimiter: string): AsyncGenerator<TableRow[], void, undefined> {
-  const splitter = new RowSplitter(delimiter);
+export async function* splitChunks(chunks: Chunks, dialect: Dialect): AsyncGenerator<TableRow[], void, undefined> {
+  const splitter = new RowSplitter(dialect);
   const decoder = new StringDecoder();
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {

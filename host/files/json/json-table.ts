@@ -55,11 +55,7 @@ export class Keys {
   }
 }
 
-export function jsonTable(
-  about: Pick<Table, "name" | "format" | "isRereadable">,
-  keys: Keys,
-  read: () => RecordChunks,
-): Table {
+export function jsonFacts(keys: Keys) {
   const { header } = keys;
   const columns = header ? [...keys.firstCells.keys()] : Array.from({ length: keys.width }, (_, position) => position);
   const positions = new Map(columns.map((column, position) => [column, position]));
@@ -77,10 +73,19 @@ export function jsonTable(
     }
     return { line, original, cells };
   };
+  const numericColumns = new Set(columns.flatMap((column, position) => (keys.textual.has(column) ? [] : [position])));
+  return { header, numericColumns, rowOf };
+}
+
+export function jsonTable(
+  about: Pick<Table, "name" | "format" | "isRereadable">,
+  keys: Keys,
+  read: () => RecordChunks,
+): Table {
+  const { rowOf, ...facts } = jsonFacts(keys);
   return {
     ...about,
-    header,
-    numericColumns: new Set(columns.flatMap((column, position) => (keys.textual.has(column) ? [] : [position]))),
+    ...facts,
     async *rows() {
       for await (const records of read()) if (records.length > 0) yield records.map(rowOf);
     },

@@ -1,12 +1,16 @@
 // JSON lines and documents, as lines for the core or as a table.
+
 import { StringDecoder } from "node:string_decoder";
 import type { Chunks } from "../chunks.js";
 import { seekableChunks, spool } from "../containers/seekable.js";
-import type { Content, ReadOptions } from "../content.js";
+import { type Content, type ReadOptions, RowCounts } from "../content.js";
 import { showsUncleanText, type Text } from "../encoding.js";
 import type { InputFile } from "../input-file.js";
+import { needsTable } from "../table/flags.js";
+import { firstRows, withHead } from "../table/row-chunks.js";
 import { gridRecords } from "./grid.js";
 import { jsonTable, Keys } from "./json-table.js";
+import type { FlatVerdict } from "./judge-flat.js";
 import {
   documentRecords,
   type JsonRecord,
@@ -17,9 +21,11 @@ import {
 } from "./records.js";
 import { hasFormattedNumber, type Route, routeOf } from "./route.js";
 import { shapeOf, valuesIn } from "./shape.js";
+import { Translator, vendorOf } from "./vendors/translate.js";
 import { surveyWrapper, wrapperRecords } from "./wrapper.js";
 
 const SAMPLE_RECORDS = 100;
+const VENDOR_HEAD_BYTES = 1 << 15;
 const LOCAL_TIME = /\d:\d\d:\d\d(\.\d+)?"/;
 /** A number and its key fit in this, so a search that overlaps by it misses none. */
 const OVERLAP_BYTES = 128;
@@ -57,20 +63,62 @@ export async function openJson(
   isDocument: boolean,
   options: ReadOptions,
 ): Promise<Content> {
-  const { text, chunks } = opened;
-  const records = await findRecords(file, opened, isDocument);
+  const { text, head, chunks } = opened;
+  const vendor = options.columns ? undefined : vendorOf(head.toString("utf8", 0, VENDOR_HEAD_BYTES));
+  if (vendor === undefined) return openRecords(file, opened, await findRecords(file, opened, isDocument), options);
+
+  const translator = new Translator(file.name, vendor, options);
+  const isWhole = isDocument && head.toString("utf8", 0, VENDOR_HEAD_BYTES).trim().includes("\n");
+  const counts = new RowCounts();
+  const unread = translator.records(chunks, isWhole, counts);
+  const sample = await firstRows(unread, text.isRereadable ? SAMPLE_RECORDS : 1);
+  if (text.isRereadable) await unread.return();
+  const read = () => {
+    if (!text.isRereadable) return withHead(sample, unread);
+    counts.clear();
+    return translator.records(text.read(), isWhole, counts);
+  };
+  const { barSize, zone, barTime } = translator.facts;
+  const where = options.where?.filter(([column]) => column !== "interval");
+  const own = { tz: options.tz ?? zone, barTime: options.barTime ?? barTime, barSize: barSize ?? options.barSize };
+  const records = {
+    format: "JSON document",
+    sample: sample.slice(0, SAMPLE_RECORDS),
+    isRereadable: text.isRereadable,
+    read,
+  } as const;
+  const content = await openRecords(file, opened, records, {
+    ...options,
+    ...own,
+    where: where?.length ? where : undefined,
+  });
+  const rowCounts = [counts, ...(content.recognised.rowCounts ?? [])];
+  return {
+    ...content,
+    barSize,
+    recognised: { ...content.recognised, format: "JSON", layout: vendor.name, zone: own.tz, rowCounts },
+  };
+}
+
+async function openRecords(
+  file: InputFile,
+  { text, chunks }: OpenedText,
+  records: Records,
+  options: ReadOptions,
+): Promise<Content> {
   const { format, sample } = records;
-  let route: Route = routeOf(sample, options);
+  let route: Route = routeOf(sample, options, needsTable(file.name, options));
   const isTrusted = options.canRestart === true && text.isRereadable;
   if (
     route === "flat" &&
     !isTrusted &&
     text.isRereadable &&
     (await formattingOf(file, () => hasFormattedNumbers(text)))
-  ) {
+  )
     route = "table";
-  }
-  if (route === "table") {
+  const judged: FlatVerdict =
+    route === "flat" ? (await import("./judge-flat.js")).judgeFlat(file.name, sample, options, text.isRereadable) : {};
+  if (route === "table" || judged === "table") {
     if (text.isRereadable) await chunks.return();
     const keys = await keysOf(file, () => surveyKeys(file.name, records));
     const { tableContent } = await import("../table/table-content.js");
@@ -80,14 +128,21 @@ export async function openJson(
     );
   }
   const zone = sample.some(({ original }) => LOCAL_TIME.test(original)) ? (options.tz ?? "UTC") : undefined;
-  const recognised = { format, zone, notes: [] };
+  const recognised = { format, zone, notes: judged.notes ?? [] };
   const isMisread = (line: string) => route === "flat" && hasFormattedNumber(line);
+  const { watch = (all: Chunks) => all } = judged;
   if (format === "JSON document") {
     if (text.isRereadable) await chunks.return();
-    return { format: "json", recognised, isMisread, ...asLines(records.read()) };
+    const lines = asLines(records.read());
+    return { format: "json", recognised, isMisread, ...lines, chunks: watch(lines.chunks) };
   }
   if (isTrusted) text.trust();
-  return { format: "json", chunks, recognised, isMisread: (line) => showsUncleanText(line) || isMisread(line) };
+  return {
+    format: "json",
+    chunks: watch(chunks),
+    recognised,
+    isMisread: (line) => showsUncleanText(line) || isMisread(line),
+  };
 }
 
 async function findRecords(file: InputFile, { text, head, chunks }: OpenedText, isDocument: boolean): Promise<Records> {

@@ -20,9 +20,11 @@ const NUMBER_KEY = `"(?:${VALUE_KEYS.flat(2)
   .replace(/\b(bid|ask)\B/g, "$1[ _-]?")})"`;
 /** Digits with a comma, a space, an apostrophe or a currency sign. */
 const GROUPED = String.raw`"(?=[^"\d]{0,12}\d)[\d.+-]*(?:[,'’ \u00a0\u202f$£¥€₹]|\\u(?:00a[035]|20))`;
+/** What the tolerant reader completes in a bar, and a volume such as "1.2M". */
+const LACKING = String.raw`"(?:volume|open)"\s*:\s*(?:null|-1(?:\.0)?\s*[,}]|""|"[\d.]+[KMB]")`;
 /** Python's NaN is no JSON, but it spoils a record only where a number is needed. */
 const FORMATTED_NUMBER = new RegExp(
-  String.raw`(?:${NUMBER_KEY}|"vw(?:ap)?")\s*:\s*${GROUPED}|"(?<!${NUMBER_KEY}): ?NaN\b`,
+  String.raw`(?:${NUMBER_KEY}|"vw(?:ap)?")\s*:\s*${GROUPED}|"(?<!${NUMBER_KEY}): ?NaN\b|${LACKING}`,
   "i",
 );
 
@@ -83,12 +85,12 @@ function isOneKind(records: readonly (readonly Field[])[]): boolean {
  */
 export type Route = "core" | "flat" | "table";
 
-export function routeOf(sample: readonly JsonRecord[], options: ReadOptions): Route {
+export function routeOf(sample: readonly JsonRecord[], options: ReadOptions, needsTable = false): Route {
   const records = sample.map(({ original }) => fieldsOf(original)).filter((fields) => fields !== undefined);
   const verdicts = records.map(verdictOf);
   const count = (verdict: Verdict) => verdicts.filter((each) => each === verdict).length;
   if (records.length === 0) return "core";
-  if (Object.keys(options.columns ?? {}).length > 0) return "table";
+  if (Object.keys(options.columns ?? {}).length > 0 || needsTable) return "table";
   if (count("message") > 0 || !isOneKind(records)) return "core";
   if (count("plain") === 0 && count("lacking") > 0) return "table";
   if (count("foreign") > count("plain")) return "table";

@@ -2,18 +2,12 @@
 import { type FileMetaData, parquetMetadataAsync, parquetSchema, type SchemaTree } from "hyparquet";
 import { type Seekable, unreadable } from "../containers/seekable.js";
 import type { InputFile } from "../input-file.js";
-import type { Table, TableRow } from "../table/table.js";
+import { type ColumnarTable, columnarTable } from "../table/columnar-table.js";
 import { cellType } from "./cells.js";
 import { type Column, ColumnCursor } from "./column.js";
 
 const CHUNK_ROWS = 1024;
 const MAX_FOOTER_BYTES = 64 << 20;
-const PANDAS_INDEX = /^__index_level_\d+__$/;
-
-export interface ParquetTable extends Table {
-  /** From now on the cells of other columns are empty, and cost nothing. */
-  keepOnly(names: readonly string[]): void;
-}
 
 /** A list is one column under its own name. A struct gives one column for each field, named `parent.field`. */
 function columnsOf(schemaPath: SchemaTree[], tree: SchemaTree): Column[] {
@@ -26,12 +20,6 @@ function columnsOf(schemaPath: SchemaTree[], tree: SchemaTree): Column[] {
   return [{ name, schemaPath: path, element: tree.element, kind: isList ? "text" : kind, text }];
 }
 
-function headerOf(columns: readonly Column[]): string[] {
-  const named = columns.filter(({ name }) => !PANDAS_INDEX.test(name));
-  const hasTime = named.some(({ name }) => /^(time|timestamp|date|datetime|ts?)$/i.test(name));
-  return columns.map(({ name, kind }) => (PANDAS_INDEX.test(name) && kind === "time" && !hasTime ? "timestamp" : name));
-}
-
 function readMetadata(seekable: Seekable): Promise<FileMetaData> {
   const slice = async (start: number, end = seekable.sizeBytes) => {
     if (end - start > MAX_FOOTER_BYTES) throw new Error("its footer is over 64 MiB");
@@ -40,29 +28,22 @@ function readMetadata(seekable: Seekable): Promise<FileMetaData> {
   return parquetMetadataAsync({ byteLength: seekable.sizeBytes, slice }, { geoparquet: false });
 }
 
-/** `symbol` is what the file's folder says, and becomes a column if there is none. */
 export async function parquetTable(
   name: string,
-  file: NonNullable<InputFile["parquet"]>,
+  file: NonNullable<InputFile["columnar"]>,
   symbol?: string,
-): Promise<ParquetTable> {
-  const fail = (cause: unknown): never => {
+): Promise<ColumnarTable> {
+  const metadata = await readMetadata(file.seekable).catch((cause) => {
     throw unreadable(name, cause, "Parquet");
-  };
-  const metadata = await readMetadata(file.seekable).catch(fail);
+  });
   const root = parquetSchema(metadata);
   const columns = root.children.flatMap((child) => columnsOf([root], child));
-  const header = headerOf(columns);
-  const added = symbol === undefined || header.some((column) => /^(symbol|sym|ticker)$/i.test(column)) ? [] : [symbol];
-  if (added.length > 0) header.push("symbol");
   const codecs = metadata.row_groups.flatMap((group) => group.columns.map((chunk) => chunk.meta_data?.codec));
   const isBuiltIn = codecs.every((codec) => codec === "SNAPPY" || codec === "UNCOMPRESSED");
   const compressors = isBuiltIn ? undefined : (await import("hyparquet-compressors")).compressors;
 
-  let isKept = columns.map(() => true);
-
-  async function* rowChunks(): ReturnType<Table["rows"]> {
-    let line = 0;
+  return columnarTable({ name, format: "Parquet", columns, symbol }, async function* (isKept) {
+    let rows = 0;
     for (const group of metadata.row_groups) {
       const cursors = columns.map((column, position) => {
         const chunk = group.columns[position];
@@ -73,32 +54,11 @@ export async function parquetTable(
         const length = Math.min(left, CHUNK_ROWS);
         const cells: (string[] | undefined)[] = [];
         for (const [position, cursor] of cursors.entries())
-          cells.push(isKept[position] ? await cursor.take(length) : undefined);
-        for (const constant of added) cells.push(new Array(length).fill(constant));
-        const rows = Array.from({ length }, (_, row): TableRow => {
-          const rowCells = cells.map((column) => column?.[row] ?? "");
-          return { line: ++line, cells: rowCells, original: rowCells.join(",") };
-        });
-        file.readFraction = line / Number(metadata.num_rows);
-        yield rows;
+          cells.push(isKept(position) ? await cursor.take(length) : undefined);
+        rows += length;
+        file.readFraction = rows / Number(metadata.num_rows);
+        yield { length, cells };
       }
     }
-  }
-  return {
-    name,
-    format: "Parquet",
-    isRereadable: true,
-    header,
-    numericColumns: new Set(columns.flatMap(({ kind }, position) => (kind === "number" ? [position] : []))),
-    keepOnly(names) {
-      isKept = header.map((column) => column === "" || names.includes(column));
-    },
-    async *rows() {
-      try {
-        yield* rowChunks();
-      } catch (cause) {
-        fail(cause);
-      }
-    },
-  };
+  });
 }

@@ -19,12 +19,28 @@ export function unwrapped(cell: string): string {
 
 export type CellReader = (cells: readonly string[]) => string;
 
-export function cellReader(mapping: Mapping, role: Role): CellReader {
-  const column = mapping.columns[role];
-  const convert = mapping.convert?.[role];
-  if (column === undefined) return () => mapping.constants?.[role] ?? "";
-  return convert ? (cells) => convert(unwrapped(cells[column] ?? "")) : (cells) => unwrapped(cells[column] ?? "");
+/** A column of whole numbers becomes one of floats in pandas or a spreadsheet: 20250313.0, 2.0250313E7, 93000.0. */
+function withoutFloatForm(cell: string): string {
+  if (!/^\d+\.\d/.test(cell) || !/^(\d{1,14}\.0+|\d\.\d{7,}e\+?\d\d?)$/i.test(cell)) return cell;
+  const whole = String(Number(cell));
+  return /^((19|20)\d{6}(\d{4}|\d{6})?|\d{1,6})$/.test(whole) ? whole : cell;
 }
+
+export function cellReader(mapping: Mapping, role: Role): CellReader {
+  const [column, convert, derive] = [mapping.columns[role], mapping.convert?.[role], mapping.derive?.[role]];
+  if (derive) return derive;
+  if (column === undefined) return () => mapping.constants?.[role] ?? "";
+  if (convert) return (cells) => convert(unwrapped(cells[column] ?? ""));
+  if (role === "time" || role === "date") return (cells) => withoutFloatForm(unwrapped(cells[column] ?? ""));
+  return (cells) => unwrapped(cells[column] ?? "");
+}
+
+/** Undefined where the times stand alone. */
+export function dateReader(mapping: Mapping): CellReader | undefined {
+  return (mapping.columns.date ?? mapping.constants?.date) === undefined ? undefined : cellReader(mapping, "date");
+}
+
+export const isPriceRole = (role: Role) => /^(price|bid|ask|open|high|low|close|vwap)$/.test(role);
 
 const TEXT_ROLES: readonly Role[] = ["symbol", "id", "exchange", "conditions"];
 

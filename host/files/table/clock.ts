@@ -11,7 +11,7 @@ export interface Clock {
 
 const PLAIN = /^\d\d:\d\d:\d\d(?:\.\d+)?$/;
 const WITH_MARKS =
-  /^(\d\d?)(?:([:.])(\d\d)(?:\2(\d\d)(?:[.,](\d+)|:(\d{3}))?)?|(?=\s*[ap]\.?m))(?![\d:.,])\s*(?:([ap])\.?m\b\.?)?\s*(.*)$/i;
+  /^(\d\d?)(?:([:.])(\d\d)(?:\2(\d\d)(?:[.,](\d+)|:(\d{3}))?)?|(?=[\s-]*[ap]\.?m))(?![\d:.,])\s*(?:-(?=[ap]m))?(?:([ap])\.?m\b\.?)?\s*(.*)$/i;
 const DIGITS_ONLY = /^(\d\d)()(\d\d)(?:(\d\d)(?:[., ]?(\d{3,9}))?)?()()\s*(\D.*|)$/;
 
 export function findClock(text: string): Clock | undefined {

@@ -1,6 +1,9 @@
 // What a column's name means in a file of no known vendor.
+
 import type { EventKind } from "../content.js";
+import { FOREIGN_NAMES, withoutAccents } from "./foreign-names.js";
 import type { Role } from "./mapping.js";
+import type { Columns } from "./values/columns-of-rows.js";
 
 const words = (text: string) => text.split(" ");
 
@@ -91,14 +94,20 @@ export function coreClaims(header: readonly string[]): Claims {
 /** A size in money or in thousands is not the number traded. */
 const OTHER_MEASURE = /[$€£¥]|000|(?<![a-z])(usd[tc]?|eur|gbp|jpy|quote|k|m|mn|thousands?|millions?)(?![a-z])/i;
 
-export function generalClaims(header: readonly string[]): Claims {
+/** `columns` tells whether "Data" is a date, as in Italian, or just data. */
+export function generalClaims(header: readonly string[], columns?: Columns): Claims {
   const core = coreClaims(header);
   const allKeys = header.map(looseKey);
+  const foreignKeys = allKeys
+    .map(withoutAccents)
+    .map((key, position) =>
+      key === "data" && !/dates|instants/.test(columns?.holding(position) ?? "dates") ? "" : key,
+    );
   const sizeKeys = header.map((name) => (OTHER_MEASURE.test(name) ? "" : looseKey(name)));
   return (role) => {
     const keys = role === "volume" || role.endsWith("size") ? sizeKeys : allKeys;
     const ranked = [core(role), firstNamed(keys, CORE_NAMES[role]), positionsOf(keys, OTHER_NAMES[role] ?? [])];
-    return ranked.find((positions) => positions.length > 0) ?? [];
+    return ranked.find((positions) => positions.length > 0) ?? firstNamed(foreignKeys, FOREIGN_NAMES.get(role) ?? []);
   };
 }
 

@@ -1,14 +1,16 @@
 // Tells a table's header from its other rows, and which column plays which part.
+
 import { InputError } from "../../errors.js";
 import type { EventKind, ReadOptions } from "../content.js";
 import { checkedChoices, chosenNames, chosenPositions, columnsCalled, findChosen } from "./chosen-columns.js";
 import { type ColumnChoices, KINDS, kindsWith, rolesOf } from "./column-choices.js";
 import { type Claims, coreClaims, generalClaims, kindOf } from "./column-names.js";
-import { assignColumns, NEEDED_ROLES } from "./general-columns.js";
+import { assignColumns, MissingColumnsError, NEEDED_ROLES } from "./general-columns.js";
 import { dateOrderInName, zoneInName } from "./header-zone.js";
 import { LAYOUTS } from "./layouts/index.js";
 import type { LayoutMapping, Row } from "./layouts/layout.js";
 import type { Mapping, Role } from "./mapping.js";
+import { Columns } from "./values/columns-of-rows.js";
 
 export interface ColumnContext extends Pick<ReadOptions, "columns" | "tz"> {
   name: string;
@@ -45,7 +47,15 @@ function findLayout(cells: Row, rows: readonly Row[], context: ColumnContext): L
       ?.trim() ?? name;
   const writtenHeader = cells.map((cell) => cell.trim());
   const header = writtenHeader.map((cell) => cell.toLowerCase());
-  const sample = { name, fileName, writtenHeader, header, rows, chosenKind: chosenKindOf(context) };
+  const sample = {
+    name,
+    fileName,
+    writtenHeader,
+    header,
+    rows,
+    chosenKind: chosenKindOf(context),
+    hasChosenColumns: Object.keys(context.columns ?? {}).length > 0,
+  };
   for (const layout of LAYOUTS) {
     const mapping = layout(sample);
     if (mapping) return mapping;
@@ -93,9 +103,9 @@ function buildMapping(header: Row, rows: readonly Row[], context: ColumnContext,
   const kind = chosenKindOf(context) ?? layout?.kind ?? kindByNames(header);
   if (kind === undefined) {
     const needs = KINDS.map((each) => `${NEEDED_ROLES[each].join(", ")} for ${each}`).join("; ");
-    throw new InputError(`${name}: the kind of event is not clear; --columns needs ${needs}`);
+    throw new MissingColumnsError(`${name}: the kind of event is not clear; --columns needs ${needs}`);
   }
-  const general = generalClaims(header);
+  const general = generalClaims(header, new Columns(rows));
   const claims: Claims = (role) => {
     if (!layout?.kind || !rolesOf(layout.kind).includes(role)) return general(role);
     const position = layout.columns?.[role];
@@ -132,7 +142,9 @@ export function mapHeaderless(sampleRows: readonly Row[], context: ColumnContext
 /** Whether the core's CSV scanner would read this header to exactly this mapping. */
 export function isPlainHeader(header: Row, mapping: Mapping): boolean {
   const core = coreClaims(header);
-  if (mapping.convert || mapping.constants || mapping.isIgnored || kindOf(core) !== mapping.kind) return false;
+  const { convert, derive, constants, filters, carriesSides, priceScale, barTime } = mapping;
+  if (convert || derive || constants || filters || carriesSides || priceScale || barTime === "end") return false;
+  if (kindOf(core) !== mapping.kind) return false;
   if ((mapping.zone ?? "UTC") !== "UTC") return false;
   const hasTime = core("time").length > 0;
   return rolesOf(mapping.kind).every((role) => {

@@ -1,17 +1,24 @@
 // Gives each role its column: the user's choice, else the layout's, else by the general names.
+
 import { InputError } from "../../errors.js";
 import type { EventKind } from "../content.js";
 import { type Chosen, listColumns } from "./chosen-columns.js";
 import { rolesOf } from "./column-choices.js";
 import { type Claims, coreKey, looseKey, positionsOf } from "./column-names.js";
+import { FOREIGN_NAMES, withoutAccents } from "./foreign-names.js";
 import type { Row } from "./layouts/layout.js";
-import type { Mapping, Role } from "./mapping.js";
+import { type Mapping, NO_VOLUME, type Role } from "./mapping.js";
+import { Columns } from "./values/columns-of-rows.js";
+import { END_NAME, timeChoices } from "./values/time-columns.js";
 
 export const NEEDED_ROLES: Readonly<Record<EventKind, readonly Role[]>> = {
   trades: ["time", "price", "size"],
   quotes: ["time", "bid", "bid_size", "ask", "ask_size"],
   bars: ["time", "open", "high", "low", "close"],
 };
+
+/** The values may still show them. */
+export class MissingColumnsError extends InputError {}
 
 const SIZES = ["bid_size", "ask_size"] as const;
 const RANGE = ["open", "high", "low"] as const;
@@ -76,10 +83,18 @@ export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
   }
   assign(isTimeOfDay(rows, columns.time) ? "date" : "time", indexOfTimes(evidence));
 
-  if (kind === "bars" && assign("close", positionsOf(header.map(looseKey), ["last", "lastprice", "price"]))) {
+  const values = new Columns(rows);
+  const [times, rival] =
+    "time" in columns || "time" in chosen ? [] : timeChoices(values, values.positions.filter(isFree), header);
+  if (times && !rival) Object.assign(columns, times);
+  const isAtEnd = kind === "bars" && times && !rival && END_NAME.test(header[columns.time ?? -1] ?? "");
+  const found = { kind, columns, ...(isAtEnd && { barTime: "end" as const }) };
+
+  const lastPrices = ["last", "lastprice", "price", ...(FOREIGN_NAMES.get("price") ?? [])];
+  if (kind === "bars" && assign("close", positionsOf(header.map(looseKey).map(withoutAccents), lastPrices))) {
     notes.push(`${header[columns.close ?? 0]?.trim()} taken as the close`);
   }
-  for (const role of SIZES) if (chosen[role] === null) constants[role] = "0";
+  for (const role of [...SIZES, "size"] as const) if (chosen[role] === null) constants[role] = "0";
   const lacks = (role: Role) => !(role in columns || role in constants);
   const mayBe = (pattern: RegExp) => header.some((cell, position) => isFree(position) && pattern.test(coreKey(cell)));
   if (kind === "quotes" && header.length > 0 && SIZES.every(lacks) && !mayBe(/size|sz|vol|qty|quantity|amount/)) {
@@ -94,19 +109,13 @@ export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
   if (missing.length > 0) {
     const present = header.length > 0 ? `among ${listColumns(header)}` : "and no header";
     const flag = missing.map((role) => `${role}=${header.length > 0 ? "NAME" : "POSITION"}`).join(",");
-    throw new InputError(
+    throw new MissingColumnsError(
       `${name}: ${kind} with no column for ${missing.join(", ")} ${present}; give --columns ${flag}`,
     );
   }
-  if (kind !== "bars" || columns.volume !== undefined) {
-    return { kind, columns, notes, ...(Object.keys(constants).length > 0 && { constants }) };
+  if (kind === "bars" && columns.volume === undefined) {
+    constants.volume = "0";
+    notes.push(NO_VOLUME);
   }
-
-  const mayBeVolume = (cell: string) => /vol(?!at)|qty|quantity|^(size|amount|shares)/.test(coreKey(cell));
-  const candidates = [...header.keys()].filter((position) => isFree(position) && mayBeVolume(header[position] ?? ""));
-  if (candidates[0] !== undefined && !("volume" in chosen)) {
-    const flag = `--columns volume=${candidates[0] + 1}, or volume=none`;
-    throw new InputError(`${name}: volume could be column ${listColumns(header, candidates)}; give ${flag}`);
-  }
-  return { kind, columns, constants: { volume: "0" }, notes: [...notes, "no volume, taken as 0"] };
+  return { ...found, notes, ...(Object.keys(constants).length > 0 && { constants }) };
 }

@@ -1,34 +1,37 @@
-// Finds the header among a table's first rows, and where the data begins.
-import { InputError } from "../../errors.js";
+// Finds the header among a table's first rows, where the data begins, and what the names make of the columns.
+
 import type { ReadOptions } from "../content.js";
 import { isRoundedBySpreadsheet, unwrapped } from "./cells.js";
 import { mapHeader, mapHeaderless } from "./columns.js";
-import type { Mapping } from "./mapping.js";
+import { MissingColumnsError } from "./general-columns.js";
+import type { Heading } from "./heading.js";
+import { withNote } from "./mapping.js";
 import { isNumber } from "./numbers.js";
-import { isBlank, type TableRow } from "./table.js";
+import { isBlank, type TableFacts, type TableRow } from "./table.js";
 import { looksLikeTime, SERIAL_DATE } from "./times.js";
+import { Implausible } from "./values/implausible.js";
+import { mapByValues } from "./values/unnamed.js";
+import { type Wide, withJoinedNames, withStackedNames, withTickerNames } from "./wide.js";
 
 /** The header must be among this many first rows. */
 export const HEAD_ROWS = 200;
 const SAMPLE_ROWS = 50;
 
-export interface Heading {
-  mapping: Mapping;
-  header?: readonly string[];
-  /** How many rows come before the data, the header's included. */
-  rowsBefore: number;
-  /** The lines above the header that are not blank. */
-  titles: readonly TableRow[];
-  /** How many cells most rows have. */
-  usualWidth: number;
-}
-
-export function looksLikeData({ cells }: TableRow): boolean {
+function hasTimeAndNumbers({ cells }: TableRow, numbers: number): boolean {
   const values = cells.map(unwrapped);
   const time = values.findIndex(
     (cell) => looksLikeTime(cell) || isRoundedBySpreadsheet(cell) || SERIAL_DATE.test(cell),
   );
-  return time >= 0 && values.filter((cell, column) => column !== time && isNumber(cell)).length >= 2;
+  return time >= 0 && values.filter((cell, column) => column !== time && isNumber(cell)).length >= numbers;
+}
+
+export const looksLikeData = (row: TableRow) => hasTimeAndNumbers(row, 2);
+
+/** A title may have a date and a number, so one number makes data only where no row has two. */
+function dataTest(rows: readonly TableRow[]): (row: TableRow) => boolean {
+  if (rows.some(looksLikeData)) return looksLikeData;
+  const isClose = (row: TableRow) => hasTimeAndNumbers(row, 1);
+  return rows.some(isClose) ? isClose : ({ cells }) => cells.filter((cell) => isNumber(unwrapped(cell))).length >= 3;
 }
 
 export function usualWidthOf(rows: readonly TableRow[]): number {
@@ -37,62 +40,137 @@ export function usualWidthOf(rows: readonly TableRow[]): number {
   return [...counts].reduce((best, entry) => (entry[1] > best[1] ? entry : best), [0, 0])[0];
 }
 
-/** Throws an InputError when these rows show no columns that can be used. */
-export function findHeading(
-  rows: readonly TableRow[],
-  table: { name: string; header?: readonly string[] | undefined },
-  { columns, tz }: ReadOptions,
-): Heading {
-  const { name } = table;
-  const context = { name, columns, tz };
-  const headed = (header: readonly string[], rowsBefore: number, titleRows: number): Heading | undefined => {
-    const sample = sampleOf(rows.slice(rowsBefore));
-    const names = withRowNames(header.map(unwrapped), sample);
-    const mapping = mapHeader(names, cellsOf(sample), context);
-    const titles = rows.slice(0, titleRows).filter((row) => !isBlank(row));
-    return mapping && { mapping, header: names, rowsBefore, titles, usualWidth: usualWidthOf(sample) };
-  };
-  if (table.header) return headed(table.header, 0, 0) ?? refuse(name, table.header.join(", "));
+class Search {
+  readonly #rows: readonly TableRow[];
+  readonly #table: TableFacts;
+  readonly #options: ReadOptions;
+  readonly #context: Parameters<typeof mapHeader>[2];
+  readonly #isData: (row: TableRow) => boolean;
+  readonly #hasChosenColumns: boolean;
 
-  const head = rows.slice(0, HEAD_ROWS);
-  const firstData = head.findIndex(looksLikeData);
-  const dataWidth = usualWidthOf(head.filter(looksLikeData));
-  const dataStart = head.findIndex((row) => row.cells.length === dataWidth && looksLikeData(row));
-  let firstError: unknown;
-  // The search goes upwards from the data, since a title may happen to hold the names of columns.
-  for (let at = (firstData < 0 ? head.length : dataStart) - 1; at >= 0; at--) {
-    const row = head[at];
-    if (!row || row.cells.length < 2 || isBlank(row) || looksLikeData(row)) continue;
+  constructor(rows: readonly TableRow[], table: TableFacts, options: ReadOptions) {
+    this.#rows = rows;
+    this.#table = table;
+    this.#options = options;
+    this.#context = { name: table.name, columns: options.columns, tz: options.tz };
+    this.#isData = dataTest(rows.slice(0, HEAD_ROWS));
+    this.#hasChosenColumns = Object.keys(options.columns ?? {}).length > 0;
+  }
+
+  heading(): Heading {
+    const [given, isData] = [this.#table.header, this.#isData];
+    if (given) return this.#byNames(given, 0, 0) ?? this.#byValues(given, 0, 0) ?? this.#refuse(given.join(", "));
+
+    const head = this.#rows.slice(0, HEAD_ROWS);
+    const firstData = head.findIndex(isData);
+    const dataWidth = usualWidthOf(head.filter(isData));
+    const dataStart = head.findIndex((row) => row.cells.length === dataWidth && isData(row));
+    let firstError: unknown;
+    // The search goes upwards from the data, since a title may happen to hold the names of columns.
+    for (let at = (firstData < 0 ? head.length : dataStart) - 1; at >= 0; at--) {
+      const row = head[at];
+      if (!row || row.cells.length < 2 || isBlank(row) || isData(row)) continue;
+      try {
+        const heading = this.#stacked(at) ?? this.#byNames(uncommented(row.cells), at + 1, at);
+        if (heading) return heading;
+      } catch (error) {
+        firstError ??= error;
+      }
+    }
+    if (firstError) throw firstError;
+
+    // The first rows may have fewer numbers than the rest.
+    const isThinRow = (row?: TableRow) => row?.cells.length === dataWidth && hasTimeAndNumbers(row, 1);
+    let rowsBefore = Math.max(0, firstData);
+    while (isThinRow(head[rowsBefore - 1])) rowsBefore--;
+    const frame = this.#frame(undefined, rowsBefore, rowsBefore);
+    const mapping = mapHeaderless(cellsOf(this.#sample(rowsBefore)), this.#context);
+    if (mapping) return { ...frame, mapping };
+    const above = frame.titles.at(-1);
+    const header = above?.cells.length === dataWidth ? uncommented(above.cells) : undefined;
+    const found = this.#byValues(header, rowsBefore, header && above ? head.indexOf(above) : rowsBefore);
+    return found ?? this.#refuse((above ?? this.#sample(rowsBefore)[0])?.original ?? "");
+  }
+
+  #sample(rowsBefore: number, most = SAMPLE_ROWS): TableRow[] {
+    const filled = this.#rows.slice(rowsBefore, rowsBefore + HEAD_ROWS).filter((row) => !isBlank(row));
+    const data = filled.filter(this.#isData);
+    return (data.length > 0 ? data : filled).slice(0, most);
+  }
+
+  #frame(header: readonly string[] | undefined, rowsBefore: number, titleRows: number): Omit<Heading, "mapping"> {
+    const sample = this.#sample(rowsBefore);
+    const titles = this.#rows.slice(0, titleRows).filter((row) => !isBlank(row));
+    const names = header && withRowNames(header.map(unwrapped), sample);
+    return { ...(names && { header: names }), rowsBefore, titles, usualWidth: usualWidthOf(sample) };
+  }
+
+  #byNames(header: readonly string[], rowsBefore: number, titleRows: number): Heading | undefined {
+    const frame = this.#frame(header, rowsBefore, titleRows);
+    const names = frame.header ?? [];
+    const isRead =
+      this.#hasChosenColumns &&
+      Object.values(this.#options.columns ?? {}).some((column) => /^\d+$/.test(column) || names.includes(column));
+    const wide = isRead ? undefined : this.#unpivoted(withJoinedNames(names), frame);
     try {
-      const stacked = stackedHeader(head, at, name);
-      const heading = stacked ? headed(stacked.header, at + 1, at - 2) : headed(uncommented(row.cells), at + 1, at);
-      if (heading && stacked) heading.mapping = { ...heading.mapping, symbol: stacked.symbol, layout: "yfinance" };
-      if (heading) return heading;
+      const mapping = wide ? undefined : mapHeader(names, cellsOf(this.#sample(rowsBefore)), this.#context);
+      return mapping ? { ...frame, mapping } : wide;
     } catch (error) {
-      firstError ??= error;
+      const found = error instanceof MissingColumnsError && this.#byValues(header, rowsBefore, titleRows);
+      if (found) return found;
+      throw error;
     }
   }
-  if (firstError) throw firstError;
 
-  const rowsBefore = Math.max(0, firstData);
-  const sample = sampleOf(rows.slice(rowsBefore));
-  const mapping = mapHeaderless(cellsOf(sample), context);
-  const titles = head.slice(0, rowsBefore).filter((row) => !isBlank(row));
-  if (mapping) return { mapping, rowsBefore, titles, usualWidth: usualWidthOf(sample) };
-  return refuse(name, (titles.at(-1) ?? sample[0])?.original ?? "");
+  #byValues(header: readonly string[] | undefined, rowsBefore: number, titleRows: number): Heading | undefined {
+    if (this.#hasChosenColumns) return undefined;
+    const frame = this.#frame(header, rowsBefore, titleRows);
+    const rows = this.#sample(rowsBefore, HEAD_ROWS).filter(({ cells }) => cells.length === frame.usualWidth);
+    const wide = frame.header && this.#unpivoted(withTickerNames(frame.header, cellsOf(rows)), frame);
+    const mapping = wide ? undefined : mapByValues(this.#table, frame, rows, this.#options);
+    return mapping ? { ...frame, mapping } : wide;
+  }
+
+  /** yfinance writes the fields, their tickers, and mostly a row with the name of the index. `at` is the last of them. */
+  #stacked(at: number): Heading | undefined {
+    const [index = "", ...others] = this.#rows[at]?.cells ?? [];
+    const hasIndexRow = others.every((cell) => cell === "");
+    const first = at - (hasIndexRow ? 2 : 1);
+    const levels = this.#rows.slice(Math.max(0, first), first + 2).map(({ cells }) => cells);
+    const [fields, tickers] = ["price", "ticker"].map((label) =>
+      levels.find((row) => row[0]?.toLowerCase() === label)?.slice(1),
+    );
+    const [symbol] = tickers ?? [];
+    if (hasIndexRow && fields && symbol && tickers?.every((other) => other === symbol)) {
+      const heading = this.#byNames([index, ...fields], at + 1, first);
+      return heading && { ...heading, mapping: { ...heading.mapping, symbol, layout: "yfinance" } };
+    }
+    const wide = first < 0 ? undefined : withStackedNames(levels, hasIndexRow ? index : "");
+    return wide && this.#unpivoted(wide, this.#frame(undefined, at + 1, first));
+  }
+
+  #unpivoted(wide: Wide | undefined, frame: Omit<Heading, "mapping">): Heading | undefined {
+    const mapping =
+      wide && mapHeader(wide.header, cellsOf(this.#sample(frame.rowsBefore).flatMap(wide.unpivot)), this.#context);
+    return (
+      mapping && {
+        ...frame,
+        ...wide,
+        usualWidth: wide.header.length,
+        mapping: withNote(mapping, "columns for each ticker"),
+      }
+    );
+  }
+
+  #refuse(header: string): never {
+    const cause = `found no columns of trades, quotes or bars in ${JSON.stringify(header.slice(0, 120))}`;
+    throw new Implausible(`${this.#table.name}: ${cause}`, [], "name them with --columns");
+  }
 }
 
-function refuse(name: string, header: string): never {
-  throw new InputError(
-    `${name}: found no columns of trades, quotes or bars in ${JSON.stringify(header.slice(0, 120))}: ` +
-      "name them with --columns, such as time=1,price=2,size=3",
-  );
-}
-
-function sampleOf(rows: readonly TableRow[]): TableRow[] {
-  const filled = rows.slice(0, HEAD_ROWS).filter((row) => !isBlank(row));
-  const data = filled.filter(looksLikeData);
-  return (data.length > 0 ? data : filled).slice(0, SAMPLE_ROWS);
+/** Throws an InputError when these rows show no columns that can be used. */
+export function searchHeading(rows: readonly TableRow[], table: TableFacts, options: ReadOptions): Heading {
+  return new Search(rows, table, options).heading();
 }
 
 const cellsOf = (rows: readonly TableRow[]) => rows.map(({ cells }) => cells.map(unwrapped));
@@ -107,20 +185,4 @@ function withRowNames(header: string[], sample: readonly TableRow[]): string[] {
   const isNumbered = ({ cells }: TableRow, index: number) =>
     cells.length === header.length + 1 && cells[0] === String(index + 1) && cells.at(-1) !== "";
   return sample.length > 1 && sample.every(isNumbered) ? ["", ...header] : header;
-}
-
-/** yfinance writes three rows, of which `at` is the last: the fields, their ticker, and the name of the index. */
-function stackedHeader(
-  rows: readonly TableRow[],
-  at: number,
-  name: string,
-): { header: string[]; symbol: string } | undefined {
-  const [index = "", ...others] = rows[at]?.cells ?? [];
-  const levels = [rows[at - 2], rows[at - 1]];
-  const level = (label: string) => levels.find((row) => row?.cells[0]?.toLowerCase() === label)?.cells.slice(1);
-  const [fields, [symbol, ...more] = []] = [level("price"), level("ticker")];
-  if (fields && more.some((other) => other !== symbol)) {
-    throw new InputError(`${name}: it has columns for several tickers side by side: save one file for each`);
-  }
-  return fields && symbol && others.every((cell) => cell === "") ? { header: [index, ...fields], symbol } : undefined;
 }

@@ -61,3 +61,19 @@ export function markShownBy(cell: string): DecimalMark | "either" | undefined {
   if (withPoint === withComma) return undefined;
   return withPoint === undefined ? "comma" : withComma === undefined ? "point" : "either";
 }
+
+const POWERS: Readonly<Record<string, number>> = { K: 3, k: 3, M: 6, B: 9, T: 12, 万: 4, 萬: 4, 亿: 8, 億: 8 };
+
+/** Splits a volume such as 1.25M into its number and its power of ten. */
+export function withoutSuffix(cell: string): [number: string, power: number] {
+  const power = POWERS[cell.at(-1) ?? ""];
+  return power === undefined ? [cell, 0] : [cell.slice(0, -1).trimEnd(), power];
+}
+
+/** A power of ten only moves the point, so that the number is rounded once, when it is parsed. */
+export function scaled(plain: string, factor: number): string {
+  const power = Math.round(Math.log10(factor));
+  if (Number(`1e${power}`) !== factor) return String(Number((Number(plain) * factor).toPrecision(15)));
+  const [digits, exponent = "0"] = plain.split(/e/i);
+  return `${digits}e${Number(exponent) + power}`;
+}

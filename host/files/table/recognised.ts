@@ -1,7 +1,9 @@
 // Describes how a table was interpreted, for the summary.
+
 import type { Content, ReadOptions } from "../content.js";
 import { mappedRoles } from "./cells.js";
-import type { Heading } from "./header.js";
+import type { Heading } from "./heading.js";
+import type { Mapping } from "./mapping.js";
 import type { Conventions } from "./times.js";
 
 const DELIMITER_NOTES: Readonly<Record<string, string>> = { ";": "semicolons", "|": "pipes" };
@@ -24,14 +26,24 @@ export function describe(
     format: "csv",
     defaultSymbol: options.symbol ?? mapping.symbol,
     barSize: mapping.barSize,
+    hasOnlyDates: heading.hasOnlyDates,
     recognised: {
       format: table.format,
       layout: mapping.layout,
       columns: Object.fromEntries(mappedRoles(mapping).map((role) => [role, columnName(mapping.columns[role])])),
       zone: zoneOf(heading, options),
-      notes: [...(delimiterNote ? [delimiterNote] : []), ...(mapping.notes ?? [])],
+      notes: [...(delimiterNote ? [delimiterNote] : []), ...(mapping.notes ?? []), ...unitNotes(mapping)],
     },
   };
+}
+
+function unitNotes({ kind, constants, timeUnit, priceScale, barTime }: Mapping): string[] {
+  return [
+    constants?.date && `on ${constants.date}`,
+    timeUnit && `times in ${timeUnit}`,
+    priceScale && `prices times ${priceScale}`,
+    kind === "bars" && barTime === "end" && "bars stamped at their end",
+  ].filter((note) => typeof note === "string");
 }
 
 export function conventionNotes({ decimal, dateOrder, hasSerialDates }: Conventions): string[] {

@@ -1,29 +1,45 @@
 // Writes rows as the CSV that the core scans. What cannot be read is written so that the core rejects it.
+
 import { MAX_RECORD_BYTES } from "../../../assembly/layout.js";
 import { InputError } from "../../errors.js";
+import type { RowCounts } from "../content.js";
 import {
-  type CellReader,
   cellReader,
+  dateReader,
   isNullMark,
   isOptionalNumber,
+  isPriceRole,
   isRoundedBySpreadsheet,
   isTextRole,
   UNREADABLE,
 } from "./cells.js";
-import type { Heading } from "./header.js";
+import type { Heading } from "./heading.js";
 import { type Mapping, ROLES, type Role } from "./mapping.js";
-import { type DecimalMark, plainNumber } from "./numbers.js";
+import { type DecimalMark, plainNumber, scaled, withoutSuffix } from "./numbers.js";
 import { RowKinds } from "./row-kinds.js";
 import type { Table, TableRow } from "./table.js";
 import { type Conventions, type LocalTimes, REPEATED, TimeReader } from "./times.js";
+
+/** Changes a row's values, which are in the order of `writtenRoles`. It may return a reason to ignore the row. */
+export type Adjustment = (values: string[], row: TableRow) => string | undefined;
 
 /** The columns of the rewritten table. The date has gone into the time. */
 export function writtenRoles({ kind, columns, constants }: Mapping): Role[] {
   return ROLES[kind].filter((role) => role !== "date" && (columns[role] ?? constants?.[role]) !== undefined);
 }
 
+/** Some feeds write -1 for a value that they do not have. */
+export const isNone = (cell: string) => cell === "" || /^-1(\.0+)?$/.test(cell) || isNullMark(cell);
+
+/** An empty result is a value that is missing. */
 export function rewriteNumber(cell: string, role: Role, mark: DecimalMark): string {
-  return plainNumber(cell, mark) ?? (cell === "" || (isOptionalNumber(role) && isNullMark(cell)) ? "" : UNREADABLE);
+  const plain = plainNumber(cell, mark);
+  if (plain !== undefined && plain[0] !== "-") return plain;
+  if (role === "volume" || isOptionalNumber(role) ? isNone(plain ?? cell) : cell === "") return "";
+  if (plain !== undefined || isPriceRole(role)) return plain ?? UNREADABLE;
+  const [number, power] = withoutSuffix(cell);
+  const digits = plainNumber(number, mark);
+  return digits === undefined ? UNREADABLE : scaled(digits, 10 ** power);
 }
 
 /** Drops a null or rounded id, because the trades that share it would be taken for duplicates. */
@@ -35,18 +51,22 @@ function quoted(text: string): string {
   return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""').replace(/[\n\r]+/g, " ")}"` : text;
 }
 
+/** The function returns undefined for a row that it has counted as ignored. */
 export function rowWriter(
   table: Table,
   heading: Heading,
   conventions: Conventions,
   local: LocalTimes,
-): (row: TableRow) => string {
+  adjustments: readonly Adjustment[],
+  counts: RowCounts,
+): (row: TableRow) => string | undefined {
   const { mapping } = heading;
   const kinds = new RowKinds(heading);
   const times = new TimeReader(conventions, local);
-  const date: CellReader | undefined = mapping.columns.date === undefined ? undefined : cellReader(mapping, "date");
+  const date = dateReader(mapping);
+  const roles = writtenRoles(mapping);
 
-  const writers = writtenRoles(mapping).map((role): ((row: TableRow) => string) => {
+  const writers = roles.map((role): ((row: TableRow) => string) => {
     const read = cellReader(mapping, role);
     if (isTextRole(role)) return ({ cells }) => quoted(rewriteText(read(cells), role));
     if (role !== "time") {
@@ -68,12 +88,11 @@ export function rowWriter(
   return (row) => {
     if (row.original.length > MAX_RECORD_BYTES) return UNREADABLE.repeat(MAX_RECORD_BYTES + 1);
     if (!kinds.isWhole(row)) return row.hasStrayQuote ? '"' : UNREADABLE;
-    let line = "";
-    let delimiter = "";
-    for (const write of writers) {
-      line += delimiter + write(row);
-      delimiter = ",";
-    }
+    let reason = mapping.filters?.find(({ isIgnored }) => isIgnored(row.cells))?.reason;
+    const values = reason ? [] : writers.map((write) => write(row));
+    for (const adjust of adjustments) reason ??= adjust(values, row) ?? undefined;
+    if (reason !== undefined) return void counts.ignore(reason);
+    const line = values.join();
     // The core would skip a row of empty cells as a blank line.
     return line.length < writers.length ? line.replaceAll(",", `,${UNREADABLE}`) : line;
   };

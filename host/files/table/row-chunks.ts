@@ -3,8 +3,10 @@ import type { TableRow } from "./table.js";
 
 export type RowChunks = AsyncGenerator<TableRow[], void, undefined>;
 
-export async function firstRows(rowChunks: RowChunks, minRows: number): Promise<TableRow[]> {
-  let head: TableRow[] = [];
+type Chunked<Row> = AsyncGenerator<Row[], void, undefined>;
+
+export async function firstRows<Row>(rowChunks: Chunked<Row>, minRows: number): Promise<Row[]> {
+  let head: Row[] = [];
   while (head.length < minRows) {
     const { done, value } = await rowChunks.next();
     if (done) break;
@@ -13,8 +15,8 @@ export async function firstRows(rowChunks: RowChunks, minRows: number): Promise<
   return head;
 }
 
-export function withHead(head: TableRow[], rest: RowChunks): RowChunks {
-  async function* all(): RowChunks {
+export function withHead<Row>(head: Row[], rest: Chunked<Row>): Chunked<Row> {
+  async function* all(): Chunked<Row> {
     yield head;
     yield* rest;
   }
@@ -24,7 +26,7 @@ export function withHead(head: TableRow[], rest: RowChunks): RowChunks {
 /** Closes `inner` along with `generator`. If that never started, it runs no `finally` and cannot do so itself. */
 export function closing<Item>(
   generator: AsyncGenerator<Item, void, undefined>,
-  inner: RowChunks,
+  inner: AsyncGenerator<unknown, void, undefined>,
 ): AsyncGenerator<Item, void, undefined> {
   const finish = generator.return.bind(generator);
   generator.return = (value) => finish(value).finally(() => inner.return());

@@ -1,9 +1,9 @@
 // Tells data from what else stands among a table's rows. A damaged data row is still data, so that it is reported.
 import { InputError } from "../../errors.js";
 import { type CellReader, cellReader, isNumberRole, isOptionalNumber, mappedRoles, unwrapped } from "./cells.js";
-import type { Heading } from "./header.js";
+import type { Heading } from "./heading.js";
 import { isNumber } from "./numbers.js";
-import { isBlank, type Table, type TableRow } from "./table.js";
+import { isBlank, type TableFacts, type TableRow } from "./table.js";
 import { looksLikeTime } from "./times.js";
 
 export type RowKind = "data" | "blank" | "comment" | "header" | "other header" | "footer";
@@ -78,13 +78,15 @@ export class DataRows {
   skipped = 0;
   firstSkippedLine = 0;
   readonly kinds: RowKinds;
-  readonly #table: Table;
+  readonly #table: TableFacts;
+  readonly #unpivot: Heading["unpivot"];
   #rowsBefore: number;
   /** Rows that look like a footer. If data follows them, they count as damaged data rows instead. */
   #held: TableRow[] = [];
 
-  constructor(table: Table, heading: Heading) {
+  constructor(table: TableFacts, heading: Heading) {
     this.#table = table;
+    this.#unpivot = heading.unpivot;
     this.kinds = new RowKinds(heading);
     this.#rowsBefore = heading.rowsBefore;
     this.#skip(heading.titles);
@@ -92,8 +94,9 @@ export class DataRows {
 
   take(rows: readonly TableRow[]): TableRow[] {
     const data: TableRow[] = [];
-    for (const row of rows) {
-      if (this.#rowsBefore-- > 0) continue;
+    const after = this.#rowsBefore > 0 ? rows.slice(this.#rowsBefore) : rows;
+    this.#rowsBefore -= rows.length;
+    for (const row of this.#unpivot ? after.flatMap(this.#unpivot) : after) {
       // A file with a schema holds nothing but data.
       const kind = this.#table.header ? "data" : this.kinds.kindOf(row);
       if (kind === "other header") {

@@ -1,5 +1,4 @@
 // When conventions are decided: for a file before its first row is read, for a pipe as its rows come.
-import { createHash } from "node:crypto";
 import type { RowChunks } from "./row-chunks.js";
 import type { DataRows } from "./row-kinds.js";
 import { Survey } from "./survey.js";
@@ -8,25 +7,6 @@ import type { Conventions } from "./times.js";
 
 /** How much of a pipe may wait for a value that settles an ambiguity. */
 const MAX_WAITING_CHARACTERS = 4 << 20;
-const MAX_REMEMBERED_SURVEYS = 10_000;
-const surveys = new Map<string, Conventions>();
-
-/** Caches the survey, since a run may open a file several times. `identity`, as JSON, is the cache's key. */
-export async function surveyOnce(
-  identity: unknown,
-  rowChunks: RowChunks,
-  data: DataRows,
-  survey: Survey,
-): Promise<Conventions> {
-  const key = createHash("sha256").update(JSON.stringify(identity)).digest("base64");
-  const remembered = surveys.get(key);
-  if (remembered) return remembered;
-  for await (const chunk of rowChunks) survey.add(data.take(chunk));
-  const conventions = survey.settle();
-  if (surveys.size === MAX_REMEMBERED_SURVEYS) surveys.clear();
-  surveys.set(key, conventions);
-  return conventions;
-}
 
 /** Yields the data rows with their conventions. An unfinished survey holds rows back while a value is ambiguous. */
 export async function* settled(

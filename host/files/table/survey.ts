@@ -1,12 +1,14 @@
 // Learns a table's conventions from its rows.
+
 import { InputError } from "../../errors.js";
 import { DAY_MS } from "../../time.js";
 import type { ReadOptions } from "../content.js";
-import { type CellReader, cellReader, isNumberRole, mappedRoles } from "./cells.js";
+import { type CellReader, cellReader, dateReader, isNumberRole, isPriceRole, mappedRoles } from "./cells.js";
 import { dateFinder } from "./dates.js";
-import type { Heading } from "./header.js";
+import type { Heading } from "./heading.js";
+import { withoutSuffix } from "./numbers.js";
 import { RowKinds } from "./row-kinds.js";
-import type { Table, TableRow } from "./table.js";
+import type { TableFacts, TableRow } from "./table.js";
 import { type Conventions, isClockInDigits, SERIAL_DATE } from "./times.js";
 import { type Ambiguity, ClockVotes, DateVotes, DecimalVotes } from "./votes.js";
 
@@ -14,7 +16,7 @@ const SERIAL_OF_2000 = 36_526;
 const START_OF_2000_MS = Date.UTC(2000, 0);
 
 export class Survey {
-  readonly #table: Table;
+  readonly #table: TableFacts;
   readonly #heading: Heading;
   readonly #kinds: RowKinds;
   readonly #numbers: { read: CellReader; isPrice: boolean }[];
@@ -27,17 +29,17 @@ export class Survey {
   readonly #clocks = new ClockVotes();
   #settled: Conventions;
 
-  constructor(table: Table, heading: Heading, options: ReadOptions) {
+  constructor(table: TableFacts, heading: Heading, options: ReadOptions) {
     const { mapping } = heading;
     this.#table = table;
     this.#heading = heading;
     this.#kinds = new RowKinds(heading);
     this.#settled = { decimal: options.decimal, dateOrder: options.dateOrder };
     this.#time = cellReader(mapping, "time");
-    this.#date = mapping.columns.date === undefined ? undefined : cellReader(mapping, "date");
+    this.#date = dateReader(mapping);
     this.#numbers = mappedRoles(mapping)
       .filter((role) => isNumberRole(role) && !table.numericColumns?.has(mapping.columns[role] ?? -1))
-      .map((role) => ({ read: cellReader(mapping, role), isPrice: !/size|volume|count/.test(role) }));
+      .map((role) => ({ read: cellReader(mapping, role), isPrice: isPriceRole(role) }));
   }
 
   get readsNumbers(): boolean {
@@ -48,8 +50,9 @@ export class Survey {
     const numbers = this.readsNumbers ? this.#numbers : [];
     for (const row of rows) {
       const { cells, line } = row;
-      if (!this.#kinds.isWhole(row) || this.#heading.mapping.isIgnored?.(cells)) continue;
-      for (const { read, isPrice } of numbers) this.#decimals.add(read(cells), line, isPrice);
+      if (!this.#kinds.isWhole(row) || this.#heading.mapping.filters?.some(({ isIgnored }) => isIgnored(cells)))
+        continue;
+      for (const { read, isPrice } of numbers) this.#decimals.add(withoutSuffix(read(cells))[0], line, isPrice);
       const time = this.#time(cells);
       const date = this.#date?.(cells);
       if (date !== undefined && isClockInDigits(time, date)) this.#clocks.add(time, line);
@@ -69,6 +72,10 @@ export class Survey {
     serials.longest = Math.max(serials.longest, cell.length);
   }
 
+  get readsClocks(): boolean {
+    return typeof this.#clocks.result() !== "object";
+  }
+
   get isAmbiguous(): boolean {
     return typeof this.#decimal() === "object" || typeof this.#dateOrder() === "object";
   }
@@ -82,6 +89,17 @@ export class Survey {
       hasSerialDates: this.#settled.hasSerialDates || this.#hasSerialDates(),
     };
     return this.#settled;
+  }
+
+  /** The likeliest conventions, for judging a sample. */
+  guess(): Conventions {
+    const sure = <Choice>(result: Choice | Ambiguity) => (typeof result === "object" ? undefined : result);
+    const [dateOrder, decimal, clockDigits] = [
+      sure(this.#dateOrder()),
+      sure(this.#decimal()),
+      sure(this.#clocks.result()),
+    ];
+    return { dateOrder, decimal, clockDigits, hasSerialDates: this.#hasSerialDates() } as Conventions;
   }
 
   #decimal() {

@@ -1,31 +1,54 @@
 // The tolerant reader: any table becomes the CSV that the core scans.
 import type { Chunks } from "../chunks.js";
-import type { Content, Place, ReadOptions } from "../content.js";
+import { type Content, type Place, type ReadOptions, RowCounts } from "../content.js";
+import { adjustmentsOf } from "./adjustments.js";
 import { cellReader } from "./cells.js";
-import { findHeading, HEAD_ROWS, type Heading } from "./header.js";
+import { findHeading } from "./find-heading.js";
+import { HEAD_ROWS } from "./header.js";
+import type { Heading } from "./heading.js";
+import { type Glance, glancer, judgedInFull } from "./later-rows.js";
 import { conventionNotes, describe, skippedNote, zoneOf } from "./recognised.js";
+import { remembered } from "./remembered.js";
 import { rowWriter, writtenRoles } from "./rewrite.js";
 import { closing, firstRows, type RowChunks, withHead } from "./row-chunks.js";
 import { DataRows } from "./row-kinds.js";
-import { settled, surveyOnce } from "./settle.js";
+import { settled } from "./settle.js";
 import { Survey } from "./survey.js";
 import type { Table, TableRow } from "./table.js";
 import { type Conventions, PLAIN_TIME } from "./times.js";
 
-/** `known` is the heading, where the caller has found it already. */
-export async function tableContent(table: Table, options: ReadOptions, known?: Heading): Promise<Content> {
+export interface TableContent extends Content {
+  /** The columns that are read, unless any may be. */
+  usedColumns: number[] | undefined;
+}
+
+/** The heading and the rows that it was found by, where the caller has them already. */
+export interface Judged {
+  heading: Heading;
+  head: readonly TableRow[];
+}
+
+export async function tableContent(table: Table, options: ReadOptions, known?: Judged): Promise<TableContent> {
   const rowChunks = table.rows();
   try {
     const head = await firstRows(rowChunks, table.isRereadable && !known ? HEAD_ROWS : 1);
-    const heading = known ?? findHeading(head, table, options);
+    const heading = known?.heading ?? (await judgedInFull(head, table, options, findHeading(head, table, options)));
+    const glance = table.isRereadable ? glancer(known?.head ?? head, table, options, heading) : undefined;
     const survey = new Survey(table, heading, options);
     const all = withHead(head, rowChunks);
     const needsSurvey = table.isRereadable && (survey.readsNumbers || !hasPlainTimes(head, heading));
-    if (!needsSurvey) return rewritten(table, heading, options, all, survey);
-    const identity = [table.name, heading, options.decimal, options.dateOrder, head.slice(0, HEAD_ROWS)];
-    const conventions = await surveyOnce(identity, all, new DataRows(table, heading), survey);
+    if (!needsSurvey) return rewritten(table, heading, options, all, survey, glance);
+    const { decimal, dateOrder, where } = options;
+    const conventions = await remembered(
+      [table.name, heading, decimal, dateOrder, where, head.slice(0, HEAD_ROWS)],
+      async () => {
+        const data = new DataRows(table, heading);
+        for await (const chunk of all) survey.add(data.take(chunk));
+        return survey.settle();
+      },
+    );
     await rowChunks.return();
-    return rewritten(table, heading, options, table.rows(), conventions);
+    return rewritten(table, heading, options, table.rows(), conventions, glance);
   } catch (error) {
     await rowChunks.return();
     throw error;
@@ -44,7 +67,8 @@ function rewritten(
   options: ReadOptions,
   rowChunks: RowChunks,
   known: Conventions | Survey,
-): Content {
+  glance: Glance | undefined,
+): TableContent {
   const { mapping } = heading;
   const content = describe(table, heading, options);
   const local = { zone: zoneOf(heading, options), repeatedTime: options.repeatedTime };
@@ -54,7 +78,9 @@ function rewritten(
   };
   if (!(known instanceof Survey)) note(conventionNotes(known));
   let recent: { firstLine: number; rows: readonly TableRow[] }[] = [];
-  let ignoredRows = 0;
+  const counts = new RowCounts();
+  content.recognised.rowCounts = [counts];
+  const adjustments = adjustmentsOf({ name: table.name, mapping, options, local, counts });
 
   async function* chunks(): Chunks {
     const data = new DataRows(table, heading);
@@ -62,13 +88,17 @@ function rewritten(
     let firstLine = 2;
     try {
       for await (const [all, conventions] of settled(rowChunks, data, known)) {
-        const rows = mapping.isIgnored
-          ? all.filter((row) => !(data.kinds.isWhole(row) && mapping.isIgnored?.(row.cells)))
-          : all;
-        ignoredRows += all.length - rows.length;
+        glance?.(all);
+        const write = rowWriter(table, heading, conventions, local, adjustments, counts);
+        const [rows, lines]: [TableRow[], string[]] = [[], []];
+        for (const row of all) {
+          const line = write(row);
+          if (line === undefined) continue;
+          rows.push(row);
+          lines.push(line);
+        }
         if (rows.length === 0) continue;
         note(conventionNotes(conventions));
-        const lines = rows.map(rowWriter(table, heading, conventions, local));
         recent = [...recent.slice(-1), { firstLine, rows }];
         firstLine += rows.length;
         yield Buffer.from(`${header}${lines.join("\n")}\n`);
@@ -87,5 +117,9 @@ function rewritten(
     return row && { line: row.line, original: row.original };
   }
 
-  return { ...content, chunks: closing(chunks(), rowChunks), locate, countIgnored: () => ignoredRows };
+  const readsAny = mapping.filters || mapping.derive || heading.unpivot;
+  const usedColumns = readsAny
+    ? undefined
+    : [...Object.values(mapping.columns), ...(glance ? (heading.watched ?? []) : [])];
+  return { ...content, chunks: closing(chunks(), rowChunks), locate, usedColumns };
 }

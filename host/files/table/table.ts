@@ -28,3 +28,5 @@ export interface Table {
   /** Yields the rows in chunks of a bounded size. */
   rows(): AsyncGenerator<TableRow[], void, undefined>;
 }
+
+export type TableFacts = Pick<Table, "name" | "header" | "numericColumns" | "delimiter">;

@@ -1,5 +1,6 @@
 // From a time as it was written, in one cell or two, to one that the core reads.
-import { DAY_MS, SECOND_MS } from "../../time.js";
+import { localToUtcMs } from "../../engine/zones.js";
+import { DAY_MS, FIRST_TIME_MS, SECOND_MS } from "../../time.js";
 import { isRoundedBySpreadsheet, UNREADABLE } from "./cells.js";
 import { findClock, fixedOffset, offsetsAt, zoneOfPlace } from "./clock.js";
 import { type DateOrder, dateFinder, findDate, isoDate, type WrittenDate } from "./dates.js";
@@ -31,7 +32,7 @@ const AFTER_DATE = /^(?:[TD_:]|-(?=\d\d:?\d\d:?\d\d)|,?\s+(?:at\s+|-\s+)?)/i;
 const MIDNIGHT = /^(?:[T ]0?0:00(?::00(?:\.0+)?)?| 12:00(?::00)? AM)?$/;
 /** As C's ctime writes it: Mon Mar 2 14:30:00 UTC 2026. */
 const YEAR_AFTER_CLOCK = /^(\w{3} \w{3} +\d\d?) (\d\d:.+) (\d{4})$/;
-const ONLY_A_CLOCK = /^(?:\d\d?(?::|\s*[ap]\.?m)|\d\d?\.\d\d\.\d\d$|0D)/i;
+export const ONLY_A_CLOCK = /^(?:\d\d?(?::|\s*[ap]\.?m)|\d\d?\.\d\d\.\d\d$|0D)/i;
 
 /** Whether a cell beside a date holds a time of day in digits, such as 93000, and not an epoch number of that day. */
 export function isClockInDigits(cell: string, date: string): boolean {
@@ -42,7 +43,27 @@ export function isClockInDigits(cell: string, date: string): boolean {
 
 /** Whether a cell could be a time, whatever the file's conventions are. */
 export function looksLikeTime(cell: string): boolean {
-  return /^\d{9,19}(?:[.,]\d+)?$/.test(cell) || ONLY_A_CLOCK.test(cell) || findDate(cell) !== undefined;
+  return (
+    /^(\d{9,19}(?:[.,]\d+)?|(19|20)\d{6}\.0+|[12]\.\d{7}e\+?0?7)$/i.test(cell) ||
+    ONLY_A_CLOCK.test(cell) ||
+    findDate(cell) !== undefined
+  );
+}
+
+/** Of a time as `TimeReader` gives it, in the file's zone; NaN for one that is unreadable. */
+export function instantMs(time: string, { zone, repeatedTime = "earlier" }: LocalTimes): number {
+  const plain = PLAIN_TIME.exec(time);
+  if (plain === null) {
+    const digits = /^\d+/.exec(time)?.[0].length ?? 0;
+    const number = PLAIN_NUMBER.test(time) ? Number(time) : Number.NaN;
+    const timeMs =
+      number * 10 ** (3 - 3 * Math.max(0, Math.ceil((Math.max(digits, Math.log10(number) + 0.01) - 10) / 3)));
+    return timeMs >= FIRST_TIME_MS ? timeMs : Number.NaN;
+  }
+  const clock = time.slice(11).replace(/([+-]\d\d):?(\d\d)?$/, (_, hours, minutes = "00") => `${hours}:${minutes}`);
+  const timeMs = Date.parse(`${time.slice(0, 10).replaceAll(".", "-")}T${clock || "00:00"}${plain[2] ? "" : "Z"}`);
+  const utcMs = plain[2] || Number.isNaN(timeMs) ? timeMs : localToUtcMs(timeMs, zone, repeatedTime);
+  return typeof utcMs === "number" ? utcMs : Number.NaN;
 }
 
 export class TimeReader {

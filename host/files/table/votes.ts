@@ -102,7 +102,7 @@ export class ClockVotes {
       form.ambiguity ??= {
         line,
         cell,
-        problem: "is not a time of day, and may count from midnight: write times as hh:mm:ss",
+        problem: "is not a time of day, and may count from midnight: give its --time-unit",
       };
     }
   }

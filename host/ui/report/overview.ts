@@ -1,5 +1,6 @@
 // A series with more bars than a page can show is resampled for that page. The core does it, so the indicators are those
 // of the larger bars, as if their timeframe had been asked for.
+
 import { Core } from "../../engine/core.js";
 import type { ResultRows } from "../../engine/result-rows.js";
 import { SettingError } from "../../errors.js";
@@ -8,6 +9,7 @@ import { definitionsOf } from "../../settings/formulas/definitions.js";
 import type { Entry } from "../../settings/formulas/lists.js";
 import { type EngineSettings, engineSettingsOf } from "../../settings/index.js";
 import { barSize, divides, factsOf, type Timeframe } from "../../settings/timeframes.js";
+import { FIRST_TIME_MS } from "../../time.js";
 import { chartTimeMs } from "../chart-time.js";
 import { pointShapeOf } from "../drawn.js";
 import { firstFrom } from "../shared/columns.js";
@@ -40,7 +42,7 @@ function entriesFor(settings: EngineSettings, all: readonly Entry[]): Entry[] {
   return kept;
 }
 
-function openCore(given: EngineSettings, inputBarSize: Timeframe, timeframe: Timeframe): Core {
+function openCore(given: EngineSettings, inputBarSize: Timeframe, timeframe: Timeframe, takesOldBars: boolean): Core {
   const {
     align,
     sessionTz,
@@ -58,7 +60,7 @@ function openCore(given: EngineSettings, inputBarSize: Timeframe, timeframe: Tim
   });
   return new Core(
     { ...settings, indicators: entriesFor(settings, [...indicatorsFile, ...indicators]) },
-    { fileRules: true },
+    { fileRules: true, takesOldBars },
   );
 }
 
@@ -72,7 +74,7 @@ export function overviewOf(series: KeptSeries, run: ResultRows): KeptSeries | un
   const timeframe = larger.find((each) => barsIn(series, each) <= SUITED_BARS) ?? larger.at(-1);
   if (size === undefined || timeframe === undefined) return undefined;
 
-  const core = openCore(run.settings, size, timeframe);
+  const core = openCore(run.settings, size, timeframe, (series.row(0)[0] ?? 0) < FIRST_TIME_MS);
   const [{ fields }, own] = [pointShapeOf(run), pointShapeOf(core.output.rows)];
   const columns = fields.map((field) => own.columns[own.fields.indexOf(field)]);
   const overview = new KeptSeries(symbol, factsOf(timeframe), false, fields.length);

@@ -85,7 +85,7 @@ test.each(seeds(5))("well-formed text is split as csv-parse splits it (seed %i)"
   const random = new Random(seed);
   const cell = () => random.pick(["", "a", "1.5", 'a"b', '""', '"a,b"', '" a "', '"a""b"', '"a\nb"', '"""a"""']);
   const text = Array.from({ length: 200 }, () => Array.from({ length: 30 }, cell).join(",")).join("\n");
-  expect(splitText(text, ",").map(({ cells }) => cells)).toEqual(parse(text, { relax_quotes: true }));
+  expect(splitText(text, { delimiter: "," }).map(({ cells }) => cells)).toEqual(parse(text, { relax_quotes: true }));
 });
 
 describe("a pipe", () => {

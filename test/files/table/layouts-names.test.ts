@@ -40,9 +40,7 @@ describe("general names", () => {
     ["Date,Open,High,Low,Adj Close,Volume", /no column for close .*5 "Adj Close".*--columns close=/],
     ["Date,Open,High,Low,Close (adjusted),Volume", /no column for close/],
     ["time,price,Price,size", /price could be column 2 "price", 3 "Price".*--columns price=POSITION/],
-    ["date,open,high,low,close,Volume BTC,Volume USDT", /volume could be column 6 .*--columns volume=6/],
     ["time,price,Amount (USD)", /no column for size/],
-    ["date,open,high,low,close,Volume (000s)", /volume could be column 6/],
     ["time,bid,ask,last,volume", /quotes with no column for bid_size, ask_size/],
     ["Time (IST),price,size", /zone .* --tz/],
   ])("refuses %s", (header, message) => expect(() => map(header)).toThrow(message));

@@ -307,7 +307,6 @@ describe("vendors' layouts", () => {
       /order book updates/,
       lines("exchange,symbol,timestamp,local_timestamp,is_snapshot,side,price,amount", `d,X,${S},${S},true,bid,1,1`),
     ],
-    [/several tickers/, lines("Price,Close,Close,High,High", "Ticker,X,Y,X,Y", "Date,,,,", "2025-01-02,1,2,1,2")],
     [/longer than a day/, lines("1735516800000,10,12,9,11,5,1735775999999,55,3,2,22,0")],
     [
       /holds no trades/,

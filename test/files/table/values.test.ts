@@ -63,9 +63,9 @@ describe("numbers", () => {
     await expect(prices([...Array(9).fill("1.125"), "1,5"], {}, ",")).rejects.toThrow(/--decimal/);
   });
 
-  test("a null mark leaves an optional number empty", async () => {
+  test("a null mark leaves an optional number empty, and a bar's volume 0", async () => {
     const { rows } = await rewrite(`time,open,high,low,close,volume,vwap\n${EPOCH},1,1,1,1,NULL,NULL`);
-    expect(rows).toEqual([`${EPOCH},1,1,1,1,?,`]);
+    expect(rows).toEqual([`${EPOCH},1,1,1,1,0,`]);
   });
 
   test.each(["NA", "1.23457E+11"])("an id of %s, which other trades share, is dropped", async (id) => {
@@ -134,11 +134,11 @@ describe("times", () => {
   });
 
   test("seconds since midnight are no serial dates", async () => {
-    expect(await times(["46094.123456789"])).toEqual(["46094.123456789"]);
+    await expect(times(["46094.123456789"])).rejects.toThrow("give --date YYYY-MM-DD --time-unit s;");
   });
 
   test("the whole file decides the order of day and month", async () => {
-    const early = Array(5000).fill("02/03/2026");
+    const early = Array(5000).fill("02/03/2026 00:00");
     expect((await times([...early, "13/03/2026"]))[0]).toBe("2026-03-02T00:00:00");
     expect((await times([...early, "02/13/2026"]))[0]).toBe("2026-02-03T00:00:00");
   });

@@ -57,7 +57,9 @@ function trades({ header }: Sample): LayoutMapping {
     layout: "Databento trades",
     kind: "trades",
     columns: columnsNamed(header, { time: "ts_event", price: "price", size: "size" }),
-    isIgnored: (cells) => /^[ACMRFN]$/.test(cellAt(cells, action)),
+    filters: [
+      { reason: "they are actions on the book", isIgnored: (cells) => /^[ACMRFN]$/.test(cellAt(cells, action)) },
+    ],
   };
 }
 

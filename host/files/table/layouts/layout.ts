@@ -1,6 +1,6 @@
 // A layout is a function that recognises a vendor's file from a sample, and returns the mapping of its columns.
 import type { EventKind } from "../../content.js";
-import type { Mapping, Role } from "../mapping.js";
+import type { Mapping, Role, RowFilter } from "../mapping.js";
 
 export type Row = readonly string[];
 
@@ -16,6 +16,7 @@ export interface Sample {
   rows: readonly Row[];
   /** The kind of event that --columns implies, if it implies one. */
   chosenKind: EventKind | undefined;
+  hasChosenColumns: boolean;
 }
 
 /** Without `kind` and `columns`, those are found by the general names. */
@@ -41,3 +42,25 @@ export function cellAt(row: Row | undefined, position: number): string {
 }
 
 export const OHLCV = { open: "open", high: "high", low: "low", close: "close", volume: "volume" } as const;
+
+/** Open, high, low and close side by side, from this position on. */
+export const ohlcFrom = (first: number) => ({ open: first, high: first + 1, low: first + 2, close: first + 3 });
+
+export const NO_SIZES = { constants: { bid_size: "0", ask_size: "0" }, notes: ["no sizes, taken as 0"] };
+
+/** The count of cells that most rows of a file without a header have, if their first cell fits; else 0. */
+export function headerlessWidth({ header, rows }: Sample, firstCell: RegExp): number {
+  const fitting = header.length > 0 ? [] : rows.filter((row) => firstCell.test(cellAt(row, 0)));
+  return fitting.length * 2 > rows.length ? (fitting[fitting.length >> 1]?.length ?? 0) : 0;
+}
+
+/** A program that names the columns itself has always had the file's name as the symbol. */
+export function namedSymbol({ hasChosenColumns }: Sample, symbol: string | undefined): { symbol?: string } {
+  return symbol && !hasChosenColumns ? { symbol } : {};
+}
+
+/** On the US tapes: trades later found wrong (7) or cancelled (8), and the records that say so or repeat one (10 to 12). */
+export function voidTrades(correction: number): RowFilter {
+  const isIgnored = (cells: Row) => [7, 8, 10, 11, 12].includes(Number(cellAt(cells, correction)));
+  return { reason: "they were cancelled or corrected", isIgnored };
+}

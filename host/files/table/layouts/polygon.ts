@@ -1,9 +1,17 @@
 // Polygon's flat files. Times are nanoseconds.
 import { DAY_MS, HOUR_MS, MINUTE_MS } from "../../../time.js";
-import { cellAt, columnsNamed, hasColumns, type Layout, type LayoutMapping, OHLCV, type Sample } from "./layout.js";
+import {
+  cellAt,
+  columnsNamed,
+  hasColumns,
+  type Layout,
+  type LayoutMapping,
+  NO_SIZES,
+  OHLCV,
+  type Sample,
+  voidTrades,
+} from "./layout.js";
 
-/** Trades later found wrong (7) or cancelled (8), and the records that say so or repeat a corrected one (10 to 12). */
-const VOID_CORRECTIONS = new Set([7, 8, 10, 11, 12]);
 /** Midnight in UTC, and in New York in summer and in winter, as times of the UTC day. */
 const MIDNIGHTS_MS = [0, 4 * HOUR_MS, 5 * HOUR_MS];
 
@@ -36,7 +44,7 @@ function trades({ header }: Sample, time: string): LayoutMapping {
   };
   const mapping: LayoutMapping = { layout: "Polygon trades", kind: "trades", columns: columnsNamed(header, names) };
   if (correction < 0) return mapping;
-  return { ...mapping, isIgnored: (cells) => VOID_CORRECTIONS.has(Number(cellAt(cells, correction))) };
+  return { ...mapping, filters: [voidTrades(correction)] };
 }
 
 function quotes({ header }: Sample, time: string): LayoutMapping {
@@ -45,7 +53,7 @@ function quotes({ header }: Sample, time: string): LayoutMapping {
   const mapping: LayoutMapping = { layout: "Polygon quotes", kind: "quotes", columns };
   if (header.includes("bid_size") || header.includes("ask_size")) return mapping;
   // Currency quotes have no sizes.
-  return { ...mapping, constants: { bid_size: "0", ask_size: "0" }, notes: ["no sizes, taken as 0"] };
+  return { ...mapping, ...NO_SIZES };
 }
 
 export const polygon: Layout = (sample) => {

@@ -1,0 +1,115 @@
+// A Feather or Arrow file as a table.
+import { CompressionType, type DataType, setCompressionCodec, Type, tableFromIPC } from "@uwdata/flechette";
+import lz4 from "lz4js";
+import { DAY_MS } from "../../time.js";
+import { loadZstd } from "../containers/codecs.js";
+import { unreadable } from "../containers/seekable.js";
+import type { InputFile } from "../input-file.js";
+import { type CellType, cellType } from "../parquet/cells.js";
+import { type ColumnarTable, columnarTable } from "../table/columnar-table.js";
+import { MAX_BATCH_BYTES, type Piece, piecesOf } from "./batches.js";
+
+const CHUNK_ROWS = 1024;
+const EXACT = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
+/** Parquet has no unit of seconds. */
+const UNITS = ["MILLIS", "MILLIS", "MICROS", "NANOS"] as const;
+
+/** Values are written as those of Parquet are. */
+function cellTypeOf(type: DataType): CellType {
+  const like = (element: object) => cellType({ name: "", ...element });
+  switch (type.typeId) {
+    case Type.Dictionary:
+      return cellTypeOf(type.dictionary);
+    case Type.Int:
+      return { kind: "number", text: String };
+    case Type.Float:
+      return like({ type: type.precision === 2 ? "DOUBLE" : "FLOAT" });
+    case Type.Decimal:
+      return like({ logical_type: { type: "DECIMAL", scale: type.scale } });
+    case Type.Date: {
+      const { text } = like({ converted_type: "DATE" });
+      return { kind: "time", text: (timeMs) => text(Number(timeMs) / DAY_MS) };
+    }
+    case Type.Time:
+    case Type.Timestamp: {
+      const isAdjustedToUTC = type.typeId === Type.Timestamp && Boolean(type.timezone);
+      const logical = {
+        type: type.typeId === Type.Time ? "TIME" : "TIMESTAMP",
+        unit: UNITS[type.unit],
+        isAdjustedToUTC,
+      };
+      const { text } = like({ logical_type: logical });
+      return { kind: "time", text: type.unit === 0 ? (seconds) => text(BigInt(seconds as number) * 1000n) : text };
+    }
+    case Type.List:
+    case Type.LargeList:
+      return { kind: "text", text: (items) => JSON.stringify(Array.from(items as unknown[], String)) };
+    default:
+      return like({});
+  }
+}
+
+async function loadDecoder(): Promise<(piece: Piece) => ReturnType<typeof tableFromIPC>> {
+  const unpackZstd = await loadZstd();
+  const zstd = (bytes: Uint8Array, sizeBytes: number): Uint8Array => {
+    const unpacked = new Uint8Array(sizeBytes);
+    let filled = 0;
+    unpackZstd([bytes], (piece) => {
+      unpacked.set(piece, filled);
+      filled += piece.length;
+    });
+    return unpacked.subarray(0, filled);
+  };
+  return ([bytes]) => {
+    let unpackedBytes = 0;
+    const codecOf = (unpack: typeof zstd) => ({
+      encode: (raw: Uint8Array) => raw,
+      decode(packed: Uint8Array, sizeBytes: number) {
+        unpackedBytes += sizeBytes;
+        if (!(sizeBytes >= 0 && unpackedBytes <= MAX_BATCH_BYTES))
+          throw new Error("a record batch unpacks to over 256 MiB");
+        const unpacked = unpack(packed, sizeBytes);
+        if (unpacked.length !== sizeBytes) throw new Error("a column does not unpack to its stated size");
+        return unpacked;
+      },
+    });
+    setCompressionCodec(CompressionType.LZ4_FRAME, codecOf(lz4.decompress));
+    setCompressionCodec(CompressionType.ZSTD, codecOf(zstd));
+    return tableFromIPC(bytes, EXACT);
+  };
+}
+
+export async function arrowTable(
+  name: string,
+  file: NonNullable<InputFile["columnar"]>,
+  symbol?: string,
+): Promise<ColumnarTable> {
+  const decode = await loadDecoder();
+  const { fields } = await piecesOf(file.seekable)
+    .next()
+    .then(({ value }) => decode(value as Piece).schema)
+    .catch((cause) => {
+      throw unreadable(name, cause, "Arrow");
+    });
+  const columns = fields.map((field) => ({ name: field.name, ...cellTypeOf(field.type) }));
+  return columnarTable({ name, format: "Arrow", columns, symbol }, async function* (isKept) {
+    for await (const piece of piecesOf(file.seekable)) {
+      const batch = decode(piece);
+      // A column of nulls takes no bytes, so a damaged count could otherwise run for ever.
+      if (batch.numRows > MAX_BATCH_BYTES) throw new Error("a record batch has too many rows");
+      file.readFraction = piece[1];
+      for (let first = 0; first < batch.numRows; first += CHUNK_ROWS) {
+        const length = Math.min(CHUNK_ROWS, batch.numRows - first);
+        const cells = columns.map(({ text }, position) => {
+          const column = isKept(position) ? batch.getChildAt(position) : undefined;
+          const cellAt = (_: unknown, row: number) => {
+            const value: unknown = column?.at(first + row);
+            return value === null || value === undefined ? "" : text(value);
+          };
+          return column && Array.from({ length }, cellAt);
+        });
+        yield { length, cells };
+      }
+    }
+  });
+}

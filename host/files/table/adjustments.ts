@@ -1,0 +1,153 @@
+// What is done to a row's values once they are plain: what a flag or a layout asks for, and what a bar may lack.
+import { zoneNamed } from "../../engine/zones.js";
+import { InputError } from "../../errors.js";
+import type { Timeframe } from "../../settings/timeframes.js";
+import { DAY_MS, MINUTE_MS, SECOND_MS } from "../../time.js";
+import type { ReadOptions, RowCounts } from "../content.js";
+import { cellReader, isNullMark, isPriceRole } from "./cells.js";
+import type { Mapping, Role } from "./mapping.js";
+import { PLAIN_NUMBER, scaled } from "./numbers.js";
+import { type Adjustment, writtenRoles } from "./rewrite.js";
+import { instantMs, type LocalTimes } from "./times.js";
+
+const MAX_SYMBOLS = 1_000_000;
+
+interface Context {
+  name: string;
+  mapping: Mapping;
+  options: ReadOptions;
+  local: LocalTimes;
+  counts: RowCounts;
+  /** A role's place among the values, or -1. */
+  at(role: Role): number;
+}
+
+const isoOf = (timeMs: number) => new Date(timeMs).toISOString();
+
+function completeBars({ mapping, counts, at }: Context): Adjustment {
+  const [open, close, volume] = [at("open"), at("close"), at("volume")];
+  const range = (["open", "high", "low"] as const).map((role) => cellReader(mapping, role));
+  return (values, { cells }) => {
+    if (values[close] === "" || values[close] === "?") return undefined;
+    if (values[volume] === "") {
+      values[volume] = "0";
+      counts.add("without a volume, taken as 0");
+    }
+    if (
+      (values[open] === "" || values[open] === "?") &&
+      range.every((read) => read(cells) === "" || isNullMark(read(cells)))
+    ) {
+      values.fill(values[close] as string, open, close);
+      counts.add("with only a close, which stands for open, high and low");
+    }
+    return undefined;
+  };
+}
+
+function scalePrices({ mapping, at }: Context, factor: number): Adjustment {
+  const places = writtenRoles(mapping).filter(isPriceRole).map(at);
+  return (values) => {
+    for (const place of places)
+      if (PLAIN_NUMBER.test(values[place] ?? "")) values[place] = scaled(values[place] ?? "", factor);
+    return undefined;
+  };
+}
+
+/** For what depends on a symbol's row before. Returns that row's values, and keeps these. */
+function memory({ name, local, at }: Context, what: string) {
+  const rows = new Map<string | undefined, string[]>();
+  const [symbol, time] = [at("symbol"), at("time")];
+  return (values: string[], line: number): string[] | undefined => {
+    const before = rows.get(values[symbol]);
+    const [now = "", then = now] = [values[time], before?.[time]];
+    // Where clocks go back, local times do too.
+    if (now < then && instantMs(now, local) < instantMs(then, local) - 60 * MINUTE_MS) {
+      throw new InputError(`${name}:${line}: ${what} need rows in time order, oldest first`);
+    }
+    if (rows.set(values[symbol], values).size > MAX_SYMBOLS) throw new InputError(`${name}:${line}: too many symbols`);
+    return before;
+  };
+}
+
+function carrySides(context: Context): Adjustment {
+  const remember = memory(context, "quotes of one side");
+  const sides = [context.at("bid"), context.at("ask")];
+  const isAbsent = (price = "") => price === "" || Number(price) === 0;
+  return (values, { line }) => {
+    const isNew = sides.some((side) => !isAbsent(values[side]));
+    const before = remember(values, line);
+    for (const side of sides)
+      if (before && isAbsent(values[side])) values.splice(side, 2, ...before.slice(side, side + 2));
+    if (!isNew) return "they have neither a bid nor an ask";
+    return sides.some((side) => isAbsent(values[side])) ? "they come before the other side's first price" : undefined;
+  };
+}
+
+/** A total that falls has begun anew. What came before a symbol's first row is not that row's volume. */
+function subtractTotals(context: Context): Adjustment {
+  const remember = memory(context, "running totals");
+  const place = Math.max(context.at("size"), context.at("volume"));
+  return (values, { line }) => {
+    if (!PLAIN_NUMBER.test(values[place] ?? "")) return undefined;
+    const [total, before] = [Number(values[place]), remember([...values], line)];
+    const earlier = Number(before?.[place] ?? total);
+    // The totals' last digits are noise in the difference.
+    const decimals = Math.max(0, Math.min(100, 14 - Math.ceil(Math.log10(total + 1))));
+    values[place] = total < earlier ? `${total}` : (total - earlier).toFixed(decimals);
+    if (before === undefined) context.counts.add("that open a running total, with a volume of 0");
+    return undefined;
+  };
+}
+
+function startOf(endMs: number, size: Timeframe, isDate: boolean, zoneName: string): number {
+  if (typeof size === "number" && size < DAY_MS) {
+    // An end may be written as the last instant within the bar: 59 or 59.999 seconds.
+    const unitMs = size % MINUTE_MS === 0 ? MINUTE_MS : Math.min(size, SECOND_MS);
+    const roundedMs = Math.ceil(endMs / unitMs) * unitMs;
+    return (roundedMs - endMs <= (unitMs === MINUTE_MS ? SECOND_MS : 1) ? roundedMs : endMs) - size;
+  }
+  const localMs = endMs + zoneNamed(zoneName).offsetMs(endMs);
+  const day = Math.floor((isDate ? localMs : localMs - 1) / DAY_MS);
+  if (size === "1w") return (Math.floor((day + 3) / 7) * 7 - 3) * DAY_MS;
+  return size === "1mo" ? new Date(day * DAY_MS).setUTCDate(1) : day * DAY_MS;
+}
+
+/** A bar of a day or more is stamped with its first date, at midnight in UTC. */
+function stampStarts({ local, at, mapping }: Context, size: Timeframe): Adjustment {
+  const [time, read] = [at("time"), cellReader(mapping, "time")];
+  return (values, { cells }) => {
+    const endMs = instantMs(values[time] ?? "", local);
+    const isDate = mapping.columns.date === undefined && !/:|\d{9}|\d{8}\D\d/.test(read(cells));
+    if (Math.abs(endMs) < 8e12) values[time] = isoOf(startOf(endMs, size, isDate, local.zone));
+    return undefined;
+  };
+}
+
+function restampOddRows({ local, at }: Context, oddRows: ReadonlyMap<number, number | null>): Adjustment {
+  const time = at("time");
+  return (values) => {
+    const startMs = oddRows.get(Math.floor(instantMs(values[time] ?? "", local)));
+    if (typeof startMs === "number") values[time] = isoOf(startMs);
+    return startMs === null ? "they are the price of the moment, within the bar before" : undefined;
+  };
+}
+
+export function adjustmentsOf(given: Omit<Context, "at">): Adjustment[] {
+  const { name, mapping, options } = given;
+  const roles = writtenRoles(mapping);
+  const context = { ...given, at: (role: Role) => roles.indexOf(role) };
+  const [isBars, size, oddRows] = [
+    mapping.kind === "bars",
+    mapping.barSize ?? options.barSize,
+    options.oddRows?.get(name),
+  ];
+  return [
+    isBars && completeBars(context),
+    mapping.carriesSides && carrySides(context),
+    mapping.priceScale !== undefined && scalePrices(context, mapping.priceScale),
+    options.cumulativeVolume && mapping.kind !== "quotes" && subtractTotals(context),
+    isBars && mapping.barTime === "end"
+      ? size && stampStarts(context, size)
+      : oddRows && restampOddRows(context, oddRows),
+  ].filter((adjustment) => typeof adjustment === "function");
+}
