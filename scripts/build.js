@@ -1,7 +1,9 @@
-// Builds the package into dist/: the core, the pages and the Kafka add-on, then the host and the bundled library.
+// Builds the package into dist/: the core, the pages and the Kafka add-on, then the host and its two bundles.
+
 import { chmodSync, existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pruneDeclarations } from "./build-types.js";
+import { bundleCommand } from "./bundle-command.js";
 import { bundleLibrary } from "./bundle-library.js";
 import { ROOT, runNode } from "./run.js";
 
@@ -13,4 +15,5 @@ const checks = existsSync(join(ROOT, "node_modules/node-rdkafka")) ? [] : ["--no
 runNode(["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json", ...checks]);
 pruneDeclarations(join(ROOT, "dist"));
 writeFileSync(join(ROOT, "dist/tidemark.js"), bundleLibrary());
+await bundleCommand();
 chmodSync(join(ROOT, "dist/host/cli/main.js"), 0o755);

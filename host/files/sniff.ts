@@ -79,12 +79,15 @@ export function textFormat(head: Buffer, name: string): "json" | "document" | "c
 }
 
 function linesOf(head: Buffer): string[] {
-  return head
-    .toString("utf8", 0, MAX_RECORD_BYTES + HEAD_BYTES)
-    .split("\n", HEAD_BYTES)
-    .map((line) => line.trim())
-    .filter((line) => line !== "")
-    .slice(0, MAX_HEAD_LINES);
+  const bytes = head.subarray(0, MAX_RECORD_BYTES + HEAD_BYTES);
+  const lines: string[] = [];
+  for (let start = 0; start < bytes.length && lines.length < MAX_HEAD_LINES; ) {
+    const end = bytes.indexOf(0x0a, start) + 1 || bytes.length;
+    const line = bytes.toString("utf8", start, end).trim();
+    if (line !== "") lines.push(line);
+    start = end;
+  }
+  return lines;
 }
 
 /** A first line that is merely cut short is followed by whole records; a document's is followed by its rest. */

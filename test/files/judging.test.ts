@@ -184,7 +184,7 @@ function scrambled(random, rows) {
   return [...(random.chance(0.35) ? [] : [header]), ...lines].map((cells) => `${cells.join(delimiter)}\n`).join("");
 }
 
-test.each(seeds(Number(process.env.HEADING_SEEDS ?? 6)))(
+test.each(seeds(6))(
   "renamed, reordered and dropped headings give the right answer or a stop, seed %i",
   async (seed) => {
     const random = new Random(seed);

@@ -464,6 +464,9 @@ test.each([
   ["X.csv", iconv.encode(dated("日期,开盘价,最高价,最低价,收盘价,成交量(手)"), "gbk")],
   ["X.csv", dated("Data;Apertura;Massimo;Minimo;Chiusura;Volume", ";")],
   ["X.csv", dated("Data,Otwarcie,Najwyzszy,Najnizszy,Zamkniecie,Wolumen")],
+  ["X.csv", lines("日期,开盘,最高,最低,收盘,成交量", ...each((at) => `${45_659 + at},${ohlcv(at)}`))],
+  ["X.csv", `,Prices,Prices,Prices,Prices,Prices\n${dated("Date,Open,High,Low,Close,Volume")}`],
+  ["a.csv", `Price,Open,High,Low,Close,Volume\nTicker,X,X,X,X,X\n${dated("Date,,,,,")}`.replaceAll("\n", ",\n")],
   ["a.csv", dated("Date,Open_X,High_X,Low_X,Close_X,Volume_X")],
   ["a.csv", `,X,X,X,X,X\n${dated(",Open,High,Low,Close,Volume")}`],
 ])("daily bars %#: %s", async (name, text) => {

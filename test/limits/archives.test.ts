@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { allowanceBytes } from "../../host/files/containers/unpack.js";
@@ -42,3 +43,24 @@ test("the most repetitive tape is within the allowance, however long it is", () 
   const copies = 1_000_000;
   expect(allowanceBytes(copies * gzipOf("A,1736173800,1,1\n", 4).length)).toBeGreaterThan(copies * 4 * MIB);
 });
+
+test.each(["zst", "xz", "bz2"])("a .%s of 300 MiB in a few bytes is refused", async (extension) => {
+  const bomb = readFileSync(new URL(`../fixtures/packed/bomb.${extension}`, import.meta.url));
+  await expectRefusal("bomb", bomb, TOO_LARGE);
+});
+
+test("a workbook's cell that never ends is refused", async () => {
+  const parts = {
+    "xl/workbook.xml": '<workbook><sheet name="A" r:id="a"/></workbook>',
+    "xl/_rels/workbook.xml.rels": '<all><one Id="a" Target="a.xml"/></all>',
+    "xl/a.xml": `<sheet><row><c><v>${"1".repeat(100 * MIB)}`,
+  };
+  await expectRefusal("bomb.xlsx", await zipped(parts), /a\.xml: damaged xlsx data: a cell is too long\n$/);
+});
+
+test("a vendor's message that never ends is refused", () =>
+  expectRefusal(
+    "bomb.json",
+    gzipSync(`{"chart":{"result":[{"timestamp":[${"1,".repeat(40 * MIB)}`),
+    /a message is over 32 MiB/,
+  ));

@@ -4,7 +4,14 @@ import { KAFKA_INPUT_TABLE, OBSERVE_TABLE, RUN_TABLE } from "../../settings/serv
 import type { SettingsOf } from "../../settings/setting.js";
 import { integer, oneOf, type ValueType } from "../../settings/value-types.js";
 import { HOUR_MS } from "../../time.js";
-import { addSettingFlags, FORMAT_HELP, printedStream, type ResultFlags, typedFlag } from "../shared/flags.js";
+import {
+  addSettingFlags,
+  FORMAT_HELP,
+  outputTzFlag,
+  printedStream,
+  type ResultFlags,
+  typedFlag,
+} from "../shared/flags.js";
 
 const { historyFile, watermarkIdleTimeoutMs } = RUN_TABLE;
 const { marketHolidays, httpHost, httpPort, httpToken } = OBSERVE_TABLE;
@@ -49,6 +56,7 @@ export function addLiveFlags(command: Command): Command {
     .addOption(typedFlag("--url", socketUrl, "Another endpoint that speaks the exchange's protocol"))
     .addOption(typedFlag("--print", printedStream, "What goes to standard output (default: signals)"))
     .addOption(typedFlag("--format", oneOf("jsonl", "csv", "table"), FORMAT_HELP))
+    .addOption(outputTzFlag())
     .option("--page", "Also serve the live page, the status and the metrics")
     .addOption(new Option("--forward", forwardHelp).conflicts(["page", "print", "format"]))
     .addOption(typedFlag("--silence-timeout-ms", integer(2500, HOUR_MS), silenceHelp).default(15_000));

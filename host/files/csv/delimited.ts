@@ -7,6 +7,7 @@ import { needsTable } from "../table/flags.js";
 import { looksLikeData } from "../table/header.js";
 import { glancer, judgedInFull, withGlances } from "../table/later-rows.js";
 import { describe, zoneOf } from "../table/recognised.js";
+import { remembered } from "../table/remembered.js";
 import { closing } from "../table/row-chunks.js";
 import type { Table } from "../table/table.js";
 import { tableContent } from "../table/table-content.js";
@@ -31,7 +32,13 @@ export async function openDelimited(text: DelimitedText, options: ReadOptions): 
   const [bytes, chunks] = await peek(text.read(), isEnough);
   let unread: Chunks | undefined = chunks;
   try {
-    const head = readHead(isEnough(bytes) ? wholeLines(bytes) : bytes.toString(), name, options);
+    const headText = isEnough(bytes) ? wholeLines(bytes) : bytes.toString();
+    const { canRestart, isThorough, barSize, oddRows, ...flags } = options;
+    const head = await remembered(
+      [name, headText, flags],
+      async () => readHead(headText, name, flags),
+      ({ rows }) => rows.length,
+    );
     const { delimiter } = head;
     const about = { name, isRereadable, delimiter, format: delimiter === "\t" ? "TSV" : "CSV" };
     const whole = { ...about, rows: () => splitChunks(text.read(), head) };

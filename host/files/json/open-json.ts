@@ -21,7 +21,7 @@ import {
 } from "./records.js";
 import { hasFormattedNumber, type Route, routeOf } from "./route.js";
 import { shapeOf, valuesIn } from "./shape.js";
-import { Translator, vendorOf } from "./vendors/translate.js";
+import { isPrettyPrinted, Translator, vendorOf } from "./vendors/translate.js";
 import { surveyWrapper, wrapperRecords } from "./wrapper.js";
 
 const SAMPLE_RECORDS = 100;
@@ -68,7 +68,7 @@ export async function openJson(
   if (vendor === undefined) return openRecords(file, opened, await findRecords(file, opened, isDocument), options);
 
   const translator = new Translator(file.name, vendor, options);
-  const isWhole = isDocument && head.toString("utf8", 0, VENDOR_HEAD_BYTES).trim().includes("\n");
+  const isWhole = isDocument && isPrettyPrinted(head.toString("utf8", 0, VENDOR_HEAD_BYTES));
   const counts = new RowCounts();
   const unread = translator.records(chunks, isWhole, counts);
   const sample = await firstRows(unread, text.isRereadable ? SAMPLE_RECORDS : 1);

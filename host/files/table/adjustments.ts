@@ -53,43 +53,45 @@ function scalePrices({ mapping, at }: Context, factor: number): Adjustment {
   };
 }
 
-/** For what depends on a symbol's row before. Returns that row's values, and keeps these. */
+/** For what depends on a symbol's row before. */
 function memory({ name, local, at }: Context, what: string) {
-  const rows = new Map<string | undefined, string[]>();
+  const rows = new Map<string | undefined, readonly string[]>();
   const [symbol, time] = [at("symbol"), at("time")];
-  return (values: string[], line: number): string[] | undefined => {
-    const before = rows.get(values[symbol]);
-    const [now = "", then = now] = [values[time], before?.[time]];
-    // Where clocks go back, local times do too.
-    if (now < then && instantMs(now, local) < instantMs(then, local) - 60 * MINUTE_MS) {
-      throw new InputError(`${name}:${line}: ${what} need rows in time order, oldest first`);
-    }
-    if (rows.set(values[symbol], values).size > MAX_SYMBOLS) throw new InputError(`${name}:${line}: too many symbols`);
-    return before;
+  return {
+    before: (values: readonly string[]) => rows.get(values[symbol]),
+    keep(values: readonly string[], line: number): void {
+      const [now = "", then = now] = [values[time], rows.get(values[symbol])?.[time]];
+      if (now < then && instantMs(now, local) < instantMs(then, local)) {
+        throw new InputError(`${name}:${line}: ${what} need rows in time order, oldest first`);
+      }
+      if (rows.set(values[symbol], [...values]).size > MAX_SYMBOLS)
+        throw new InputError(`${name}:${line}: too many symbols`);
+    },
   };
 }
 
 function carrySides(context: Context): Adjustment {
-  const remember = memory(context, "quotes of one side");
+  const rows = memory(context, "quotes of one side");
   const sides = [context.at("bid"), context.at("ask")];
   const isAbsent = (price = "") => price === "" || Number(price) === 0;
   return (values, { line }) => {
-    const isNew = sides.some((side) => !isAbsent(values[side]));
-    const before = remember(values, line);
+    if (sides.every((side) => isAbsent(values[side]))) return "they have neither a bid nor an ask";
+    const before = rows.before(values);
     for (const side of sides)
       if (before && isAbsent(values[side])) values.splice(side, 2, ...before.slice(side, side + 2));
-    if (!isNew) return "they have neither a bid nor an ask";
+    rows.keep(values, line);
     return sides.some((side) => isAbsent(values[side])) ? "they come before the other side's first price" : undefined;
   };
 }
 
 /** A total that falls has begun anew. What came before a symbol's first row is not that row's volume. */
 function subtractTotals(context: Context): Adjustment {
-  const remember = memory(context, "running totals");
+  const rows = memory(context, "running totals");
   const place = Math.max(context.at("size"), context.at("volume"));
   return (values, { line }) => {
     if (!PLAIN_NUMBER.test(values[place] ?? "")) return undefined;
-    const [total, before] = [Number(values[place]), remember([...values], line)];
+    const [total, before] = [Number(values[place]), rows.before(values)];
+    rows.keep(values, line);
     const earlier = Number(before?.[place] ?? total);
     // The totals' last digits are noise in the difference.
     const decimals = Math.max(0, Math.min(100, 14 - Math.ceil(Math.log10(total + 1))));

@@ -21,7 +21,7 @@ export type CellReader = (cells: readonly string[]) => string;
 
 /** A column of whole numbers becomes one of floats in pandas or a spreadsheet: 20250313.0, 2.0250313E7, 93000.0. */
 function withoutFloatForm(cell: string): string {
-  if (!/^\d+\.\d/.test(cell) || !/^(\d{1,14}\.0+|\d\.\d{7,}e\+?\d\d?)$/i.test(cell)) return cell;
+  if (cell.length > 17 || !cell.includes(".") || !/^(\d{1,14}\.0+|\d\.\d{7,}e\+?\d\d?)$/i.test(cell)) return cell;
   const whole = String(Number(cell));
   return /^((19|20)\d{6}(\d{4}|\d{6})?|\d{1,6})$/.test(whole) ? whole : cell;
 }

@@ -133,19 +133,26 @@ class Search {
 
   /** yfinance writes the fields, their tickers, and mostly a row with the name of the index. `at` is the last of them. */
   #stacked(at: number): Heading | undefined {
-    const [index = "", ...others] = this.#rows[at]?.cells ?? [];
-    const hasIndexRow = others.every((cell) => cell === "");
+    const last = this.#rows[at]?.cells ?? [];
+    const [index = ""] = last;
+    const hasIndexRow = last.filter((cell) => cell !== "").length * 2 < last.length;
     const first = at - (hasIndexRow ? 2 : 1);
     const levels = this.#rows.slice(Math.max(0, first), first + 2).map(({ cells }) => cells);
     const [fields, tickers] = ["price", "ticker"].map((label) =>
       levels.find((row) => row[0]?.toLowerCase() === label)?.slice(1),
     );
     const [symbol] = tickers ?? [];
-    if (hasIndexRow && fields && symbol && tickers?.every((other) => other === symbol)) {
+    if (
+      hasIndexRow &&
+      fields &&
+      symbol &&
+      tickers?.every((other) => other === symbol || other === "") &&
+      index !== ""
+    ) {
       const heading = this.#byNames([index, ...fields], at + 1, first);
       return heading && { ...heading, mapping: { ...heading.mapping, symbol, layout: "yfinance" } };
     }
-    const wide = first < 0 ? undefined : withStackedNames(levels, hasIndexRow ? index : "");
+    const wide = first < 0 ? undefined : withStackedNames(levels, hasIndexRow ? last : []);
     return wide && this.#unpivoted(wide, this.#frame(undefined, at + 1, first));
   }
 

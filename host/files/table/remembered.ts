@@ -1,7 +1,8 @@
-// A run opens a file several times, and reads it through for each purpose only once.
+// A run opens a file several times, but judges it, or reads it through for some purpose, only once.
 import { createHash } from "node:crypto";
 
-const MAX_WEIGHT = 100_000;
+/** In rows. */
+const MAX_WEIGHT = 20_000;
 const results = new Map<string, unknown>();
 let weight = 0;
 

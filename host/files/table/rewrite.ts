@@ -20,8 +20,10 @@ import { RowKinds } from "./row-kinds.js";
 import type { Table, TableRow } from "./table.js";
 import { type Conventions, type LocalTimes, REPEATED, TimeReader } from "./times.js";
 
-/** Changes a row's values, which are in the order of `writtenRoles`. It may return a reason to ignore the row. */
+/** Changes a row's values, which are in the order of `writtenRoles`, in a reused array. It may return a reason to ignore the row. */
 export type Adjustment = (values: string[], row: TableRow) => string | undefined;
+
+type CellWriter = (row: TableRow) => string;
 
 /** The columns of the rewritten table. The date has gone into the time. */
 export function writtenRoles({ kind, columns, constants }: Mapping): Role[] {
@@ -66,7 +68,7 @@ export function rowWriter(
   const date = dateReader(mapping);
   const roles = writtenRoles(mapping);
 
-  const writers = roles.map((role): ((row: TableRow) => string) => {
+  const writers = roles.map((role): CellWriter => {
     const read = cellReader(mapping, role);
     if (isTextRole(role)) return ({ cells }) => quoted(rewriteText(read(cells), role));
     if (role !== "time") {
@@ -85,14 +87,18 @@ export function rowWriter(
     };
   });
 
+  const [{ filters = [] }, values] = [mapping, [] as string[]];
   return (row) => {
     if (row.original.length > MAX_RECORD_BYTES) return UNREADABLE.repeat(MAX_RECORD_BYTES + 1);
     if (!kinds.isWhole(row)) return row.hasStrayQuote ? '"' : UNREADABLE;
-    let reason = mapping.filters?.find(({ isIgnored }) => isIgnored(row.cells))?.reason;
-    const values = reason ? [] : writers.map((write) => write(row));
-    for (const adjust of adjustments) reason ??= adjust(values, row) ?? undefined;
-    if (reason !== undefined) return void counts.ignore(reason);
-    const line = values.join();
+    for (const { isIgnored, reason } of filters) if (isIgnored(row.cells)) return void counts.ignore(reason);
+    for (let place = 0; place < writers.length; place++) values[place] = (writers[place] as CellWriter)(row);
+    for (const adjust of adjustments) {
+      const reason = adjust(values, row);
+      if (reason !== undefined) return void counts.ignore(reason);
+    }
+    let line = values[0] as string;
+    for (let place = 1; place < values.length; place++) line += `,${values[place]}`;
     // The core would skip a row of empty cells as a blank line.
     return line.length < writers.length ? line.replaceAll(",", `,${UNREADABLE}`) : line;
   };

@@ -5,6 +5,7 @@ import { DAY_MS } from "../../time.js";
 import type { ReadOptions } from "../content.js";
 import { type CellReader, cellReader, dateReader, isNumberRole, isPriceRole, mappedRoles } from "./cells.js";
 import { dateFinder } from "./dates.js";
+import { FOREIGN_NAMES } from "./foreign-names.js";
 import type { Heading } from "./heading.js";
 import { withoutSuffix } from "./numbers.js";
 import { RowKinds } from "./row-kinds.js";
@@ -120,7 +121,8 @@ export class Survey {
     const { least, greatest, longest } = this.#serials;
     const { header, mapping } = this.#heading;
     if (longest === 0) return false;
-    if (this.#date || /dat[eu]|day/i.test(header?.[mapping.columns.time ?? -1] ?? "")) return true;
+    const name = header?.[mapping.columns.time ?? -1] ?? "";
+    if (this.#date || /dat[eu]|day/i.test(name) || FOREIGN_NAMES.get("date")?.includes(name.toLowerCase())) return true;
     const isRecent = least >= SERIAL_OF_2000 && START_OF_2000_MS + (greatest - SERIAL_OF_2000) * DAY_MS <= Date.now();
     return isRecent && longest > "34200.123456789".length;
   }

@@ -68,22 +68,26 @@ export function withJoinedNames(names: Row): Wide | undefined {
       );
 }
 
-/** A row of fields and a row of tickers, in either order. `index` names the first column. */
-export function withStackedNames(levels: readonly Row[], index: string): Wide | undefined {
-  const isFields = (row: Row) => row.slice(1).every((name) => IS_FIELD.test(name));
-  const [fields, symbols] = [levels.find(isFields), levels.find((row) => !isFields(row))];
+/** A row of fields and a row of tickers, in either order. `index` may name the other columns. */
+export function withStackedNames(levels: readonly Row[], index: Row): Wide | undefined {
+  const fieldsIn = (row: Row) => row.filter((name) => IS_FIELD.test(name)).length;
+  const [fields = [], symbols = []] = levels.toSorted((a, b) => fieldsIn(b) - fieldsIn(a));
+  const labels = fields.map((field, position) =>
+    IS_FIELD.test(field) ? { field, symbol: symbols[position] ?? "" } : undefined,
+  );
+  const tickers = labels.flatMap((label) => label?.symbol ?? []);
+  // One word above all fields is rather a title, unless it is written as a ticker is.
+  const isTickerLike = (name: string) =>
+    /^[\p{L}^]|^\d{4,}(\.\p{L}+)?$/u.test(name) && (isSymbol(name) || new Set(tickers).size > 1);
   if (
-    !fields ||
-    symbols?.length !== fields.length ||
-    !symbols.slice(1).every((name) => /^[\p{L}^]|^\d{4,}(\.\p{L}+)?$/u.test(name))
+    symbols.length !== fields.length ||
+    symbols.some(looksLikeTime) ||
+    !tickers.every(isTickerLike) ||
+    tickers.every(isNullMark)
   )
     return undefined;
-  if (looksLikeTime(symbols[0] ?? "") || symbols.slice(1).every(isNullMark)) return undefined;
-  const labels = fields.map((field, position) =>
-    position === 0 ? undefined : { field, symbol: symbols[position] ?? "" },
-  );
   return wideOf(
-    fields.map((_, position) => (position === 0 ? index : "")),
+    fields.map((field, position) => index[position] || (/^(price|ticker)$/i.test(field) ? "" : field)),
     labels,
   );
 }

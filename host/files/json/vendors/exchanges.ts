@@ -14,17 +14,20 @@ export const binanceKlines: Vendor = {
   },
 };
 
+/** A list of its trades is a table like any other. */
 export const coinbase: Vendor = {
   name: "Coinbase",
   isIn: (head) =>
-    /"product_id"/.test(head) && /"type"\s*:\s*"((last_)?match|ticker)"|"channel"\s*:\s*"market_trades"/.test(head),
+    !/^\s*(\[|\{\s*$)/m.test(head) &&
+    /"product_id"/.test(head) &&
+    /"type"\s*:\s*"((last_)?match|ticker)"|"channel"\s*:\s*"market_trades"/.test(head),
   translate(message) {
-    const { type, channel, events } = message;
+    const { channel, events } = message;
     // A ticker tells of a trade too. Its id makes it a duplicate where the match is there as well.
     const trades =
       channel === "market_trades"
         ? objectsOf(events).flatMap(({ trades }) => objectsOf(trades))
-        : /^((last_)?match|ticker)$/.test(`${type}`)
+        : "trade_id" in message && "price" in message
           ? [message]
           : [];
     const items = trades.map(({ product_id, time, price, size, last_size, trade_id }) => ({

@@ -12,7 +12,7 @@ function dateOf(timeMs: number, zone: string): string | number {
 
 export const yahooChart: Vendor = {
   name: "Yahoo chart",
-  isIn: (head) => /^\s*\{\s*"chart"\s*:\s*\{\s*"(result|error)"/.test(head),
+  isIn: (head) => /^\s*\{\s*"chart"\s*:\s*\{\s*"(result|error)"/m.test(head),
   translate({ chart }) {
     const [{ meta, timestamp, indicators } = {}] = objectsOf(objectOf(chart).result);
     const { symbol, dataGranularity, exchangeTimezoneName } = objectOf(meta);
@@ -35,7 +35,7 @@ export const yahooChart: Vendor = {
 
 export const alphaVantage: Vendor = {
   name: "Alpha Vantage",
-  isIn: (head) => /^\s*\{\s*"Meta Data"\s*:/.test(head),
+  isIn: (head) => /^\s*\{\s*"Meta Data"\s*:/m.test(head),
   translate(message) {
     // Keys are numbered, as in "4. close", or "4a. close (EUR)" before the same in dollars.
     const unnumbered = (value: unknown) =>

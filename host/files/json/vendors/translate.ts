@@ -4,7 +4,7 @@ import { type Timeframe, timeframeName } from "../../../settings/timeframes.js";
 import type { Chunks } from "../../chunks.js";
 import type { ReadOptions, RowCounts } from "../../content.js";
 import type { JsonRecord, RecordChunks } from "../records.js";
-import { textChunks } from "../scanner.js";
+import { COMMENT, textChunks } from "../scanner.js";
 import { binanceKlines, bybit, coinbase, kraken, okx } from "./exchanges.js";
 import { alphaVantage, polygonGrouped, yahooChart } from "./replies.js";
 import { objectOf, sizeOf, type Translation, type Vendor } from "./vendor.js";
@@ -18,7 +18,15 @@ export function vendorOf(head: string): Vendor | undefined {
   return VENDORS.find(({ isIn }) => isIn(head));
 }
 
-/** A message ends with a line that closes all of its braces, or else is damaged. */
+/** Whether the text is one message over several lines. */
+export function isPrettyPrinted(head: string): boolean {
+  return (
+    /^\s*([[{]\s*$|\{.*[[{,:]\s*$)/.test(
+      head.split("\n", 20).find((line) => line.trim() !== "" && !COMMENT.test(line)) ?? "",
+    ) && head.trim().includes("\n")
+  );
+}
+
 async function* messagesOf(name: string, chunks: Chunks, isDocument: boolean): AsyncGenerator<JsonRecord[], void> {
   let [pieces, chars, line]: [string[], number, number] = [[], 0, 1];
   for await (const text of textChunks(chunks)) {
@@ -58,11 +66,13 @@ export class Translator {
   }
 
   #translated({ line, original }: JsonRecord, isDocument: boolean, counts: RowCounts): JsonRecord[] {
-    if (original.trim() === "") return [];
+    // Python writes NaN for a missing number.
+    const text = original.replace(/^(\/\/|#|```).*/gm, "").replace(/([:,[] ?)NaN\b/g, "$1null");
+    if (text.trim() === "") return [];
     let parsed: unknown;
     try {
       // A capture may put its own time first.
-      parsed = JSON.parse(original.replace(/^\d[\d.]*:?\s*(?=[{[])/, ""));
+      parsed = JSON.parse(text.replace(/^\d[\d.]*:?\s*(?=[{[])/, ""));
     } catch {
       if (isDocument) throw new InputError(`${this.#name}:${line}: damaged JSON: it is cut short, or is not one reply`);
       // The core rejects it, and says why.
