@@ -20,6 +20,15 @@ describe.each([
   test.each([
     ["bars, interleaved", () => barRows(new Random(1), 50, tickers)],
     ["bars, one ticker after another", () => bySymbol(barRows(new Random(1), 3000, tickers))],
+    ["bars that begin with the ticker A", () => bySymbol(barRows(new Random(1), 1000, ["A", "AAL"]))],
+    [
+      "trades of near prices under small letters",
+      () =>
+        tradeRows(new Random(1), 300, ["solusd"]).flatMap((row) => [
+          row,
+          { ...row, symbol: "ltcusd", price: row.price * 1.25 },
+        ]),
+    ],
     ["bars under numeric codes", () => barRows(new Random(1), 50, ["600519", "000001"])],
     ["bars of one day", () => barRows(new Random(1), 1, tickers)],
     ["trades, interleaved", () => tradeRows(new Random(1), 50, tickers)],
@@ -96,6 +105,26 @@ describe("a stop names the cause, and its first hint gives the right values", ()
       bars.map(({ time, open, high, low, close, volume }) => ({ time, a: open, b: high, d: low, close, volume })),
       /look like open/,
     ],
+    [
+      "the bid's and the ask's bars",
+      bars,
+      bars.map(({ time, volume, ...prices }) => ({
+        time,
+        volume,
+        ...Object.fromEntries(
+          ["bid", "ask"].flatMap((side, at) =>
+            Object.entries(prices).map(([name, price]) => [`${side}_${name}`, price + at / 100]),
+          ),
+        ),
+      })),
+      /several bars side by side/,
+    ],
+    [
+      "two sizes of bar",
+      bars,
+      bars.flatMap((row, at) => [{ ...row, tf: "1m" }, ...(at % 5 ? [] : [{ ...row, tf: "5m" }])]),
+      /several sizes/,
+    ],
     ["ends for starts", bars, bars.map((row) => ({ ...row, time: Date.parse(row.time) + 59_999 })), /last instant/],
     ["times of day", trades, withClock((ms) => new Date(ms).toISOString().slice(11, 23)), /are times of day/],
     ["microseconds since midnight", trades, withClock((ms) => ms * 1000), /look like times of day/],
@@ -145,6 +174,40 @@ describe("a stop names the cause, and its first hint gives the right values", ()
     });
     expect((await replay(text, "--unchecked")).stderr).toContain("2,000 bars replaced by a later row");
   });
+});
+
+test.each([
+  ["hours and minutes", (time) => ({ hour: +time.slice(11, 13), minute: +time.slice(14, 16) })],
+  ["digits under any name", (time) => ({ zz: time.slice(11, 16).replace(":", "") })],
+])("a date is completed by %s", async (_, clockOf) => {
+  const rows = barRows(new Random(1), 150, ["A"]);
+  const found = await replayFile(
+    "m",
+    csvOf(rows.map(({ time, ...row }) => ({ date: time.slice(0, 10), ...row, ...clockOf(time) }))),
+  );
+  expect(summariesOf(found)).toEqual(summariesOf(await replayFile("m", csvOf(rows))));
+});
+
+test.each([
+  [
+    "the side of a penny stock",
+    trades.map((row) => ({ ...row, price: row.size % 2 ? 0.01 : 0.02 })),
+    ({ price }) => ({ zz: price > 0.01 ? "B" : "S" }),
+  ],
+  [
+    "the other side of a bet",
+    trades.map((row) => ({ ...row, price: 20 + (row.size % 3) })),
+    ({ price }) => ({ zz: 100 - price }),
+  ],
+  ["the bar's range", bars.map(({ volume, ...row }) => row), ({ high, low }) => ({ zz: (high - low).toFixed(2) })],
+  [
+    "bands",
+    barRows(new Random(1), 200, ["A"]).map(({ time, close }) => ({ time, close })),
+    ({ close }) => ({ za: close * 1.05, zb: close * 0.95, zc: close + 0.01 }),
+  ],
+])("unused columns with %s change nothing", async (_, rows, more) => {
+  const found = await replayFile("m", csvOf(rows.map((row) => ({ ...row, ...more(row) }))));
+  expect(summariesOf(found)).toEqual(summariesOf(await replayFile("m", csvOf(rows))));
 });
 
 test("symbols that only look different get a warning, and a flag makes them one", async () => {

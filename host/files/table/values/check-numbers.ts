@@ -21,7 +21,7 @@ import {
 
 const AMOUNT_NAME = /vol(?!at)|qty|qnty|quant|size|shares|base|lots|量|数/i;
 const KNOWN_OTHER =
-  /spread|interest|^oi$|count|trades|num|chang|chg|range|atr|volat|std|div|split|cap|turn|value|amount|money|signal|ret|rsi|index|^id$|额|額/;
+  /spread|interest|^oi$|count|trades|num|chang|chg|range|atr|volat|std|sigma|div|split|cap|turn|value|amount|money|signal|ret|rsi|index|^id$|额|額/;
 const OTHER_LEVEL = /adj|prev|band|upper|lower|ma\b|ma[_\d(]|vwap|avg|bid|ask|^bb/i;
 /** So many rows must agree before a mere pattern stops a run. */
 const TELLING_STEPS = 12;
@@ -59,6 +59,10 @@ export const refuseLostRange: Check = (evidence) => {
     near.some((position) =>
       columns.numbers(position).every((value, row) => !(sign * (value - (closes[row] as number)) < 0)),
     );
+  // Bands lie around the close too, but none of them follows on from it.
+  const isOpen = (position: number) =>
+    isMoreContinuous(evidence.groups, [columns.numbers(position), closes], [closes, columns.numbers(position)]);
+  if (pairsOf(evidence.groups).length >= 100 && !near.some(isOpen)) return undefined;
   if (near.length < 3 || !bounds(1) || !bounds(-1)) return undefined;
   return evidence.stop("only the close has a known heading, but other columns look like open, high and low", [
     ...hintsByValues(evidence).slice(0, 2),
@@ -278,6 +282,9 @@ export const refuseLostVolume: Check = (evidence) => {
   const numeric = evidence.unusedNumbers;
   const candidates = amountsAmong(columns, numeric, prices, MONEY_TOLERANCE.bars).filter((position) => {
     const numbers = columns.numbers(position);
+    const [highs, lows] = [evidence.numbersOf("high"), evidence.numbersOf("low")];
+    if (shareOf(numbers, (value, row) => value <= 1.01 * ((highs[row] as number) - (lows[row] as number))) > 0.9)
+      return false;
     const isLarge = numbers.every((value) => !(value % 1)) && shareOf(numbers, (value) => value >= 50) > 0.5;
     const isVaried =
       columns.distinct(position).length > Math.min(3, numbers.length - 1) && roughness(groups, numbers) > ERRATIC;

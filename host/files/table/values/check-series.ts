@@ -18,6 +18,8 @@ const OTHER_NAME =
   /side|type|cond|flag|exch|venue|market|tape|status|source|curr|dir|action|broker|buy|sell|account|mic|part|sess/;
 const TICKER = /^(?=.*[A-Z].*[A-Z\d]|.*\d{4}.*[A-Z])[A-Z\d^$#][A-Z\d.:/=_ !-]{1,31}$/;
 const FLAG_WORD = /^(buy|sell|bid|ask|offer|b|s|a|n|y|true|false|t|f|yes|no|maker|taker|long|short|up|down|mid|-?\d)$/i;
+const SIDE_WORD = /buy|sell|bid|ask|tick$/i;
+const INTERVAL = /^(\d+ ?(s|m|min|h|hour|d|day|w)s?|[MHDW]\d{1,2})$/i;
 const TRADE_WORD = /^(trades?|trd|last|deal)$/i;
 const QUOTE_WORD = /^(best[ _]?)?(bid|ask|offer|quotes?)$/i;
 
@@ -93,14 +95,23 @@ function splitBy(evidence: Evidence, position: number): "symbols" | "perhaps" | 
     return isSymbols ? "symbols" : hasManyConflicts(evidence) ? "perhaps" : undefined;
   }
   // Series that follow one another, such as the days of a file, are no sign of several symbols.
-  if (switches.length < distinct.length || (distinct.every((cell) => FLAG_WORD.test(cell)) && between < 0.5))
-    return undefined;
+  if (switches.length < distinct.length) return undefined;
+  // Trades at the bid and at the ask are a spread apart, which can be half of a small price. But F and T are tickers too.
+  const isFlag = distinct.every((cell) => FLAG_WORD.test(cell) || SIDE_WORD.test(cell));
+  if (isFlag && (OTHER_NAME.test(key) || !(between > 0.5))) return undefined;
+  // A column that only follows from the price has one price for each of its values.
+  if (within === 0 && !looksLikeTickers && !LIKELY_NAME.test(key)) return undefined;
   // Within one series, neighbouring rows are no further apart than those of one value.
-  if (!looksLikeTickers) return between > Math.max(0.2, 8 * within) ? "symbols" : undefined;
-  if (between <= 1.5 * within) return undefined;
-  return LIKELY_NAME.test(key) || between > Math.max(0.02, 4 * within)
+  if (!(between > (looksLikeTickers ? 1.5 : 8) * within) && !(looksLikeTickers && Number.isNaN(within)))
+    return undefined;
+  const [sure, doubtful] = looksLikeTickers
+    ? [Math.max(0.02, 4 * within), 0.001]
+    : OTHER_NAME.test(key)
+      ? [0.2, 0.03]
+      : [0.02, 0.003];
+  return between > sure || (looksLikeTickers && LIKELY_NAME.test(key))
     ? "symbols"
-    : between > 0.001
+    : between > doubtful
       ? "perhaps"
       : undefined;
 }
@@ -148,6 +159,20 @@ export const findSymbols: Check = (evidence) => {
   );
 };
 
+/** A longer bar opens as the first short one does, and would pass for its update. */
+export const refuseIntervals: Check = (evidence) => {
+  const { columns, mapping } = evidence;
+  const holdsSeveral = (position: number) =>
+    columns.distinct(position).length > 1 && columns.distinct(position).every((cell) => INTERVAL.test(cell));
+  const position =
+    mapping.kind === "bars"
+      ? evidence.unused.find((each) => holdsSeveral(each) && !LIKELY_NAME.test(looseKey(evidence.headingOf(each))))
+      : undefined;
+  if (position === undefined) return undefined;
+  const hints = columns.distinct(position).map((cell) => ({ where: [[evidence.flagWordOf(position), cell] as const] }));
+  return evidence.stop(`${evidence.nameOf(position)} shows bars of several sizes`, hints);
+};
+
 export const refuseConflicts: Check = (evidence) => {
   if (!hasManyConflicts(evidence)) return undefined;
   const resolving = labelColumns(evidence).filter(
@@ -182,8 +207,13 @@ export function columnsToWatch(evidence: Evidence): number[] {
   const lacksSymbol = mapping.columns.symbol === undefined && !evidence.isChosen("symbol");
   return labelColumns(evidence).filter((position) => {
     const distinct = columns.distinct(position);
+    if (mapping.kind === "bars" && distinct.every((cell) => INTERVAL.test(cell))) return true;
     if (distinct.some((cell) => TRADE_WORD.test(cell) || QUOTE_WORD.test(cell)))
       return !mapping.filters && mapping.kind !== "quotes";
-    return lacksSymbol && distinct.length * 2 <= columns.rows.length && !distinct.every((cell) => FLAG_WORD.test(cell));
+    return (
+      lacksSymbol &&
+      distinct.length * 2 <= columns.rows.length &&
+      (distinct.length === 1 || !distinct.every((cell) => FLAG_WORD.test(cell)))
+    );
   });
 }

@@ -1,6 +1,6 @@
 // Times that lack their date or their time of day, that cannot be read, or that are the ends of bars.
 import { DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from "../../../time.js";
-import type { FileFlags } from "../../content.js";
+import type { FileFlags, TimeUnit } from "../../content.js";
 import { cellReader, dateReader } from "../cells.js";
 import { withNote } from "../mapping.js";
 import { ONLY_A_CLOCK } from "../times.js";
@@ -49,6 +49,12 @@ function dateInName(name: string): string {
   return year ? `${year}-${month}-${day}` : ANY_DATE;
 }
 
+/** The largest unit in which all these numbers are less than a day. */
+function unitOfDay(cells: readonly string[]): TimeUnit | undefined {
+  const greatest = cells.reduce((most, cell) => Math.max(most, Number(cell.replace(",", ".")) || 0), 0);
+  return UNITS.find(([, perSecond]) => greatest < 86_400 * perSecond)?.[0];
+}
+
 /** Whether the times are numbers that the core would take for moments of the 1970s, or refuse. */
 function countsFromMidnight(evidence: Evidence): boolean {
   const { timesMs, groups } = evidence;
@@ -72,8 +78,7 @@ export const findDate: Check = (evidence) => {
     shareOf(cells, (cell) => /^([01]?\d|2[0-3])[:. ]/.test(cell) && ONLY_A_CLOCK.test(cell)) > 0.5;
   if (!isClock && !countsFromMidnight(evidence)) return undefined;
   const example = JSON.stringify(cells[0]?.slice(0, 30));
-  const greatest = Math.max(...cells.map((cell) => Number(cell.replace(",", ".")) || 0));
-  const [timeUnit] = isClock ? [] : (UNITS.find(([, perSecond]) => greatest < 86_400 * perSecond) ?? []);
+  const timeUnit = isClock ? undefined : unitOfDay(cells);
   if (dateReader(mapping)) {
     return evidence.stop(
       `its times, such as ${example}, are no times of day, and may count from midnight`,
@@ -102,10 +107,35 @@ export const findTimeOfDay: Check = (evidence) => {
   const repeats = repeatsIn(groups, timesMs);
   if (!isAtMidnight || repeats === 0) return undefined;
 
-  const isClockInDigits = (position: number) =>
-    CLOCK_NAME.test(evidence.headingOf(position)) &&
-    columns.distinct(position).every((cell) => /^([01]?\d|2[0-3])?[0-5]?\d([0-5]\d(\d{3})?)?$/.test(cell)) &&
-    columns.distinct(position).some((cell) => cell.length > 2);
+  const [hour, minute, second] = [/^h(ou)?r?$/i, /^min(ute)?$/i, /^sec(ond)?$/i].map((name) =>
+    evidence.unusedNumbers.find((position) => name.test(evidence.headingOf(position))),
+  );
+  if (hour !== undefined && minute !== undefined) {
+    const part = (cells: readonly string[], position = -1) =>
+      (cells[position]?.trim() ?? "0").replace(/^\d(?!\d)/, "0$&");
+    const derive = {
+      ...mapping.derive,
+      time: (cells: readonly string[]) => [hour, minute, second].map((position) => part(cells, position)).join(":"),
+    };
+    return withNote(mapping, "the time of day taken from its parts", {
+      columns: { ...mapping.columns, date: time, time: hour },
+      derive,
+    });
+  }
+  // Hardly another column would keep clear of 60 to 99 for so many values.
+  const isClockInDigits = (position: number) => {
+    const cells = columns.distinct(position);
+    const isTelling = CLOCK_NAME.test(evidence.headingOf(position))
+      ? cells.some((cell) => cell.length > 2)
+      : cells.length > 60;
+    return (
+      isTelling &&
+      cells.every(
+        (cell) =>
+          /^([01]?\d|2[0-3])?[0-5]?\d([0-5]\d(\d{3})?)?$/.test(cell) && (cell.length > 6 || !/[6-9]\d$/.test(cell)),
+      )
+    );
+  };
   const choices = evidence.unused.flatMap((position) => {
     const holding = columns.holding(position);
     if (holding !== "instants" && holding !== "clocks" && !(holding === "numbers" && isClockInDigits(position)))
@@ -134,12 +164,13 @@ export const refuseMidnights: Check = (evidence) => {
   const isMeant = new Set(timesMs).size === 1 && timeTexts(evidence).every((cell) => /:|^\d{10}/.test(cell));
   if (mapping.kind === "bars" || isMeant || !isAtMidnight || repeats < 3 || repeats * 2 < timesMs.length)
     return undefined;
-  const [date = "", ...others] = [mapping.columns.time ?? 0, ...evidence.unusedNumbers].map((position) =>
-    evidence.flagWordOf(position),
-  );
-  const hints = others
-    .filter((word) => CLOCK_NAME.test(word) || /sec|ms|milli/i.test(word))
-    .flatMap((time) => UNITS.map(([timeUnit]) => ({ columns: { date, time }, timeUnit })));
+  const date = evidence.flagWordOf(mapping.columns.time ?? 0);
+  const hints = evidence.unusedNumbers.flatMap((position) => {
+    const [time, timeUnit] = [evidence.flagWordOf(position), unitOfDay(evidence.columns.texts(position))];
+    return timeUnit && (CLOCK_NAME.test(time) || /sec|ms|milli/i.test(time))
+      ? { columns: { date, time }, timeUnit }
+      : [];
+  });
   return evidence.stop(`its ${mapping.kind} all fall at midnight, so their time of day is missing`, hints);
 };
 

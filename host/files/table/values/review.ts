@@ -10,7 +10,14 @@ import {
   refuseLostSizes,
   refuseLostVolume,
 } from "./check-numbers.js";
-import { columnsToWatch, findSymbols, keepTrades, noteTickers, refuseConflicts } from "./check-series.js";
+import {
+  columnsToWatch,
+  findSymbols,
+  keepTrades,
+  noteTickers,
+  refuseConflicts,
+  refuseIntervals,
+} from "./check-series.js";
 import {
   findDate,
   findReadableTime,
@@ -27,7 +34,7 @@ import type { Check, Evidence } from "./evidence.js";
  */
 const CHECKS: readonly Check[] = [
   ...[keepTrades, findReadableTime, findDate, findDate, findTimeOfDay],
-  ...[findSymbols, findSymbols, refuseConflicts, refuseMidnights, refuseEndTimes, noteTickers],
+  ...[refuseIntervals, findSymbols, findSymbols, refuseConflicts, refuseMidnights, refuseEndTimes, noteTickers],
   ...[
     refuseLostRange,
     refuseLostSizes,

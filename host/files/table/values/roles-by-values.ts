@@ -80,7 +80,11 @@ function asBars(evidence: Evidence, numeric: readonly number[]): Verdict | undef
         .filter((each) => each >= 0),
     ) < 0.2;
   const others = numeric.filter((position) => ![high, low, ...inside].includes(position) && !isPrice(position));
-  const volumes = amountsAmong(columns, others, highs, MONEY_TOLERANCE.bars);
+  const amounts = amountsAmong(columns, others, highs, MONEY_TOLERANCE.bars);
+  const isLikely = (position: number) =>
+    !isCounter(evidence, position) &&
+    !(roughness(groups, columns.numbers(position)) < SMOOTH && columns.distinct(position).length > 1);
+  const volumes = amounts.some(isLikely) ? amounts.filter(isLikely) : amounts;
   const choices = (best ? [best] : ends.slice(0, 2)).flatMap(({ open, close }) =>
     (volumes.length > 0 ? volumes : [undefined]).map((volume) => ({
       open,
@@ -90,11 +94,9 @@ function asBars(evidence: Evidence, numeric: readonly number[]): Verdict | undef
       ...(volume !== undefined && { volume }),
     })),
   );
-  const isClear = volumes.every(
-    (volume) =>
-      !isCounter(evidence, volume) &&
-      !(roughness(groups, columns.numbers(volume)) < SMOOTH && columns.distinct(volume).length > 1),
-  );
+  // Beside an adjusted close or a mean, more prices would be a second bar, such as the ask's.
+  if (numeric.length - others.length > 5) return { kind: "bars", choices: [], doubt: "" };
+  const isClear = volumes.every(isLikely);
   const doubt = best ? "the volume" : "the open and which the close";
   return { kind: "bars", sure: choices.length === 1 && isClear ? choices[0] : undefined, choices, doubt };
 }

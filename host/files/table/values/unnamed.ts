@@ -8,7 +8,7 @@ import type { TableFacts, TableRow } from "../table.js";
 import { isTicker } from "./check-series.js";
 import { Columns } from "./columns-of-rows.js";
 import { Evidence } from "./evidence.js";
-import { Implausible } from "./implausible.js";
+import { columnsHint, Implausible } from "./implausible.js";
 import { rolesByValues } from "./roles-by-values.js";
 import { roughness } from "./series.js";
 import { timeChoices } from "./time-columns.js";
@@ -62,6 +62,16 @@ function symbolColumn(evidence: Evidence): number | undefined {
   );
 }
 
+/** Bars under headings such as `bid_open` and `AskClose`. */
+function decoratedBars(header: readonly string[]): Mapping["columns"][] {
+  const groups = new Map<string, Mapping["columns"]>();
+  for (const [position, name] of header.entries()) {
+    const [, before, role, after] = /^(.*?)(open|high|low|close)(.*)$/i.exec(name) ?? [];
+    if (role) groups.set(`${before} ${after}`, { ...groups.get(`${before} ${after}`), [role.toLowerCase()]: position });
+  }
+  return [...groups.values()].filter((group) => Object.keys(group).length === 4);
+}
+
 /** Returns undefined where the rows look like no market data, or unlike what their headings do say. */
 export function mapByValues(
   table: TableFacts,
@@ -98,7 +108,10 @@ export function mapByValues(
   const timed = ownTime ?? times ?? {};
   const symbol = claims("symbol")[0] ?? symbolColumn(evidenceOf(timed));
   const known = { ...(symbol !== undefined && { symbol }), ...timed };
-  const found = rolesByValues(evidenceOf(known));
+  const decorated = decoratedBars(header);
+  if (decorated.length > 1)
+    throw new Implausible(`${table.name}: it has several bars side by side`, decorated.map(columnsHint));
+  const found = decorated[0] ? { kind: "bars" as const, columns: decorated[0] } : rolesByValues(evidenceOf(known));
   if (found === undefined) return undefined;
   const { kind } = found;
   const isSame = (role: Role) =>
@@ -109,13 +122,9 @@ export function mapByValues(
           (own === role || (own === "close" && role === "price") || `${own}${role}`.match(/^(sizevolume|volumesize)$/)),
       ),
     );
-  if (!VALUE_ROLES.every((role) => claims(role).length === 0 || isSame(role))) return undefined;
+  if (!decorated[0] && !VALUE_ROLES.every((role) => claims(role).length === 0 || isSame(role))) return undefined;
   if (!ownTime && rival) {
-    const hints = [times, rival].map((each) => ({
-      columns: Object.fromEntries(
-        Object.entries({ ...known, ...each, ...found.columns }).map(([role, at]) => [role, `${at + 1}`]),
-      ),
-    }));
+    const hints = [times, rival].map((each) => columnsHint({ ...known, ...each, ...found.columns }));
     throw new Implausible(`${table.name}: several of its columns could be the time`, hints);
   }
 
