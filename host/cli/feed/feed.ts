@@ -28,11 +28,11 @@ export async function feed(paths: readonly string[], flags: FeedFlags, settings:
   const rejects = new RejectSamples();
   core.output.onReject((letter) => rejects.add(letter));
   const rereadable = files.filter(({ isRereadable }) => isRereadable);
-  // A layout may stamp its bars at their end too.
-  const barSize = await surveyBars(rereadable, flags, core.settings).then(
-    ({ size }) => size ?? core.settings.inputBarSize,
-    () => core.settings.inputBarSize,
-  );
+  // Only a bar that is stamped at its end needs its size, so a spacing that tells none stops no other file.
+  const survey = await surveyBars(rereadable, flags, core.settings).catch((error) => {
+    if (flags.barTime === "end") throw error;
+  });
+  const barSize = survey?.size ?? core.settings.inputBarSize;
   const publisher = await InputProducer.connect(settings);
 
   const startedMs = performance.now();

@@ -37,7 +37,7 @@ export const keepTrades: Check = (evidence) => {
 };
 
 /** How many bars have the time of the one before, and another open. An update of a bar keeps its open. */
-export function conflictsIn(evidence: Evidence, groups: Groups = evidence.groups): number {
+function conflictsIn(evidence: Evidence, groups: Groups = evidence.groups): number {
   const [opens, { timesMs }] = [
     evidence.mapping.columns.open === undefined ? evidence.prices : evidence.numbersOf("open"),
     evidence,
@@ -47,7 +47,7 @@ export function conflictsIn(evidence: Evidence, groups: Groups = evidence.groups
   ).length;
 }
 
-export function hasManyConflicts(evidence: Evidence): boolean {
+function hasManyConflicts(evidence: Evidence): boolean {
   const conflicts = evidence.mapping.kind === "bars" ? conflictsIn(evidence) : 0;
   return conflicts >= 2 && conflicts > MAX_REOPENED_SHARE * evidence.timesMs.length;
 }

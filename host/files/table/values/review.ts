@@ -1,15 +1,6 @@
 // Holds a reading of a table against its values.
 import type { Heading } from "../heading.js";
-import {
-  checkAmounts,
-  checkBars,
-  checkPrices,
-  checkRunningTotal,
-  findNamedVolume,
-  refuseLostRange,
-  refuseLostSizes,
-  refuseLostVolume,
-} from "./check-numbers.js";
+import { checkBars, checkPrices, refuseLostRange } from "./check-prices.js";
 import {
   columnsToWatch,
   findSymbols,
@@ -26,6 +17,13 @@ import {
   refuseMidnights,
   timeTexts,
 } from "./check-times.js";
+import {
+  checkAmounts,
+  checkRunningTotal,
+  findNamedVolume,
+  refuseLostSizes,
+  refuseLostVolume,
+} from "./check-volumes.js";
 import type { Check, Evidence } from "./evidence.js";
 
 /**

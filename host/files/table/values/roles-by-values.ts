@@ -127,7 +127,7 @@ function asQuotes({ columns }: Evidence, smooth: readonly number[], rest: readon
 }
 
 /** Whether the rows are a minute or more apart on a grid, as only bars are. */
-export function hasBarSpacing({ groups, timesMs }: Evidence): boolean {
+function hasBarSpacing({ groups, timesMs }: Evidence): boolean {
   const steps = stepsOf(groups, timesMs);
   return timesMs.every((timeMs) => !(timeMs % MINUTE_MS)) && steps.every(([a, b]) => b > a);
 }

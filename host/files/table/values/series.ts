@@ -7,6 +7,8 @@ export type Groups = readonly (readonly number[])[];
 /** Prices move by less than this from row to row, on average, and sizes by more than the other. */
 export const SMOOTH = 0.06;
 export const ERRATIC = 0.15;
+/** So many rows must agree before a mere pattern stops a run. */
+export const TELLING_STEPS = 12;
 
 export function groupsOf(timesMs: readonly number[], keyOf: (index: number) => string = () => ""): Groups {
   const timed = [...timesMs.keys()].filter((index) => !Number.isNaN(timesMs[index]));
