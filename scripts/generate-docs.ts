@@ -104,7 +104,7 @@ ${markdownTable(OBSERVE_TABLE)}
 
 ## Variables of the Flink job
 
-These may stay in a manifest. They change nothing, and one line at the start says so.
+These belong to [the job that Tidemark can replace](migrating.md), and may stay in a manifest. They change nothing, and one line at the start says so.
 
 ${FLINK_ONLY_VARIABLES.map((name) => `- ${code(name)}`).join("\n")}
 `;

@@ -89,10 +89,12 @@ async function expectAnswers(addresses: string[]): Promise<void> {
   }
 }
 
-test.for(blocksIn("sh"))("the commands at $place work", async ({ code }) => {
+test.for(blocksIn("sh"))("the commands at $place work", async (block) => {
   const folder = scratchFolder();
   writeSampleFiles(folder);
-  const { calls, variables, stderr } = await runShell(code, folder);
+  const { calls, variables, stdout, stderr } = await runShell(block.code, folder);
+  const next = BLOCKS[BLOCKS.indexOf(block) + 1];
+  if (next?.language === "text output") expect(stdout).toBe(next.code);
   expect(calls.length + variables.length).toBeGreaterThan(0);
   expect(stderr).not.toMatch(/\b[1-9][\d,]* rejected/);
   variables.forEach(checkVariable);

@@ -38,12 +38,12 @@ export async function runShell(code: string, folder: string) {
   };
   // The last call notes what the block has exported.
   const script = `${PRELUDE}\n${code}\nnote true`;
-  const { stderr } = await promisify(execFile)("bash", ["--norc", "-c", script], {
+  const { stdout, stderr } = await promisify(execFile)("bash", ["--norc", "-c", script], {
     cwd: folder,
     env,
     maxBuffer: 1 << 26,
   });
   const read = (name: string) => readFileSync(join(notes, name), "utf8");
   const words = (text: string) => text.split("\0").slice(0, -1);
-  return { stderr, variables: words(read("variables")), calls: read("calls").split("\n").slice(0, -2).map(words) };
+  return { stdout, stderr, variables: words(read("variables")), calls: read("calls").split("\n").slice(0, -2).map(words) };
 }
