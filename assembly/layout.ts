@@ -387,7 +387,9 @@ export enum InputColumn {
   Count = 10,
 }
 
-export const INPUT_ROWS = 1024;
+export const INPUT_ROWS = 2048;
+/** One cache line more than the rows need, or a row's cells would all compete for one cache set. */
+export const INPUT_STRIDE_BYTES = INPUT_ROWS * 8 + 64;
 
 // Columns out: one row per result, doubles with NaN for null.
 export enum Column {

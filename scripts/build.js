@@ -1,6 +1,6 @@
 // Builds the package into dist/: the core, the pages and the Kafka add-on, then the host and its two bundles.
 
-import { chmodSync, existsSync, writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pruneDeclarations } from "./build-types.js";
 import { bundleCommand } from "./bundle-command.js";
@@ -16,4 +16,3 @@ runNode(["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json", ...chec
 pruneDeclarations(join(ROOT, "dist"));
 writeFileSync(join(ROOT, "dist/tidemark.js"), bundleLibrary());
 await bundleCommand();
-chmodSync(join(ROOT, "dist/host/cli/main.js"), 0o755);

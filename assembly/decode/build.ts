@@ -1,10 +1,12 @@
 // Makes the event from the fields that a plan names. Every way of scanning text ends here.
+
 import { localToUtcMs } from "../host";
 import { Fault, Kind, LOCAL_TIME_AMBIGUOUS, LOCAL_TIME_SKIPPED, Subject } from "../layout";
 import { NS_PER_MS } from "../state/config";
 import { decimalToDouble, parseDouble } from "../text/decimal";
 import { printDouble } from "../text/double-print";
 import { printSigned } from "../text/integer-print";
+import { parseShortDecimal } from "../text/short-decimal";
 import { MIN_TIME_NS, parseTime, TIME_TOO_EARLY, TIME_UNREADABLE, timeHadNoZone } from "../text/time-parse";
 import { Event, FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
 import { Field, ValueType } from "./fields";
@@ -29,7 +31,8 @@ function printNumber(input: Input, field: Field): bool {
 
 /** Decodes the field's escapes, if it has any. Returns false for a value that is neither text nor a number. */
 function makePlain(input: Input, field: Field): bool {
-  if (field.type === ValueType.Text || field.type === ValueType.Number) return true;
+  if (field.type === ValueType.Text || field.type === ValueType.Number || field.type === ValueType.ParsedNumber)
+    return true;
   if (field.type === ValueType.Long || field.type === ValueType.Double) return printNumber(input, field);
   if (field.type !== ValueType.EscapedText) return false;
   const textBytes = unescapeText(field.start, field.end, input.scratch, SCRATCH_TEXT_BYTES);
@@ -44,7 +47,7 @@ function makePlain(input: Input, field: Field): bool {
 // @inline
 function takeText(input: Input, field: Field | null, span: usize, subject: Subject): void {
   if (field === null) return;
-  if (field.type !== ValueType.Text && !makePlain(input, field)) {
+  if (field.type !== ValueType.Text && field.type !== ValueType.Number && !makePlain(input, field)) {
     input.event.fail(field.type === ValueType.Text ? Fault.TooLong : Fault.NotText, subject);
     return;
   }
@@ -52,30 +55,31 @@ function takeText(input: Input, field: Field | null, span: usize, subject: Subje
   store<usize>(span, field.sizeBytes, 4);
 }
 
-// @inline
-function takeValues(input: Input, plan: Plan): void {
-  const event = input.event;
-  for (let index = 0, values = valueCount(plan.kind); index < values; index++) {
-    const field = plan.value(index);
-    let value = NaN;
-    if (field !== null && field.type === ValueType.Number) {
-      const scanned = field.scanned;
-      const start = field.start;
-      const end = field.end;
-      value = inline.always(decimalToDouble(scanned, start, end));
-    } else if (field === null || field.start === field.end) {
-      if (plan.defaultsToZero(index)) value = 0;
-      else if (index < FIRST_OPTIONAL_VALUE) event.fail(Fault.Missing, subjectOfValue(plan.kind, index));
-    } else if (field.type === ValueType.Double) {
-      value = load<f64>(field.scanned);
-    } else if (field.type === ValueType.Long) {
-      value = <f64>load<i64>(field.scanned);
-    } else {
-      if (field.type === ValueType.Text || makePlain(input, field)) value = parseDouble(field.start, field.end);
-      if (isNaN(value)) event.fail(Fault.NotANumber, subjectOfValue(plan.kind, index));
-    }
-    event.setValue(index, value);
+function readValue(input: Input, plan: Plan, index: i32): f64 {
+  const field = plan.value(index);
+  if (field !== null && field.type === ValueType.Number) return decimalToDouble(field.scanned, field.start, field.end);
+  if (field === null || field.start === field.end) {
+    if (plan.defaultsToZero(index)) return 0;
+    if (index < FIRST_OPTIONAL_VALUE) input.event.fail(Fault.Missing, subjectOfValue(plan.kind, index));
+    return NaN;
   }
+  if (field.type === ValueType.Double) return load<f64>(field.scanned);
+  if (field.type === ValueType.Long) return <f64>load<i64>(field.scanned);
+  const value = field.type === ValueType.Text || makePlain(input, field) ? parseDouble(field.start, field.end) : NaN;
+  if (isNaN(value)) input.event.fail(Fault.NotANumber, subjectOfValue(plan.kind, index));
+  return value;
+}
+
+// @inline
+function takeValue(input: Input, plan: Plan, index: i32): void {
+  const field = plan.value(index);
+  let value = NaN;
+  if (field !== null) {
+    const sizeBytes = field.sizeBytes;
+    if (field.type === ValueType.ParsedNumber) value = load<f64>(field.scanned);
+    else if (field.type === ValueType.Text && sizeBytes - 1 < 8) value = parseShortDecimal(field.start, sizeBytes);
+  }
+  input.event.setValue(index, isNaN(value) ? readValue(input, plan, index) : value);
 }
 
 function joinDateAndTime(input: Input, date: Field, time: Field): i64 {
@@ -153,7 +157,8 @@ export function buildEvent(input: Input, plan: Plan): void {
   }
   takeText(input, plan.symbol, spans + offsetof<Event>("symbol"), Subject.Symbol);
   takeTime(input, plan);
-  takeValues(input, plan);
+  takeValue(input, plan, 0);
+  takeValue(input, plan, 1);
   if (plan.kind === Kind.Trade) {
     takeText(input, plan.id, spans + offsetof<Event>("id"), Subject.Id);
     takeText(input, plan.venue, spans + offsetof<Event>("venue"), Subject.Venue);
@@ -162,7 +167,8 @@ export function buildEvent(input: Input, plan: Plan): void {
       event.conditions = conditions.start;
       event.conditionsBytes = conditions.sizeBytes;
     }
-  } else if (plan.kind === Kind.Bar) {
-    takeText(input, plan.source, spans + offsetof<Event>("source"), Subject.Source);
+    return;
   }
+  for (let index = 2, values = valueCount(plan.kind); index < values; index++) takeValue(input, plan, index);
+  if (plan.kind === Kind.Bar) takeText(input, plan.source, spans + offsetof<Event>("source"), Subject.Source);
 }

@@ -49,6 +49,12 @@ export class Event {
     return load<f64>(this.values + ((<usize>index) << 3));
   }
 
+  /** Read as they were written, one at a time, or the load would wait for the stores to finish. */
+  @inline pair(index: i32): v128 {
+    const at = this.values + ((<usize>index) << 3);
+    return v128.load64_lane(at, v128.load64_zero(at), 1, 8);
+  }
+
   @inline setValue(index: i32, value: f64): void {
     // Adding 0 turns -0 into 0.
     store<f64>(this.values + ((<usize>index) << 3), value + 0.0);
@@ -107,7 +113,14 @@ export function isAmount(value: f64): bool {
 // @inline
 export function isPlainQuote(bid: v128, ask: v128): bool {
   const isLargeEnough = f64x2.ge(f64x2.pmin(bid, ask), f64x2.splat(SMALLEST_VALUE));
-  return i64x2.all_true(v128.and(isLargeEnough, f64x2.le(f64x2.add(bid, ask), f64x2.splat(MAX_VALUE))));
+  return i64x2.bitmask(v128.and(isLargeEnough, f64x2.le(f64x2.add(bid, ask), f64x2.splat(MAX_VALUE)))) === 3;
+}
+
+/** The same for a trade's price and size. */
+// @inline
+export function isPlainTrade(trade: v128): bool {
+  const isLargeEnough = f64x2.ge(trade, f64x2.splat(SMALLEST_VALUE));
+  return i64x2.bitmask(v128.and(isLargeEnough, f64x2.le(trade, f64x2.splat(MAX_VALUE)))) === 3;
 }
 
 function holdsPrice(kind: Kind, index: i32): bool {
@@ -136,12 +149,12 @@ export function checkEvent(event: Event, clockNs: i64): void {
     event.fail(event.symbolBytes === 0 ? Fault.Missing : Fault.TooLong, Subject.Symbol);
   }
   if (event.kind === Kind.Trade) {
-    if (!isPrice(event.value(0)) || !isAmount(event.value(1))) checkValues(event);
+    if (!isPlainTrade(event.pair(0))) checkValues(event);
     if (event.idBytes > <usize>MAX_ID_BYTES) event.fail(Fault.TooLong, Subject.Id);
     if (event.venueBytes > <usize>MAX_VENUE_BYTES) event.fail(Fault.TooLong, Subject.Venue);
     if (event.conditionsBytes > <usize>MAX_CONDITIONS_BYTES) event.fail(Fault.TooLong, Subject.Conditions);
   } else if (event.kind === Kind.Quote) {
-    if (!isPlainQuote(v128.load(event.values), v128.load(event.values, 16))) checkValues(event);
+    if (!isPlainQuote(event.pair(0), event.pair(2))) checkValues(event);
   } else {
     checkValues(event);
     if (event.value(1) < event.value(2)) event.fail(Fault.BelowLow, Subject.High);

@@ -106,6 +106,8 @@ export enum ValueType {
   Double,
   /** Nanoseconds since the epoch. */
   Instant,
+  /** A number in text that has been read already: its double is at `scanned`. */
+  ParsedNumber,
 }
 
 @unmanaged
@@ -117,6 +119,12 @@ export class Field {
   generation: u64;
   type: ValueType;
   private padding: i32;
+
+  @inline setText(start: usize, end: usize): void {
+    this.start = start;
+    this.end = end;
+    this.type = ValueType.Text;
+  }
 
   get sizeBytes(): usize {
     return this.end - this.start;

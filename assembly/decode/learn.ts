@@ -86,7 +86,9 @@ function segmentFor(
   }
   memory.copy(added.literal, literal, literalBytes);
   added.literalBytes = literalBytes;
-  added.lastMask = (2 << (<i32>((literalBytes - 1) & 15))) - 1;
+  added.firstMask = (1 << (<i32>min<usize>(literalBytes, 16))) - 1;
+  added.usualBytes = token === null ? 0 : max<usize>(1, token.end - token.start);
+  added.unsteadiness = 0;
   added.type = type;
   added.depth = depth;
   added.needsValue = needsValue;

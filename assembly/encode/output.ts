@@ -21,7 +21,7 @@ import {
   TEXT_RING_BYTES,
 } from "../layout";
 import { equalsAscii } from "../state/bytes";
-import { cell, count, setCell } from "../state/control";
+import { cell, count, setCell, wholeCell } from "../state/control";
 import { addressOfValue, getValue, result } from "../state/result";
 import { tally } from "../state/tallies";
 import { putAvroAlert, putAvroBar, putAvroSignal, putRegistryFrame } from "./avro";
@@ -106,7 +106,7 @@ function countFinal(): void {
 }
 
 export function emitResult(): void {
-  if (keepsLatest) keepLatest(wantsColumns && !isMuted ? <i32>cell(Control.ResultRows) : -1);
+  if (keepsLatest) keepLatest(wantsColumns && !isMuted ? <i32>wholeCell(Control.ResultRows) : -1);
   if (isMuted) return;
   if (usesOwnSource && result.has(ResultFlag.FromInputBar)) result.flags |= ResultFlag.OwnSource;
   let isFull = false;
@@ -149,7 +149,7 @@ function encodeAs(stream: Stream, encoding: Encoding): bool {
   if (isLive && stream === Stream.Bars) return false;
   const index = !writesMessages ? stream : isLive ? Lane.Live : Lane.Committed;
   const ring = TEXT_RINGS + <usize>index * TEXT_RING_BYTES;
-  const start = ring + <usize>cell(Control.TextBytes + index);
+  const start = ring + <usize>wholeCell(Control.TextBytes + index);
   prepareHeading();
   const value = writesMessages ? openMessage(start, stream) : start;
   let end = putRecord(value, stream, encoding);
@@ -181,7 +181,7 @@ function putCell(row: usize, column: i32, value: f64): void {
 
 /** Returns whether the ring is full. */
 function appendRow(): bool {
-  const row = COLUMNS + ((<usize>cell(Control.ResultRows)) << 3);
+  const row = COLUMNS + ((<usize>wholeCell(Control.ResultRows)) << 3);
   for (let column = 0; column < RESULT_VALUES; column += 13) {
     const to = row + <usize>column * COLUMN_STRIDE_BYTES;
     const from = addressOfValue(column);
@@ -208,7 +208,7 @@ function appendRow(): bool {
 
 /** Returns whether the ring is full. */
 function appendAlertRow(): bool {
-  const row = ALERT_COLUMNS + ((<usize>cell(Control.AlertRows)) << 3);
+  const row = ALERT_COLUMNS + ((<usize>wholeCell(Control.AlertRows)) << 3);
   putCell(row, Column.Close, getValue(Column.Close));
   putCell(row, AlertColumn.Index, result.alert);
   putCell(row, AlertColumn.IsActive, <f64>result.isActive);

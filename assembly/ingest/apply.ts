@@ -16,9 +16,10 @@ import { forget, hasExpired, makeRoomForSymbol } from "../window/expiry";
 import { applyInputBar } from "../window/input-bars";
 import { touch } from "../window/preview";
 import { addQuote, hasPrice } from "../window/quotes";
-import { setTradeKey } from "../window/trade-key";
+import { setTradeKey, tradeKeyOf } from "../window/trade-key";
 import { addPrice, applyTrade, ignoresTrade, isOlderThanTtl, refusalOfQuote } from "../window/trades";
 import { observeEventTime } from "../window/watermark";
+import { hasRoomForIds, isInSpan, list, NO_ID, takesFastPath } from "./fast-path";
 
 export function reject(event: Event, inputId: i32): void {
   countOutcome(event.kind, Control.Rejected + event.fault / FAULTS_PER_REASON);
@@ -87,6 +88,23 @@ function priceOf(timeNs: i64, bid: v128, ask: v128): f64 {
   return config.source === Source.Mid ? (bidPrice + askPrice) / 2 : config.source === Source.Bid ? bidPrice : askPrice;
 }
 
+/** Lists a valid event for the fast path, if it can take that. */
+// @inline
+export function listEvent(event: Event): bool {
+  if (event.kind === Kind.Bar || !isInSpan(event.timeNs)) return false;
+  const instrument = findInstrument(event.symbol, event.symbolBytes);
+  if (instrument === null || instrument.isUnknown || !takesFastPath(instrument)) return false;
+  let second = i64x2(0, NO_ID);
+  if (event.kind === Kind.Quote) second = event.pair(2);
+  else if (isVolumeOnly(event)) return false;
+  else if (event.idBytes !== 0 && config.dedup) {
+    if (!hasRoomForIds(instrument)) return false;
+    second = tradeKeyOf(event.id, event.idBytes, event.venue, event.venueBytes);
+  }
+  list(<u32>(event.kind === Kind.Quote), instrument, event.timeNs, event.pair(0), second);
+  return true;
+}
+
 /** Applies a valid event, or sets its fault. */
 export function applyEvent(event: Event): void {
   if (event.kind === Kind.Trade) {
@@ -100,10 +118,10 @@ export function applyEvent(event: Event): void {
   if (instrument === null) return;
   let fault = Fault.None;
   if (event.kind === Kind.Quote) {
-    fault = applyQuote(instrument, event.timeNs, v128.load(event.values), v128.load(event.values, 16));
+    fault = applyQuote(instrument, event.timeNs, event.pair(0), event.pair(2));
   } else if (event.kind === Kind.Trade) {
     const hasId = event.idBytes !== 0 && config.dedup;
-    if (hasId) setTradeKey(event.id, event.idBytes, event.venue, event.venueBytes);
+    if (hasId) setTradeKey(tradeKeyOf(event.id, event.idBytes, event.venue, event.venueBytes));
     fault = applyTrade(instrument, event.timeNs, event.value(0), event.value(1), hasId, isVolumeOnly(event));
   } else {
     fault = applyInputBar(instrument, event);

@@ -1,6 +1,7 @@
 // Events as typed-array columns. Symbols come as numbers that the host has registered.
+
 import { checkEvent, EVENT_BYTES, Event, isAmount, isPlainQuote, isPrice } from "../decode/event";
-import { Control, Fault, INPUT_ROWS, InputColumn, Kind, Subject } from "../layout";
+import { Control, Fault, INPUT_STRIDE_BYTES, InputColumn, Kind, Subject } from "../layout";
 import { allocatePadded } from "../state/bytes";
 import { config, nowNs } from "../state/config";
 import { cell } from "../state/control";
@@ -12,24 +13,26 @@ import { tradeKey } from "../window/trade-key";
 import { applyTrade, ignoresTrade, isOlderThanTtl } from "../window/trades";
 import { ingestFrom } from "../window/watermark";
 import { applyQuote, instrumentFor, reject } from "./apply";
+import { applyListed, findSpan, hasRoomForIds, isInSpan, list, NO_ID, takesFastPath } from "./fast-path";
 
 @unmanaged
 class Registered {
-  /** A cache, valid while `forgotten` equals the count of forgotten symbols. */
-  instrument: Instrument | null;
-  forgotten: u32;
   name: usize;
   nameBytes: usize;
 }
 
-export const INPUT_COLUMNS = memory.data(InputColumn.Count * INPUT_ROWS * 8, 16);
+export const INPUT_COLUMNS = memory.data(InputColumn.Count * INPUT_STRIDE_BYTES, 16);
 const registry = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+/** By symbol id: its instrument, or null where that must be looked up. */
+const instruments = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+const cachedIds = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
+let forgottenSymbols: f64 = 0;
 const event = changetype<Event>(memory.data(<i32>EVENT_BYTES, 8));
 
 /** Returns where the host is to write the name of the next symbol id. */
 export function registerSymbol(nameBytes: usize): usize {
   const registered = changetype<Registered>(registry.push(offsetof<Registered>()));
-  registered.instrument = null;
+  store<usize>(instruments.push(4), 0);
   registered.name = allocatePadded(nameBytes);
   registered.nameBytes = nameBytes;
   return registered.name;
@@ -37,7 +40,7 @@ export function registerSymbol(nameBytes: usize): usize {
 
 // @inline
 function cellOf<T>(column: InputColumn, row: i32): T {
-  return load<T>(INPUT_COLUMNS + <usize>column * INPUT_ROWS * 8 + <usize>row * sizeof<T>());
+  return load<T>(INPUT_COLUMNS + <usize>column * INPUT_STRIDE_BYTES + <usize>row * sizeof<T>());
 }
 
 // @inline
@@ -75,10 +78,78 @@ function admitRow(row: i32): Instrument | null {
     if (isOlderThanTtl(event.timeNs)) event.fail(Fault.OlderThanTtl, Subject.Time);
   }
   if (event.fault !== Fault.None) return null;
-  const registered = changetype<Registered>(registeredAt(row));
-  registered.instrument = instrumentFor(event);
-  registered.forgotten = <u32>cell(Control.SymbolsForgotten);
-  return registered.instrument;
+  const instrument = instrumentFor(event);
+  refreshCache();
+  const id = cellOf<u32>(InputColumn.SymbolId, row);
+  const cached = instruments.head + (id << 2);
+  if (instrument !== null && load<usize>(cached) === 0) store<u32>(cachedIds.push(4), id);
+  if (instrument !== null) store<Instrument>(cached, instrument);
+  return instrument;
+}
+
+/** The cache is valid for as long as no symbol is forgotten. */
+function refreshCache(): void {
+  if (forgottenSymbols === cell(Control.SymbolsForgotten)) return;
+  forgottenSymbols = cell(Control.SymbolsForgotten);
+  for (let at = cachedIds.head; at < cachedIds.tail; at += 4) store<usize>(instruments.head + (load<u32>(at) << 2), 0);
+  cachedIds.clear();
+}
+
+// @inline
+function cachedInstrument(id: u32): Instrument | null {
+  return id < <u32>(instruments.sizeBytes >> 2) ? load<Instrument | null>(instruments.head + (id << 2)) : null;
+}
+
+/** Lists rows for as long as they take the fast path. Returns the first that does not. */
+function listRows(firstRow: i32, rows: i32, dedups: bool): i32 {
+  let row = firstRow;
+  for (; row < rows; row++) {
+    const timeNs = load<i64>(row << 3, INPUT_COLUMNS + InputColumn.TimeNs * INPUT_STRIDE_BYTES);
+    const kind = <u32>load<u8>(row, INPUT_COLUMNS + InputColumn.Kind * INPUT_STRIDE_BYTES);
+    const instrument = cachedInstrument(load<u32>(row << 2, INPUT_COLUMNS + InputColumn.SymbolId * INPUT_STRIDE_BYTES));
+    if (instrument === null || kind > 1 || !isInSpan(timeNs) || !takesFastPath(instrument)) break;
+    // A trade's price and size stand in for both sides, so that nothing branches on the kind.
+    const first = pairOf(InputColumn.Price + 2 * kind, row);
+    const second = pairOf(InputColumn.Price + 4 * kind, row);
+    if (!isPlainQuote(first, second) || (dedups && !hasRoomForIds(instrument))) break;
+    const key = dedups
+      ? v128.load64_zero(row << 3, INPUT_COLUMNS + InputColumn.Id * INPUT_STRIDE_BYTES)
+      : i64x2(0, NO_ID);
+    list(kind, instrument, timeNs, first, v128.bitselect(second, key, i32x4.splat(-kind)));
+  }
+  applyListed();
+  return row;
+}
+
+function ingestRow(row: i32, latestNs: i64, dedups: bool, inputId: i32): void {
+  const kind = cellOf<u8>(InputColumn.Kind, row);
+  const timeNs = cellOf<i64>(InputColumn.TimeNs, row);
+  // Adding 0 turns -0 into 0.
+  const price = cellOf<f64>(InputColumn.Price, row) + 0.0;
+  const size = cellOf<f64>(InputColumn.Size, row) + 0.0;
+  const bid = f64x2.add(pairOf(InputColumn.BidPrice, row), f64x2.splat(0));
+  const ask = f64x2.add(pairOf(InputColumn.AskPrice, row), f64x2.splat(0));
+  let instrument = cachedInstrument(cellOf<u32>(InputColumn.SymbolId, row));
+  const isPlain =
+    instrument !== null &&
+    !hasExpired(instrument) &&
+    timeNs >= MIN_TIME_NS &&
+    timeNs <= latestNs &&
+    (kind === 0 ? isPrice(price) && isAmount(size) && !isOlderThanTtl(timeNs) : kind === 1 && isPlainQuote(bid, ask));
+  if (!isPlain) instrument = admitRow(row);
+  else if (kind === 0 && ignoresTrade(timeNs)) return;
+  if (instrument === null) {
+    if (event.fault !== Fault.None) reject(event, inputId);
+    return;
+  }
+  tradeKey.id = cellOf<u64>(InputColumn.Id, row);
+  tradeKey.venue = 0;
+  const fault =
+    kind === 1 ? applyQuote(instrument, timeNs, bid, ask) : applyTrade(instrument, timeNs, price, size, dedups, false);
+  if (fault === Fault.None) return;
+  describeRow(row);
+  event.fail(fault, Subject.Time);
+  reject(event, inputId);
 }
 
 export function ingestColumns(rows: i32, hasIds: bool, inputId: i32): void {
@@ -86,44 +157,16 @@ export function ingestColumns(rows: i32, hasIds: bool, inputId: i32): void {
   const dedups = hasIds && config.dedup;
   ingestFrom(0);
   for (let row = 0; row < rows; row++) {
-    const kind = cellOf<u8>(InputColumn.Kind, row);
-    const timeNs = cellOf<i64>(InputColumn.TimeNs, row);
-    const price = cellOf<f64>(InputColumn.Price, row);
-    const size = cellOf<f64>(InputColumn.Size, row) + 0.0;
-    const bid = sideOf(InputColumn.BidPrice, row);
-    const ask = sideOf(InputColumn.AskPrice, row);
-    const registered = registeredAt(row);
-    const isCached = registered !== null && registered.forgotten === <u32>cell(Control.SymbolsForgotten);
-    let instrument = isCached ? changetype<Registered>(registered).instrument : null;
-    const isPlain =
-      instrument !== null &&
-      !hasExpired(instrument) &&
-      timeNs >= MIN_TIME_NS &&
-      timeNs <= latestNs &&
-      (kind === 0 ? isPrice(price) && isAmount(size) && !isOlderThanTtl(timeNs) : kind === 1 && isPlainQuote(bid, ask));
-    if (!isPlain) instrument = admitRow(row);
-    else if (kind === 0 && ignoresTrade(timeNs)) continue;
-    if (instrument === null) {
-      if (event.fault !== Fault.None) reject(event, inputId);
-      continue;
-    }
-    let fault: Fault;
-    if (kind === 1) {
-      // Adding 0 turns -0 into 0.
-      fault = applyQuote(instrument, timeNs, f64x2.add(bid, f64x2.splat(0)), f64x2.add(ask, f64x2.splat(0)));
-    } else {
-      tradeKey.id = cellOf<u64>(InputColumn.Id, row);
-      tradeKey.venue = 0;
-      fault = applyTrade(instrument, timeNs, price + 0.0, size, dedups, false);
-    }
-    if (fault === Fault.None) continue;
-    describeRow(row);
-    event.fail(fault, Subject.Time);
-    reject(event, inputId);
+    refreshCache();
+    findSpan(latestNs);
+    row = listRows(row, rows, dedups);
+    if (row < rows) ingestRow(row, latestNs, dedups, inputId);
   }
 }
 
+/** A price and its size. */
 // @inline
-function sideOf(priceColumn: InputColumn, row: i32): v128 {
-  return f64x2(cellOf<f64>(priceColumn, row), cellOf<f64>(priceColumn + 1, row));
+function pairOf(priceColumn: InputColumn, row: i32): v128 {
+  const at = <usize>((row << 3) + priceColumn * INPUT_STRIDE_BYTES);
+  return v128.load64_lane(at, v128.load64_zero(at, INPUT_COLUMNS), 1, INPUT_COLUMNS + INPUT_STRIDE_BYTES);
 }

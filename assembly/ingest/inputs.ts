@@ -1,4 +1,5 @@
 // The loops that ingest events from inputs. Each runs a whole batch in one call from the host.
+
 import { hasExcludedCondition } from "../decode/conditions";
 import { nextCsvRow } from "../decode/csv";
 import { checkEvent, Event } from "../decode/event";
@@ -14,7 +15,8 @@ import { countOutcome } from "../state/tallies";
 import { inputBarEndNs, previewFormingBar } from "../window/input-bars";
 import { quoteHorizonNs } from "../window/quotes";
 import { ingestFrom, ingestingWatermarkNs } from "../window/watermark";
-import { applyEvent, instrumentFor, reject } from "./apply";
+import { applyEvent, instrumentFor, listEvent, reject } from "./apply";
+import { applyListed, findSpan } from "./fast-path";
 
 let clockNs: i64 = 0;
 
@@ -35,6 +37,7 @@ function decode(input: Input): bool {
 }
 
 function rejectLast(input: Input): void {
+  applyListed();
   if (input.format === InputFormat.Frames) describeAsJson(input);
   reject(input.event, input.id);
 }
@@ -57,6 +60,7 @@ function decodeUsable(input: Input): bool {
   return false;
 }
 
+// @inline
 function decodeFromFile(input: Input): bool {
   if (!decodeUsable(input)) return false;
   const event = input.event;
@@ -76,7 +80,14 @@ function apply(input: Input): void {
 export function applyInput(input: Input): void {
   clockNs = nowNs();
   ingestFrom(0);
-  while (decodeUsable(input)) apply(input);
+  findSpan(clockNs + config.maxFutureNs);
+  while (decodeUsable(input)) {
+    if (listEvent(input.event)) continue;
+    applyListed();
+    apply(input);
+    findSpan(clockNs + config.maxFutureNs);
+  }
+  applyListed();
 }
 
 /** Returns the start of the input's one bar, or 0 if that is not valid. Nothing is counted or reported. */
@@ -104,8 +115,8 @@ function mergeTimeNs(event: Event): i64 {
   return event.kind === Kind.Bar ? inputBarEndNs(event.timeNs) + config.toleranceNs : event.timeNs;
 }
 
-/** Whether applying the event now could give a different result than sorting the files first. */
-function isOutOfPlace(input: Input): bool {
+// @inline
+function noteOrder(input: Input): void {
   const event = input.event;
   if (input.previousTimeNs !== 0) {
     input.timeRose |= event.timeNs > input.previousTimeNs;
@@ -113,6 +124,10 @@ function isOutOfPlace(input: Input): bool {
     input.timeRepeated |= event.timeNs === input.previousTimeNs;
   }
   input.previousTimeNs = event.timeNs;
+}
+
+/** Whether applying the event now could give a different result than sorting the files first. */
+function isOutOfPlace(event: Event): bool {
   if (event.kind === Kind.Bar) hasSeenBars = true;
   else if (event.timeNs < watermarkNs()) return true;
   if (event.kind === Kind.Trade || !hasSeenBars) return false;
@@ -135,6 +150,13 @@ function inputAt(inputs: usize, index: i32): Input {
 export function mergeInputs(inputs: usize, inputCount: i32): i32 {
   clockNs = nowNs();
   ingestFrom(0);
+  findSpan(clockNs + config.maxFutureNs);
+  const code = mergeUntilDrained(inputs, inputCount);
+  applyListed();
+  return code;
+}
+
+function mergeUntilDrained(inputs: usize, inputCount: i32): i32 {
   while (true) {
     // The earliest input may go on until it reaches the event of the next earliest.
     let earliest = -1;
@@ -161,8 +183,14 @@ export function mergeInputs(inputs: usize, inputCount: i32): i32 {
 
     const input = inputAt(inputs, earliest);
     do {
-      if (config.stopsOnDisorder && isOutOfPlace(input)) return MERGE_DISORDER;
-      apply(input);
+      noteOrder(input);
+      // An event in the span is in its place, unless it is a quote that an input bar has passed.
+      if (hasSeenBars || !listEvent(input.event)) {
+        applyListed();
+        if (config.stopsOnDisorder && isOutOfPlace(input.event)) return MERGE_DISORDER;
+        apply(input);
+        findSpan(clockNs + config.maxFutureNs);
+      }
       input.hasEvent = decodeFromFile(input);
     } while (input.hasEvent && mergeTimeNs(input.event) <= untilNs);
   }

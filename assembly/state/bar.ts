@@ -32,8 +32,7 @@ export class Bar {
     this.firstNs = i64.MAX_VALUE;
     this.lastNs = 0;
     this.open = 0;
-    this.high = -Infinity;
-    this.low = Infinity;
+    v128.store(changetype<usize>(this), f64x2(-Infinity, Infinity), offsetof<Bar>("high"));
     this.close = 0;
     this.weights = f64x2.splat(0);
     this.weightErrors = f64x2.splat(0);
@@ -51,8 +50,9 @@ export class Bar {
       this.close = price;
     }
     const prices = f64x2.splat(price);
-    this.high = f64x2.extract_lane(f64x2.pmax(f64x2.splat(this.high), prices), 0);
-    this.low = f64x2.extract_lane(f64x2.pmin(f64x2.splat(this.low), prices), 0);
+    const high = changetype<usize>(this) + offsetof<Bar>("high");
+    const range = v128.load(high);
+    v128.store(high, f64x2.shuffle(f64x2.pmax(range, prices), f64x2.pmin(range, prices), 0, 3));
     const priceAndOne = f64x2.replace_lane(prices, 1, 1);
     this.addSums(f64x2.mul(priceAndOne, f64x2.splat(size)), priceAndOne);
   }
@@ -94,15 +94,14 @@ export class Bar {
   }
 
   @inline addSums(weights: v128, unweighted: v128): void {
-    const weightSums = f64x2.add(this.weights, weights);
-    this.weightErrors = f64x2.add(this.weightErrors, roundingError(this.weights, weights, weightSums));
+    const weightsBefore = this.weights;
+    const weightSums = f64x2.add(weightsBefore, weights);
+    this.weightErrors = f64x2.add(this.weightErrors, roundingError(weightsBefore, weights, weightSums));
     this.weights = weightSums;
-    const unweightedSums = f64x2.add(this.unweighted, unweighted);
-    this.unweightedErrors = f64x2.add(
-      this.unweightedErrors,
-      roundingError(this.unweighted, unweighted, unweightedSums),
-    );
-    this.unweighted = unweightedSums;
+    const before = this.unweighted;
+    const sums = f64x2.add(before, unweighted);
+    this.unweightedErrors = f64x2.add(this.unweightedErrors, roundingError(before, unweighted, sums));
+    this.unweighted = sums;
   }
 
   get totalWeights(): v128 {

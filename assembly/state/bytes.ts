@@ -47,7 +47,7 @@ export function hashBytes(at: usize, sizeBytes: usize, seed: u64): u64 {
 }
 
 // @inline
-export function mix(value: u64): u64 {
+function mix(value: u64): u64 {
   const product = (value ^ (value >> 32)) * 0x9e3779b97f4a7c15;
   return product ^ (product >> 29);
 }

@@ -7,6 +7,12 @@ export function cell(index: i32): f64 {
   return load<f64>(CONTROL + ((<usize>index) << 3));
 }
 
+/** For a cell that counts. V8's conversion checks the range, and takes several times as long as this sum. */
+// @inline
+export function wholeCell(index: i32): u32 {
+  return <u32>reinterpret<u64>(cell(index) + 4503599627370496.0);
+}
+
 // @inline
 export function setCell(index: i32, value: f64): void {
   store<f64>(CONTROL + ((<usize>index) << 3), value);

@@ -74,16 +74,8 @@ export class Series {
 /** All state of one symbol. Its series follow it in memory: one per timeframe, then that of input bars. */
 @unmanaged
 export class Instrument {
-  namePrefix: v128;
-  private quoteStorage: v128;
-  private risingIdStorage: v128;
-  /** No remembered id is greater. */
-  greatestId: u64;
-  lastEventNs: i64;
   /** The end of the last preloaded candle, or 0. */
   historyEndNs: i64;
-  newestQuoteSlotEndNs: i64;
-  nameBytes: usize;
   idTable: usize;
   idCapacity: u32;
   idCount: u32;
@@ -96,16 +88,25 @@ export class Instrument {
   scheduleIndex: u32;
   nameHash: u32;
   labels: Labels | null;
-  /** The symbol was restored from a snapshot, but the required reference data no longer lists it. */
-  isUnknown: bool;
   /** Some series has changes that are not published yet. */
   hasChanges: bool;
-  /** Some event has gone into its timeframes. */
-  isLive: bool;
   /** Null until an activity timeframe needs it. */
   waiting: Waiting | null;
   /** The earliest time at which this batch may have changed a preview, or 0. */
   touchedFromNs: i64;
+  // What every event reads comes last, beside the open bars of the first series, to take few cache lines.
+  private risingIdStorage: v128;
+  /** No remembered id is greater. */
+  greatestId: u64;
+  nameBytes: usize;
+  /** The symbol was restored from a snapshot, but the required reference data no longer lists it. */
+  isUnknown: bool;
+  /** Some event has gone into its timeframes. */
+  isLive: bool;
+  namePrefix: v128;
+  private quoteStorage: v128;
+  newestQuoteSlotEndNs: i64;
+  lastEventNs: i64;
 
   get quotes(): Deque {
     return dequeAt(this, offsetof<Instrument>("quoteStorage"));

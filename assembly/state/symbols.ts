@@ -1,14 +1,14 @@
 import { findLabels } from "../host";
 import { Control, MAX_SYMBOL_BYTES, PADDING_BYTES } from "../layout";
 import { putCsvText, putJsonText } from "../text/put";
-import { allocatePadded, allocateZeroed, hashBytes, loadPrefix, mix } from "./bytes";
+import { allocatePadded, allocateZeroed, hashBytes, loadPrefix } from "./bytes";
 import { config } from "./config";
 import { cell, count, setCell } from "./control";
 import { Deque } from "./deque";
 import { Instrument, instrumentBytes } from "./instrument";
 import { Labels } from "./labels";
 
-// Open addressing, at most a quarter full, so that nearly every search ends at its first probe.
+// Open addressing, at most an eighth full, so that nearly every search ends at its first probe.
 let table: usize = 0;
 let tableMask: u32 = 0;
 /** Instruments by slot, null where one was forgotten. The host knows a symbol by its slot. */
@@ -29,17 +29,22 @@ export function instrumentInSlot(slot: i32): Instrument | null {
   return load<Instrument | null>(slots.head + ((<usize>slot) << 2));
 }
 
+/** Its top bits are the good ones. Every event waits for this, so most names take one multiplication. */
 // @inline
-function hashName(prefix: v128, name: usize, nameBytes: usize): u32 {
-  let hash = <u64>i64x2.extract_lane(prefix, 0) + rotl<u64>(i64x2.extract_lane(prefix, 1), 29) * 0xff51afd7ed558ccd;
-  if (nameBytes > 16) hash = hashBytes(name + 16, nameBytes - 16, hash);
-  return <u32>(mix(hash) >> 32);
+function hashName(name: usize, nameBytes: usize): u32 {
+  const word = nameBytes <= 8 ? load<u64>(name) << ((<u64>(8 - nameBytes)) << 3) : hashBytes(name, nameBytes, 0);
+  return <u32>(((word ^ (word >> 32)) * 0x9e3779b97f4a7c15) >> 32);
+}
+
+// @inline
+function firstIndex(hash: u32): u32 {
+  return hash >> clz(tableMask);
 }
 
 // @inline
 export function findInstrument(name: usize, nameBytes: usize): Instrument | null {
   const prefix = loadPrefix(name, nameBytes);
-  let index = hashName(prefix, name, nameBytes);
+  let index = firstIndex(hashName(name, nameBytes));
   while (true) {
     const instrument = load<Instrument | null>(table + ((<usize>(index++ & tableMask)) << 2));
     if (instrument === null) return null;
@@ -65,7 +70,7 @@ export function addInstrument(name: usize, nameBytes: usize, labels: Labels | nu
   instrument.jsonNameBytes = jsonEnd - NAME_FORMS - nameBytes;
   instrument.csvNameBytes = csvEnd - jsonEnd;
   instrument.namePrefix = loadPrefix(name, nameBytes);
-  instrument.nameHash = hashName(instrument.namePrefix, name, nameBytes);
+  instrument.nameHash = hashName(name, nameBytes);
 
   if (freeSlots.isEmpty) {
     instrument.slot = slotCount();
@@ -76,13 +81,13 @@ export function addInstrument(name: usize, nameBytes: usize, labels: Labels | nu
   }
   store<Instrument>(slots.head + ((<usize>instrument.slot) << 2), instrument);
   count(Control.Symbols);
-  if (<u32>cell(Control.Symbols) * 4 > tableMask) rebuildTable((tableMask + 1) * 2);
+  if (<u32>cell(Control.Symbols) * 8 > tableMask) rebuildTable((tableMask + 1) * 2);
   else insertInTable(instrument);
   return instrument;
 }
 
 export function removeInstrument(instrument: Instrument): void {
-  let index = instrument.nameHash & tableMask;
+  let index = firstIndex(instrument.nameHash);
   while (load<Instrument | null>(table + ((<usize>index) << 2)) !== instrument) index = (index + 1) & tableMask;
   store<usize>(table + ((<usize>index) << 2), 0);
   // The entries after the hole may have probed past it, so they are inserted again.
@@ -101,7 +106,7 @@ export function removeInstrument(instrument: Instrument): void {
 }
 
 function insertInTable(instrument: Instrument): void {
-  let index = instrument.nameHash & tableMask;
+  let index = firstIndex(instrument.nameHash);
   while (load<usize>(table + ((<usize>index) << 2)) !== 0) index = (index + 1) & tableMask;
   store<Instrument>(table + ((<usize>index) << 2), instrument);
 }

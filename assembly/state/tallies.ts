@@ -1,7 +1,7 @@
 // Counters for monitoring. They are not part of a snapshot, so a restored engine starts them from 0.
 import { Control, Kind, NEED_BUCKETS, OUTCOME_CELLS, Tally } from "../layout";
 import { config, NS_PER_MS } from "./config";
-import { count, watermarkNs } from "./control";
+import { cell, count, setCell, watermarkNs } from "./control";
 
 export const TALLIES = memory.data(Tally.Cells * 8, 8);
 
@@ -16,6 +16,12 @@ export function tally(index: i32): void {
 export function countOutcome(kind: Kind, outcome: i32): void {
   count(outcome);
   tally(Tally.Outcomes + kind * OUTCOME_CELLS + outcome - Control.Accepted);
+}
+
+export function countOutcomes(kind: Kind, outcome: i32, events: i32): void {
+  setCell(outcome, cell(outcome) + events);
+  const at = TALLIES + ((<usize>(Tally.Outcomes + kind * OUTCOME_CELLS + outcome - Control.Accepted)) << 3);
+  store<f64>(at, load<f64>(at) + events);
 }
 
 /** Notes a trade whose window would be closed by now if there were no tolerance. */

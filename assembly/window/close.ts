@@ -4,7 +4,7 @@ import { config } from "../state/config";
 import { Instrument } from "../state/instrument";
 import { takeTradesBefore } from "./activity";
 import { windowAt } from "./bounds";
-import { nextDueNs, nextToClose } from "./due-queue";
+import { nextDueNs, nextToClose, setDue } from "./due-queue";
 import { nextFlatEndNs } from "./fill";
 import { publishFinal } from "./publish";
 import { publishChangesAbove } from "./revise";
@@ -55,6 +55,20 @@ export function closeSymbolThrough(instrument: Instrument, endNs: i64, lastTimef
   reschedule(instrument);
 }
 
+/** The usual closing with one timeframe: a symbol's oldest window at its end. Returns false for any other. */
+// @inline
+function closeOnTime(instrument: Instrument, dueNs: i64): bool {
+  const open = instrument.series(0).open;
+  const bar = changetype<Bar>(open.head);
+  if (bar.endNs !== dueNs) return false;
+  publishFinal(instrument, 0, bar);
+  open.head += BAR_BYTES;
+  const next = changetype<Bar>(open.head);
+  if (!open.isEmpty && next.dueNs === next.endNs) setDue(instrument, next.endNs, 0);
+  else reschedule(instrument);
+  return true;
+}
+
 /** Closes every window that is due at or before a time, in output order. */
 export function closeDue(timeNs: i64): void {
   while (nextDueNs <= timeNs) {
@@ -65,6 +79,7 @@ export function closeDue(timeNs: i64): void {
       reschedule(instrument);
       continue;
     }
+    if (config.timeframeCount === 1 && config.maxFlatBars === 0 && closeOnTime(instrument, next.dueNs)) continue;
     const open = instrument.series(next.timeframe).open;
     let at = open.head;
     while (at < open.tail && changetype<Bar>(at).endNs <= next.dueNs && changetype<Bar>(at).dueNs !== next.dueNs) {

@@ -40,7 +40,7 @@ export function isRising(instrument: Instrument): bool {
 }
 
 // @inline
-function heldIds(instrument: Instrument): u32 {
+export function heldIds(instrument: Instrument): u32 {
   return instrument.idCount + <u32>(instrument.risingIds.sizeBytes / SEEN_ID_BYTES);
 }
 

@@ -52,8 +52,11 @@ function nameComesBefore(a: Instrument, b: Instrument): bool {
 
 // @inline
 function copyEntry(to: DueEntry, from: DueEntry): void {
-  v128.store(changetype<usize>(to), v128.load(changetype<usize>(from)));
-  store<u64>(changetype<usize>(to), load<u64>(changetype<usize>(from), 16), 16);
+  // In the widths in which it was written, or the loads would wait for those stores to finish.
+  to.dueNs = from.dueNs;
+  to.order = from.order;
+  to.instrument = from.instrument;
+  to.timeframe = from.timeframe;
 }
 
 // @inline

@@ -18,10 +18,15 @@ let nextSweepNs: i64 = 0;
 /** No symbol is left whose last event lies before this. */
 let sweptBeforeNs: i64 = 0;
 
+// @inline
+export function mayHaveExpired(instrument: Instrument): bool {
+  return instrument.lastEventNs < expiredBeforeNs;
+}
+
 /** Depends on event time alone, and not on what the batch has yet to publish, so that any cut gives the same values. */
 // @inline
 export function hasExpired(instrument: Instrument): bool {
-  return instrument.lastEventNs < expiredBeforeNs && instrument.scheduleIndex === 0;
+  return mayHaveExpired(instrument) && instrument.scheduleIndex === 0;
 }
 
 export function forget(instrument: Instrument): void {

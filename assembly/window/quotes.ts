@@ -26,8 +26,10 @@ export function moveQuoteHorizon(slotStartNs: i64): void {
 export function addQuote(instrument: Instrument, timeNs: i64, bid: v128, ask: v128): void {
   const isInNewestSlot = <u64>(instrument.newestQuoteSlotEndNs - 1 - timeNs) < <u64>config.quoteSlotNs;
   const quote = isInNewestSlot ? changetype<Quote>(instrument.quotes.tail - QUOTE_BYTES) : slotFor(instrument, timeNs);
-  quote.firstNs = min(quote.firstNs, timeNs);
-  if (timeNs < quote.timeNs) return;
+  if (timeNs < quote.timeNs) {
+    quote.firstNs = min(quote.firstNs, timeNs);
+    return;
+  }
   quote.timeNs = timeNs;
   quote.bid = bid;
   quote.ask = ask;

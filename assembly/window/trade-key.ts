@@ -19,8 +19,14 @@ const MAX_U64_DIGITS: usize = 20;
 /** The identity of the trade being applied. */
 export const tradeKey = changetype<SeenId>(memory.data(<i32>SEEN_ID_BYTES, 8));
 
-/** 7 and "7" are one id; "007" is another. */
-export function setTradeKey(id: usize, idBytes: usize, venue: usize, venueBytes: usize): void {
+// @inline
+export function setTradeKey(key: v128): void {
+  tradeKey.id = i64x2.extract_lane(key, 0);
+  tradeKey.venue = i64x2.extract_lane(key, 1);
+}
+
+/** The `id` and `venue` of a SeenId. 7 and "7" are one id; "007" is another. */
+export function tradeKeyOf(id: usize, idBytes: usize, venue: usize, venueBytes: usize): v128 {
   const venueKey =
     venueBytes <= 7
       ? (load<u64>(venue) & (((<u64>1) << ((<u64>venueBytes) << 3)) - 1)) | ((<u64>venueBytes) << 56)
@@ -39,6 +45,6 @@ export function setTradeKey(id: usize, idBytes: usize, venue: usize, venueBytes:
     isInteger = digit <= 9 && (index < MAX_U64_DIGITS - 1 || value <= (u64.MAX_VALUE - digit) / 10);
     value = value * 10 + digit;
   }
-  tradeKey.id = isInteger ? value : hashBytes(id, idBytes, 2);
-  tradeKey.venue = isInteger ? venueKey : hashBytes(id, idBytes, ~venueKey) | IS_HASH;
+  if (isInteger) return i64x2(value, venueKey);
+  return i64x2(hashBytes(id, idBytes, 2), hashBytes(id, idBytes, ~venueKey) | IS_HASH);
 }

@@ -32,8 +32,13 @@ export function setForgottenBefore(timeMs: f64): void {
 }
 
 // @inline
+export function oldestKeptNs(): i64 {
+  return max(watermarkNs() - config.symbolTtlNs, forgottenBeforeNs);
+}
+
+// @inline
 export function isOlderThanTtl(timeNs: i64): bool {
-  return timeNs < max(watermarkNs() - config.symbolTtlNs, forgottenBeforeNs);
+  return timeNs < oldestKeptNs();
 }
 
 /** Counts a valid trade as ignored, if the settings leave it out. */
@@ -166,13 +171,13 @@ function feedLarger(instrument: Instrument): void {
   }
 }
 
-function findOrOpenWindow(instrument: Instrument, endNs: i64): Bar {
+export function findOrOpenWindow(instrument: Instrument, endNs: i64): Bar {
   const open = instrument.series(0).open;
   const at = open.seek(endNs, BAR_BYTES);
   if (at !== open.tail && changetype<Bar>(at).endNs === endNs) return changetype<Bar>(at);
   const isDueFirst = at === open.head || changetype<Bar>(at - BAR_BYTES).dueNs > endNs;
   const bar = changetype<Bar>(open.insert(at, BAR_BYTES));
-  bar.start(endNs);
+  inline.always(bar.start(endNs));
   if (isDueFirst) reschedule(instrument);
   return bar;
 }

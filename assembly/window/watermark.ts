@@ -68,6 +68,12 @@ export function observeEventTime(timeNs: i64): void {
   if (timeNs >= nextPassNs) passTime(timeNs);
 }
 
+/** The least time of an event that would make the watermark close a window or enter a slot. */
+export function firstEventfulNs(): i64 {
+  const nextNs = min(nextDueNs, nextSlotNs);
+  return ceilingNs < nextNs ? i64.MAX_VALUE : nextNs + config.toleranceNs;
+}
+
 /** Call after idleness has changed. */
 export function refreshWatermark(): void {
   let timeNs = minActiveWatermarkNs(-1);

@@ -59,4 +59,4 @@ const program = new Command("tidemark")
   });
 
 addCommands(program);
-await program.parseAsync(withBareFlagsTrue(process.argv, SERVICE_TABLE)).catch(fail);
+program.parseAsync(withBareFlagsTrue(process.argv, SERVICE_TABLE)).catch(fail);

@@ -152,6 +152,8 @@ const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 let compiled: WebAssembly.Module | undefined;
 
 function compile(): WebAssembly.Module {
+  // Node's decoder takes a tenth of the time.
+  if (typeof Buffer === "function") return new WebAssembly.Module(Buffer.from(coreWasmBase64, "base64"));
   const binary = atob(coreWasmBase64);
   const bytes = new Uint8Array(binary.length);
   for (let index = 0; index < bytes.length; index++) bytes[index] = binary.charCodeAt(index);

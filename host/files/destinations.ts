@@ -1,8 +1,10 @@
 // Where results are written. A staged destination shows nothing before `publish`, so that a replay can start again.
+
 import { randomUUID } from "node:crypto";
-import { closeSync, existsSync, mkdirSync, openSync, readSync, renameSync, rmSync } from "node:fs";
+import { closeSync, existsSync, mkdirSync, openSync, read, renameSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
+import { promisify } from "node:util";
 import { TidemarkError } from "../errors.js";
 import { type Descriptor, STANDARD_OUTPUT, systemCause, writeAll } from "./descriptor.js";
 import { WriteBehind } from "./write-behind.js";
@@ -15,6 +17,7 @@ export interface Destination {
 }
 
 const COPY_BYTES = 1 << 20;
+const PIECES_AHEAD = 4;
 
 export function toStandardOutput(): Destination {
   return { write: (bytes) => writeAll(STANDARD_OUTPUT, bytes), async publish() {}, close() {} };
@@ -29,6 +32,32 @@ export function temporaryFile(): Descriptor {
   return file;
 }
 
+/** Pool threads read the next pieces while this one is written. */
+async function copyToStandardOutput(file: Descriptor, sizeBytes: number): Promise<void> {
+  let positionBytes = 0;
+  const readNext = async (buffer: Buffer) => {
+    const [start, pieceBytes] = [positionBytes, Math.min(COPY_BYTES, sizeBytes - positionBytes)];
+    positionBytes += pieceBytes;
+    for (let done = 0; done < pieceBytes; ) {
+      const { bytesRead } = await promisify(read)(file.fd, buffer, done, pieceBytes - done, start + done);
+      if (bytesRead === 0) throw new TidemarkError(`${file.name} has lost its end`);
+      done += bytesRead;
+    }
+    return buffer.subarray(0, pieceBytes);
+  };
+  const pieces = Array.from({ length: PIECES_AHEAD }, () => readNext(Buffer.allocUnsafeSlow(COPY_BYTES)));
+  try {
+    for (let turn = 0; ; turn = (turn + 1) % PIECES_AHEAD) {
+      const piece = await (pieces[turn] as Promise<Buffer>);
+      if (piece.length === 0) return;
+      writeAll(STANDARD_OUTPUT, piece);
+      pieces[turn] = readNext(Buffer.from(piece.buffer));
+    }
+  } finally {
+    await Promise.allSettled(pieces);
+  }
+}
+
 export function stagedToStandardOutput(): Destination {
   const file = temporaryFile();
   const writer = new WriteBehind(file);
@@ -36,13 +65,7 @@ export function stagedToStandardOutput(): Destination {
     write: (bytes) => writer.append(bytes),
     async publish() {
       await writer.finish();
-      const buffer = Buffer.allocUnsafe(COPY_BYTES);
-      for (let position = 0; ; ) {
-        const sizeBytes = readSync(file.fd, buffer, 0, COPY_BYTES, position);
-        if (sizeBytes === 0) return;
-        writeAll(STANDARD_OUTPUT, buffer.subarray(0, sizeBytes));
-        position += sizeBytes;
-      }
+      await copyToStandardOutput(file, writer.sizeBytes);
     },
     close: () => void writer.settled().then(() => closeSync(file.fd)),
   };

@@ -18,6 +18,11 @@ export class WriteBehind {
     this.#file = file;
   }
 
+  /** Of what has been handed to the file. */
+  get sizeBytes(): number {
+    return this.#positionBytes;
+  }
+
   append(bytes: Uint8Array): void {
     for (let at = 0; at < bytes.length; ) {
       const piece = bytes.subarray(at, at + BUFFER_BYTES - this.#filledBytes);

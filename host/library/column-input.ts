@@ -1,4 +1,4 @@
-import { INPUT_ROWS, InputColumn, MAX_SYMBOL_BYTES } from "../../assembly/layout.js";
+import { INPUT_ROWS, INPUT_STRIDE_BYTES, InputColumn, MAX_SYMBOL_BYTES } from "../../assembly/layout.js";
 import type { Core } from "../engine/core.js";
 import { eventJson, textOf } from "../engine/events.js";
 import type { EventSource } from "../engine/input.js";
@@ -100,22 +100,28 @@ export class ColumnInput implements EventSource {
     checkColumns(columns, hasQuoteSizes);
     const { wasm } = this.#core;
     const ring: number = wasm.exports.inputColumnsAddress.value;
+    const addressOf = (column: InputColumn) => ring + column * INPUT_STRIDE_BYTES;
     const rows = columns.symbolId.length;
+    const sources = COLUMNS.flatMap(([name, index, { BYTES_PER_ELEMENT: width }]) => {
+      const column = columns[name];
+      if (column === undefined || rows === 0) return [];
+      return {
+        bytes: new Uint8Array(column.buffer, column.byteOffset, rows * width),
+        width,
+        address: addressOf(index),
+      };
+    });
     this.#columns = columns;
     this.#core.run(() => {
-      if (!columns.kind) wasm.span(ring + InputColumn.Kind * INPUT_ROWS * 8, INPUT_ROWS).fill(columns.price ? 0 : 1);
+      if (!columns.kind) wasm.span(addressOf(InputColumn.Kind), INPUT_ROWS).fill(columns.price ? 0 : 1);
       for (const column of hasQuoteSizes ? [] : [InputColumn.BidSize, InputColumn.AskSize])
-        wasm.span(ring + column * INPUT_ROWS * 8, INPUT_ROWS * 8).fill(0);
+        wasm.span(addressOf(column), INPUT_ROWS * 8).fill(0);
       for (this.#firstRow = 0; this.#firstRow < rows; this.#firstRow += INPUT_ROWS) {
         // A listener can detach or shrink the arrays.
-        if (Object.values(columns).some((column) => column?.length < rows)) break;
+        if (sources.some(({ bytes, width }) => bytes.length < rows * width)) break;
         const chunkRows = Math.min(INPUT_ROWS, rows - this.#firstRow);
-        for (const [name, index, { BYTES_PER_ELEMENT: width }] of COLUMNS) {
-          const column = columns[name];
-          if (column === undefined) continue;
-          const bytes = new Uint8Array(column.buffer, column.byteOffset + this.#firstRow * width, chunkRows * width);
-          wasm.bytes.set(bytes, ring + index * INPUT_ROWS * 8);
-        }
+        for (const { bytes, width, address } of sources)
+          wasm.bytes.set(bytes.subarray(this.#firstRow * width, (this.#firstRow + chunkRows) * width), address);
         wasm.exports.ingestColumns(chunkRows, columns.id !== undefined, this.#id);
       }
     });

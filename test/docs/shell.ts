@@ -45,5 +45,10 @@ export async function runShell(code: string, folder: string) {
   });
   const read = (name: string) => readFileSync(join(notes, name), "utf8");
   const words = (text: string) => text.split("\0").slice(0, -1);
-  return { stdout, stderr, variables: words(read("variables")), calls: read("calls").split("\n").slice(0, -2).map(words) };
+  return {
+    stdout,
+    stderr,
+    variables: words(read("variables")),
+    calls: read("calls").split("\n").slice(0, -2).map(words),
+  };
 }

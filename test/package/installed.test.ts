@@ -136,7 +136,8 @@ test("no link of the shipped manual is dead", () => {
 test("it ships code, the declarations of public types, the manual and nothing else", () => {
   const files = shippedFiles(projects.tarball);
   expect(shippedFiles(projects.git)).toEqual(files);
-  const isCode = (path: string) => /^dist\/(host\/.*|assembly\/layout|tidemark)\.(js|d\.ts)$/.test(path);
+  const isCode = (path: string) =>
+    /^dist\/((host\/.*|assembly\/layout|tidemark)\.(js|d\.ts)|host\/cli\/command-\w+\.(cjs|v8))$/.test(path);
   const isAddon = (path: string) => /^(host\/kafka\/addon\/\w+\.[ch]|scripts\/build-addon\.js)$/.test(path);
   const isManual = (path: string) => /^(docs|examples)\//.test(path);
   expect(files.filter((path) => !isCode(path) && !isAddon(path) && !isManual(path))).toEqual([
