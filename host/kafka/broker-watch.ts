@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { TopicPartition } from "../log/ports.js";
+import { partitionKey, type TopicPartition } from "../log/ports.js";
 import type { BrokerReading } from "../observe/readings.js";
 import type { ServiceSettings } from "../settings/service.js";
 import type { Admin } from "./admin/admin.js";
@@ -39,8 +39,8 @@ export class BrokerWatch {
 
 async function lookUp(partitions: readonly TopicPartition[], asked: Promise<number[]>) {
   const offsets = await asked.catch((): number[] => []);
-  const byKey = new Map(partitions.map(({ topic, partition }, index) => [`${topic}:${partition}`, offsets[index]]));
-  return (topic: string, partition: number) => byKey.get(`${topic}:${partition}`);
+  const byKey = new Map(partitions.map((partition, index) => [partitionKey(partition), offsets[index]]));
+  return (topic: string, partition: number) => byKey.get(partitionKey({ topic, partition }));
 }
 
 async function readCluster(admin: Admin, topics: readonly string[]): Promise<BrokerReading> {

@@ -13,6 +13,9 @@ const SASL_FEATURES = {
   AWS_MSK_IAM: "sasl_oauthbearer",
 };
 
+/** For the service's long-lived clients, which must send at once and find a broker soon after its return. */
+export const LOW_LATENCY: GlobalConfig = { "reconnect.backoff.max.ms": 1000, "socket.nagle.disable": true };
+
 function saslConfig(settings: KafkaInputSettings): GlobalConfig {
   const login = loginText(settings);
   if (login !== undefined) return { "sasl.mechanisms": "OAUTHBEARER", [LOGIN_PROPERTY]: login };

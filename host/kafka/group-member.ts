@@ -3,8 +3,9 @@ import type { TidemarkError } from "../errors.js";
 import { Alarm } from "../log/alarm.js";
 import { systemClock } from "../log/clock.js";
 import type { ServiceSettings } from "../settings/service.js";
+import type { Isolation } from "./admin/client.js";
 import { call, disconnect, REQUEST_TIMEOUT_MS } from "./calls.js";
-import { connectionConfig } from "./config.js";
+import { connectionConfig, LOW_LATENCY } from "./config.js";
 import { connectOrRelease } from "./connect-or-release.js";
 import { fatalError } from "./fatal-errors.js";
 import type { Kafka } from "./library.js";
@@ -14,8 +15,6 @@ const POLL_MS = 50;
 /** While the response to a confirmation is awaited, which only a poll delivers. */
 const EAGER_POLL_MS = 2;
 const END_OFFSET = -1;
-
-export type Isolation = "read_committed" | "read_uncommitted";
 
 export interface LeaseEvents {
   assigned(shard: number): void;
@@ -63,8 +62,7 @@ export class GroupMember {
         "session.timeout.ms": 6000,
         // A standby learns that the owner has left only from the response to a heartbeat.
         "heartbeat.interval.ms": 100,
-        "reconnect.backoff.max.ms": 1000,
-        "socket.nagle.disable": true,
+        ...LOW_LATENCY,
         ...connectionConfig(settings),
         "group.id": settings.groupId,
         "enable.auto.commit": false,

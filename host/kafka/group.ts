@@ -1,7 +1,8 @@
 import type { KafkaConsumer, TopicPartitionOffset } from "node-rdkafka";
 import type { ServiceSettings } from "../settings/service.js";
+import type { Isolation } from "./admin/client.js";
 import { ClientKeeper } from "./client-keeper.js";
-import { GroupMember, type Isolation, type LeaseEvents } from "./group-member.js";
+import { GroupMember, type LeaseEvents } from "./group-member.js";
 import type { Kafka } from "./library.js";
 import type { Offsets } from "./offsets.js";
 import type { Watchdog } from "./watchdog.js";

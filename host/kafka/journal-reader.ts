@@ -2,8 +2,8 @@ import type { Message } from "node-rdkafka";
 import type { Position } from "../log/ports.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { call, connectOrExplain, disconnect } from "./calls.js";
-import { connectionConfig } from "./config.js";
 import type { Kafka } from "./library.js";
+import { rangeConsumer } from "./read-range.js";
 
 const BATCH_MESSAGES = 1000;
 const WAIT_MS = 20;
@@ -17,19 +17,8 @@ export async function readValues(
   from: Position,
   endOffset: number,
 ): Promise<Uint8Array[]> {
-  const consumer = new kafka.KafkaConsumer(
-    {
-      ...connectionConfig(settings),
-      "group.id": settings.groupId,
-      "enable.auto.commit": false,
-      "enable.partition.eof": true,
-      "isolation.level": "read_committed",
-      "fetch.wait.max.ms": WAIT_MS,
-      "fetch.queue.backoff.ms": WAIT_MS,
-    },
-    // The previous owner may have pruned the journal meanwhile. Recovery detects a gap by the records' numbers.
-    { "auto.offset.reset": "earliest" },
-  );
+  // The previous owner may prune the journal meanwhile. Recovery detects a gap by the records' numbers.
+  const consumer = rangeConsumer(kafka, settings, WAIT_MS);
   let reachedOffset = from.offset;
   consumer.setDefaultConsumeTimeout(WAIT_MS);
   consumer.on("partition.eof", ({ offset }) => {

@@ -1,7 +1,7 @@
 import type { Logger } from "../observe/logger.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { ClientKeeper, type KeptClient } from "./client-keeper.js";
-import { connectionConfig } from "./config.js";
+import { connectionConfig, LOW_LATENCY } from "./config.js";
 import type { Kafka } from "./library.js";
 import { type ProducerOptions, routeByKey } from "./producer/client.js";
 import { openProducer } from "./producer/index.js";
@@ -29,8 +29,7 @@ async function openLiveProducer(
     settings,
     topic,
     config: {
-      "reconnect.backoff.max.ms": 1000,
-      "socket.nagle.disable": true,
+      ...LOW_LATENCY,
       ...connectionConfig(settings),
       "linger.ms": 0,
       // A retry could put a signal behind the one that replaces it.

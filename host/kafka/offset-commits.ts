@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { KafkaConsumer, LibrdKafkaError, TopicPartitionOffset } from "node-rdkafka";
 import { backoffMs } from "../backoff.js";
-import type { Position, TopicPartition } from "../log/ports.js";
+import { type Position, partitionKey, type TopicPartition } from "../log/ports.js";
 import { REQUEST_TIMEOUT_MS } from "./calls.js";
 
 const RETRY = { firstMs: 50, longestMs: 500 };
@@ -9,8 +9,6 @@ const RETRY = { firstMs: 50, longestMs: 500 };
 const INTERVAL_MS = 500;
 /** Right after a transaction, the brokers are still making it visible. */
 const LEAST_DELAY_MS = 20;
-
-const keyOf = ({ topic, partition }: TopicPartition): string => `${topic}:${partition}`;
 
 /**
  * Commits a shard's input offsets to its group, one request at a time. What comes meanwhile is merged, so it holds one
@@ -35,7 +33,7 @@ export class OffsetCommits {
   }
 
   add(positions: readonly Position[]): void {
-    for (const position of positions) this.#uncommitted.set(keyOf(position), position);
+    for (const position of positions) this.#uncommitted.set(partitionKey(position), position);
     if (this.#uncommitted.size > 0) this.#sending ??= this.#sendAll();
   }
 
@@ -73,7 +71,7 @@ export class OffsetCommits {
 
   get #isOwner(): boolean {
     try {
-      return this.#consumer.assignments().some((each) => keyOf(each) === keyOf(this.#lease));
+      return this.#consumer.assignments().some((each) => partitionKey(each) === partitionKey(this.#lease));
     } catch {
       // The consumer has closed.
       return false;
@@ -87,7 +85,7 @@ export class OffsetCommits {
       // A response does not name its request, but it repeats the offsets.
       const onResponse = (error: LibrdKafkaError | null, offsets: TopicPartitionOffset[]): void => {
         if (offsets.length !== positions.size) return;
-        if (offsets.some((each) => positions.get(keyOf(each))?.offset !== each.offset)) return;
+        if (offsets.some((each) => positions.get(partitionKey(each))?.offset !== each.offset)) return;
         if (error) reject(error);
         else resolve();
       };

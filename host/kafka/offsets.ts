@@ -1,5 +1,5 @@
 import type { KafkaConsumer, LibrdKafkaError, TopicPartitionOffset } from "node-rdkafka";
-import type { TopicPartition } from "../log/ports.js";
+import { partitionKey, type TopicPartition } from "../log/ports.js";
 import { EARLIEST, LATEST } from "./admin/client.js";
 import { call, REQUEST_TIMEOUT_MS, readMetadata } from "./calls.js";
 
@@ -11,8 +11,8 @@ function bare({ topic, partition }: TopicPartition): TopicPartition {
 }
 
 function inOrderOf(partitions: readonly TopicPartition[], results: readonly TopicPartitionOffset[]): number[] {
-  const offsets = new Map(results.map(({ topic, partition, offset }) => [`${topic}:${partition}`, offset]));
-  return partitions.map(({ topic, partition }) => offsets.get(`${topic}:${partition}`) ?? -1);
+  const offsets = new Map(results.map((result) => [partitionKey(result), result.offset]));
+  return partitions.map((partition) => offsets.get(partitionKey(partition)) ?? -1);
 }
 
 /** Looks up the offsets of many partitions in one round trip. Results are in the order of the partitions given. */

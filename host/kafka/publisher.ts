@@ -6,7 +6,7 @@ import { toBlock } from "../log/record-blocks.js";
 import type { Logger } from "../observe/logger.js";
 import type { ServiceSettings } from "../settings/service.js";
 import type { Admin } from "./admin/admin.js";
-import { connectionConfig } from "./config.js";
+import { connectionConfig, LOW_LATENCY } from "./config.js";
 import { fatalError } from "./fatal-errors.js";
 import type { Group } from "./group.js";
 import type { Kafka } from "./library.js";
@@ -49,8 +49,7 @@ function producerConfig(settings: ServiceSettings, shard: number): Pick<Producer
       "linger.ms": 5,
       // The default of 100 ms would delay a transaction that closely follows another.
       "retry.backoff.ms": 2,
-      "reconnect.backoff.max.ms": 1000,
-      "socket.nagle.disable": true,
+      ...LOW_LATENCY,
       ...connectionConfig(settings),
       ...(isTransactional ? transactions : {}),
       "enable.idempotence": true,

@@ -13,6 +13,11 @@ export function isSamePartition(a: TopicPartition, b: TopicPartition): boolean {
   return a.topic === b.topic && a.partition === b.partition;
 }
 
+/** Names a partition in a map. The lake stores its bookmarks under these keys, so their form must stay. */
+export function partitionKey({ topic, partition }: TopicPartition): string {
+  return `${topic}:${partition}`;
+}
+
 export interface Position extends TopicPartition {
   offset: number;
 }

@@ -1,12 +1,12 @@
 import type { KafkaConsumer, Message } from "node-rdkafka";
 import { TidemarkError } from "../../errors.js";
 import { disconnect } from "../../kafka/calls.js";
-import { checkFeatures, connectionConfig } from "../../kafka/config.js";
+import { checkFeatures } from "../../kafka/config.js";
 import { connectOrFail } from "../../kafka/connect-or-fail.js";
 import { fatalError } from "../../kafka/fatal-errors.js";
 import { loadKafka } from "../../kafka/library.js";
 import { Offsets } from "../../kafka/offsets.js";
-import { readRanges } from "../../kafka/read-range.js";
+import { rangeConsumer, readRanges } from "../../kafka/read-range.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { formatInstant } from "../../time.js";
 import { warn } from "../shared/terminal.js";
@@ -30,19 +30,7 @@ export class LetterTopic {
   static async connect(settings: ServiceSettings): Promise<LetterTopic> {
     const kafka = await loadKafka();
     checkFeatures(kafka, settings);
-    const consumer = new kafka.KafkaConsumer(
-      {
-        ...connectionConfig(settings),
-        "group.id": settings.groupId,
-        "enable.auto.commit": false,
-        "enable.partition.eof": true,
-        "allow.auto.create.topics": false,
-        "isolation.level": "read_committed",
-        "fetch.wait.max.ms": WAIT_MS,
-        "fetch.queue.backoff.ms": WAIT_MS,
-      },
-      { "auto.offset.reset": "earliest" },
-    );
+    const consumer = rangeConsumer(kafka, settings, WAIT_MS);
     await connectOrFail(consumer, settings);
     return new LetterTopic(consumer, settings);
   }

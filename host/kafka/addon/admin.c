@@ -39,8 +39,9 @@ static napi_value finish_request(napi_env env, Job *job) {
   return result;
 }
 
-static Request *new_request(Client *client, napi_value (*read)(napi_env, rd_kafka_event_t *)) {
-  Request *self = allocate(1, sizeof *self);
+/** `size_bytes` is that of a Request, or of a struct that starts with one. */
+static Request *new_request(Client *client, size_t size_bytes, napi_value (*read)(napi_env, rd_kafka_event_t *)) {
+  Request *self = allocate(1, size_bytes);
   self->job = (Job){.run = await_response, .finish = finish_request};
   self->responses = rd_kafka_queue_new(client->kafka);
   self->read = read;
@@ -93,10 +94,8 @@ static napi_value finish_leader_request(napi_env env, Job *job) {
 /** The positions are the second argument. */
 static LeaderRequest *new_leader_request(Call *call, Client *client, void (*send)(rd_kafka_t *, LeaderRequest *),
                                          napi_value (*read)(napi_env, rd_kafka_event_t *)) {
-  LeaderRequest *self = allocate(1, sizeof *self);
+  LeaderRequest *self = (LeaderRequest *)new_request(client, sizeof *self, read);
   self->request.job = (Job){.run = ask_leaders, .finish = finish_leader_request};
-  self->request.responses = rd_kafka_queue_new(client->kafka);
-  self->request.read = read;
   self->send = send;
   self->positions = read_positions(call, call->arguments[1]);
   return self;
@@ -180,7 +179,7 @@ static napi_value read_topics(napi_env env, rd_kafka_event_t *response) {
 napi_value describe_topics(Call *call) {
   Client *client = read_client(call);
   if (client == NULL) return NULL;
-  Request *self = new_request(client, read_topics);
+  Request *self = new_request(client, sizeof *self, read_topics);
   uint32_t count = read_length(call, call->arguments[1]);
   char **names = allocate(count, sizeof *names);
   for (uint32_t at = 0; at < count; at++) names[at] = read_text(call, read_item(call, call->arguments[1], at));
@@ -208,7 +207,7 @@ static napi_value read_config(napi_env env, rd_kafka_event_t *response) {
 napi_value read_topic_config(Call *call) {
   Client *client = read_client(call);
   if (client == NULL) return NULL;
-  Request *self = new_request(client, read_config);
+  Request *self = new_request(client, sizeof *self, read_config);
   char *name = read_text(call, call->arguments[1]);
   rd_kafka_ConfigResource_t *resource = rd_kafka_ConfigResource_new(RD_KAFKA_RESOURCE_TOPIC, name);
   free(name);

@@ -2,7 +2,7 @@ import type { TidemarkError } from "../../errors.js";
 import type { Position, TopicPartition } from "../../log/ports.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { REQUEST_TIMEOUT_MS } from "../calls.js";
-import { connectionConfig } from "../config.js";
+import { connectionConfig, LOW_LATENCY } from "../config.js";
 import { fatalError } from "../fatal-errors.js";
 import type { Handle, Native, Outcome } from "../native.js";
 import { NativeConnection } from "../native-connection.js";
@@ -24,8 +24,7 @@ export class NativeAdminClient implements AdminClient {
 
   constructor(native: Native, settings: ServiceSettings) {
     const config = {
-      "reconnect.backoff.max.ms": 1000,
-      "socket.nagle.disable": true,
+      ...LOW_LATENCY,
       ...connectionConfig(settings),
       "allow.auto.create.topics": false,
       // An admin request takes its time limit from this.

@@ -1,6 +1,6 @@
 import type { ConsumerGlobalConfig } from "node-rdkafka";
 import type { ServiceSettings } from "../../settings/service.js";
-import { connectionConfig } from "../config.js";
+import { connectionConfig, LOW_LATENCY } from "../config.js";
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
@@ -11,8 +11,7 @@ const TUNING: ConsumerGlobalConfig = {
   "fetch.wait.max.ms": 4,
   "fetch.queue.backoff.ms": 5,
   "fetch.error.backoff.ms": 100,
-  "reconnect.backoff.max.ms": 1000,
-  "socket.nagle.disable": true,
+  ...LOW_LATENCY,
 };
 
 /** The user's properties cannot change these. */

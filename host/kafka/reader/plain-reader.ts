@@ -1,7 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { KafkaConsumer, LibrdKafkaError, Message } from "node-rdkafka";
 import { type LogMessage, toFrames } from "../../log/frames.js";
-import type { InputReader, Position, ReaderEvents, TopicPartition } from "../../log/ports.js";
+import {
+  type InputReader,
+  type Position,
+  partitionKey,
+  type ReaderEvents,
+  type TopicPartition,
+} from "../../log/ports.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { call, connect, disconnect } from "../calls.js";
 import { fatalError } from "../fatal-errors.js";
@@ -36,7 +42,7 @@ export class PlainReader implements InputReader {
   readonly #errors: ReadErrors;
   readonly #wake: () => void;
   readonly #partitions: Partition[] = [];
-  readonly #byName = new Map<string, Partition>();
+  readonly #byKey = new Map<string, Partition>();
   readonly #arrived = new Set<Partition>();
   #batchMessages = LEAST_BATCH_MESSAGES;
   #reading: Promise<void> | undefined;
@@ -72,7 +78,7 @@ export class PlainReader implements InputReader {
     const state = { isPaused: false, isAssigned: false, isConfirmed: false, messages: [] };
     const added = { index: this.#partitions.length, position: { topic, partition, offset }, ...state };
     this.#partitions.push(added);
-    this.#byName.set(`${topic}:${partition}`, added);
+    this.#byKey.set(partitionKey(added.position), added);
   }
 
   setPaused(index: number, isPaused: boolean): void {
@@ -99,7 +105,7 @@ export class PlainReader implements InputReader {
   }
 
   #arrive(source: TopicPartition, nextOffset: number, message?: LogMessage): void {
-    const partition = this.#byName.get(`${source.topic}:${source.partition}`);
+    const partition = this.#byKey.get(partitionKey(source));
     if (partition === undefined) return;
     if (message) partition.messages.push(message);
     partition.endOffset = message ? undefined : nextOffset;

@@ -3,12 +3,12 @@ import { backoffMs } from "../../backoff.js";
 import type { Offsets } from "../../kafka/offsets.js";
 import { Alarm } from "../../log/alarm.js";
 import { systemClock } from "../../log/clock.js";
-import type { InputReader, OpenReader, Position, ReaderEvents } from "../../log/ports.js";
+import { type InputReader, type OpenReader, type Position, partitionKey, type ReaderEvents } from "../../log/ports.js";
 import type { Logger } from "../../observe/logger.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { type Bookmark, OvertakenError, type Sink } from "../../sinks/sink.js";
 import type { SinkHealth } from "./health.js";
-import { bookmarkKey, OutputMerge } from "./output-merge.js";
+import { OutputMerge } from "./output-merge.js";
 import { openQueues, outputPartitions } from "./positions.js";
 
 const COMMIT_INTERVAL_MS = 1000;
@@ -154,7 +154,7 @@ export class Follower {
 
   #storedPositions(): Position[] {
     return this.#merge.queues.map((queue) => {
-      return { topic: queue.topic, partition: queue.partition, offset: this.#stored[bookmarkKey(queue)] ?? 0 };
+      return { topic: queue.topic, partition: queue.partition, offset: this.#stored[partitionKey(queue)] ?? 0 };
     });
   }
 

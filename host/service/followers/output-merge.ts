@@ -1,6 +1,6 @@
 // Puts the partitions of both output topics back into the order of publication.
 
-import type { TopicPartition } from "../../log/ports.js";
+import { partitionKey, type TopicPartition } from "../../log/ports.js";
 import type { BarRow, FlatRow, SignalRow } from "../../records/flat.js";
 import type { Bookmark, Rows } from "../../sinks/sink.js";
 import type { OutputQueue, QueuedRow } from "./output-queue.js";
@@ -8,10 +8,6 @@ import type { OutputQueue, QueuedRow } from "./output-queue.js";
 /** The partitions share this limit. Only the one that all others wait for may exceed its share. */
 const QUEUED_ROWS = 20_000;
 const LEAST_QUEUED_ROWS = 200;
-
-export function bookmarkKey({ topic, partition }: TopicPartition): string {
-  return `${topic}:${partition}`;
-}
 
 function byTime(a: FlatRow, b: FlatRow): number {
   return a.event_ts - b.event_ts || a.ingest_ts - b.ingest_ts;
@@ -43,7 +39,7 @@ export class OutputMerge {
   }
 
   get bookmark(): Bookmark {
-    return Object.fromEntries(this.queues.map((queue) => [bookmarkKey(queue), queue.nextOffset]));
+    return Object.fromEntries(this.queues.map((queue) => [partitionKey(queue), queue.nextOffset]));
   }
 
   async fetchEnds(highWatermarks: (partitions: readonly TopicPartition[]) => Promise<number[]>): Promise<void> {

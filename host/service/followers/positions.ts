@@ -1,11 +1,10 @@
 // Where a sink starts reading the output topics.
 
 import type { Offsets } from "../../kafka/offsets.js";
-import type { TopicPartition } from "../../log/ports.js";
+import { partitionKey, type TopicPartition } from "../../log/ports.js";
 import type { Logger } from "../../observe/logger.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import type { Bookmark } from "../../sinks/sink.js";
-import { bookmarkKey } from "./output-merge.js";
 import { OutputQueue } from "./output-queue.js";
 
 export async function outputPartitions(offsets: Offsets, settings: ServiceSettings): Promise<TopicPartition[]> {
@@ -29,7 +28,7 @@ export async function openQueues(
   const committed = await offsets.committed(partitions);
   const [starts, ends] = [await offsets.starts(partitions), await offsets.ends(partitions)];
   return partitions.map((partition, index) => {
-    const storedOffset = Math.max(bookmark?.[bookmarkKey(partition)] ?? -1, committed[index] ?? -1);
+    const storedOffset = Math.max(bookmark?.[partitionKey(partition)] ?? -1, committed[index] ?? -1);
     const [start = 0, end = 0] = [starts[index], ends[index]];
     if (storedOffset >= 0 && storedOffset < start) {
       const gap = { ...partition, fromOffset: storedOffset, toOffset: start };
