@@ -2,7 +2,7 @@
 import type { IAdminClient, LibrdKafkaError, NewTopic } from "node-rdkafka";
 import { TidemarkError } from "../errors.js";
 import type { ServiceSettings } from "../settings/service.js";
-import { mayChangeShardCount, shardCountChanged } from "../settings/shard-count.js";
+import { checkJournalPartitions } from "../settings/shard-count.js";
 import { DAY_MS } from "../time.js";
 import type { Admin } from "./admin/admin.js";
 import { call, REQUEST_TIMEOUT_MS } from "./calls.js";
@@ -93,9 +93,7 @@ export async function createOwnTopics(kafka: Kafka, admin: Admin, settings: Serv
   const { journalTopic, shards } = settings;
   const described = await admin.describeTopics([journalTopic, ...plainOwnTopics(settings)]);
   const journalPartitions = described.get(journalTopic)?.partitions.length ?? 0;
-  if (journalPartitions > 0 && journalPartitions < shards && !mayChangeShardCount(settings)) {
-    throw shardCountChanged(journalPartitions, shards);
-  }
+  checkJournalPartitions(settings, journalPartitions);
   for (const topic of plainOwnTopics(settings)) {
     if (!described.has(topic)) await createPlainTopic(kafka, admin, settings, topic);
   }

@@ -138,3 +138,7 @@ export class SchemaRegistry {
     return new TidemarkError(`the schema registry at ${this.#base} ${problem}: ${fix}`);
   }
 }
+
+export function configuredRegistry(settings: RegistrySettings): SchemaRegistry | undefined {
+  return settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
+}

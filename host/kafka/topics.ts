@@ -1,11 +1,12 @@
 // The topics that the service needs, checked once at its start.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { SettingError, TidemarkError } from "../errors.js";
+import { TidemarkError } from "../errors.js";
 import type { SourcePartition } from "../log/ports.js";
 import type { Logger } from "../observe/logger.js";
 import { OUTPUT_TOPIC_KEYS, type ServiceSettings } from "../settings/service.js";
 import { variableName } from "../settings/setting.js";
+import { checkShardsDivide } from "../settings/shard-count.js";
 import type { Admin } from "./admin/admin.js";
 import { connectOrExplain, disconnect } from "./calls.js";
 import { connectionConfig } from "./config.js";
@@ -64,11 +65,7 @@ export async function prepareTopics(
 ): Promise<void> {
   for (const [, key] of INPUTS) {
     const topic = settings[key];
-    const count = topic === undefined ? 0 : await requirePartitions(admin, topic, key);
-    if (count % settings.shards === 0) continue;
-    throw new SettingError(
-      `TA_SHARDS is ${settings.shards}, which does not divide the ${count} partitions of ${topic}`,
-    );
+    if (topic !== undefined) checkShardsDivide(settings, topic, await requirePartitions(admin, topic, key));
   }
   await createOwnTopics(kafka, admin, settings);
   for (const key of OUTPUT_TOPIC_KEYS) {

@@ -15,7 +15,7 @@ import {
   textOf,
 } from "../engine/events.js";
 import { INPUT_CHUNK_BYTES } from "../engine/input.js";
-import { type Counts, csvHeader } from "../engine/records.js";
+import { type Counts, csvHeader, type StreamName } from "../engine/records.js";
 import { InputError, TidemarkError } from "../errors.js";
 import type { EventColumns } from "./column-input.js";
 import { findLatest } from "./latest.js";
@@ -32,8 +32,6 @@ declare global {
     readonly dispose: unique symbol;
   }
 }
-
-type StreamName = "bar" | "signal" | "alert";
 
 const STREAMS: readonly unknown[] = ["bar", "signal", "alert"];
 const MAX_TIME_CHARS = 255;

@@ -7,7 +7,7 @@ import { loadKafka } from "../kafka/library.js";
 import { LivePublisher } from "../kafka/live-publisher.js";
 import { logFailedRenewals } from "../kafka/login/tokens.js";
 import { checkPlacement } from "../kafka/placement.js";
-import { SchemaRegistry } from "../kafka/registry.js";
+import { configuredRegistry } from "../kafka/registry.js";
 import { kafkaShardLog } from "../kafka/shard-log.js";
 import { TopicKeeper } from "../kafka/topic-keeper.js";
 import { inputPartitions, prepareTopics } from "../kafka/topics.js";
@@ -20,10 +20,9 @@ import { configuredSinks } from "../sinks/index.js";
 import { openStateStore } from "../store/index.js";
 import { SinkProcess } from "./followers/sink-process.js";
 import { startMonitoring } from "./monitoring.js";
-import { loadSavepoint } from "./recovery/savepoints.js";
 import { retry } from "./retry.js";
 import { Shard } from "./shard/shard.js";
-import { checkShardCount, prepareRoutes } from "./startup.js";
+import { checkShardCount, prepareRoutes, savepointLoader } from "./startup.js";
 import { ForwarderWatch } from "./status/forwarder.js";
 import { StatusTracker } from "./status/tracker.js";
 import { Supervisor } from "./supervisor.js";
@@ -76,7 +75,7 @@ export async function serve(
     });
     brokers = new BrokerWatch(admin, settings);
     if (settings.feedStatusTopic) forwarder = new ForwarderWatch(kafka, settings, settings.feedStatusTopic, logger);
-    const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
+    const schemas = configuredRegistry(settings);
     const { routes, statusSchemaId } = await waitFor("the schema registry", () => prepareRoutes(settings, schemas));
     const { liveTopic } = settings;
     if (liveTopic !== undefined) {
@@ -85,7 +84,7 @@ export async function serve(
     }
 
     const createShard = (shard: number): Shard => {
-      const { fromSavepoint: name, savepointDir, statusTopic } = settings;
+      const { statusTopic } = settings;
       return new Shard({
         shard,
         settings,
@@ -95,10 +94,7 @@ export async function serve(
         monitor: monitoring.monitor,
         clock: systemClock,
         log: kafkaShardLog({ kafka, group, admin, settings, logger, schemas }, shard),
-        savepoint:
-          name === undefined
-            ? undefined
-            : async () => loadSavepoint(await openStateStore(savepointDir, settings), name, shard, shards),
+        savepoint: savepointLoader(settings, shard),
         observer:
           statusTopic === undefined
             ? undefined

@@ -5,9 +5,11 @@ import { ALERT_SCHEMA, BAR_SCHEMA, SIGNAL_SCHEMA } from "../records/avro-schemas
 import { STATUS_SCHEMA } from "../records/avro-status.js";
 import type { ServiceSettings } from "../settings/service.js";
 import { shardCountChanged } from "../settings/shard-count.js";
+import { openStateStore } from "../store/index.js";
 import type { Store } from "../store/store.js";
 import { Checkpoints } from "./recovery/checkpoints.js";
 import { newOrigins } from "./recovery/origins.js";
+import { loadSavepoint } from "./recovery/savepoints.js";
 import type { OutputRoutes } from "./shard/outbox.js";
 
 export interface PreparedRoutes {
@@ -43,4 +45,11 @@ export async function checkShardCount(settings: ServiceSettings, store: Store): 
   const lineage = await checkpoints.newestLineage();
   if (lineage === undefined || lineage.shards === settings.shards || newOrigins(settings, lineage).length > 0) return;
   throw shardCountChanged(lineage.shards, settings.shards);
+}
+
+/** Undefined unless the settings name a savepoint. Its store is opened only if the shard comes to need it. */
+export function savepointLoader(settings: ServiceSettings, shard: number): (() => Promise<Uint8Array>) | undefined {
+  const { fromSavepoint: name, savepointDir, shards } = settings;
+  if (name === undefined) return undefined;
+  return async () => loadSavepoint(await openStateStore(savepointDir, settings), name, shard, shards);
 }

@@ -7,7 +7,7 @@ import { loadKafka } from "../../kafka/library.js";
 import { Offsets } from "../../kafka/offsets.js";
 import { plainConfig } from "../../kafka/reader/config.js";
 import { openInputReader } from "../../kafka/reader/index.js";
-import { SchemaRegistry } from "../../kafka/registry.js";
+import { configuredRegistry } from "../../kafka/registry.js";
 import { Alarm } from "../../log/alarm.js";
 import { systemClock } from "../../log/clock.js";
 import { runBackfill } from "../../service/backfill/backfill.js";
@@ -39,7 +39,7 @@ export async function backfill(flags: BackfillFlags, settings: ServiceSettings):
   }
   const logWarning = (_fields: object, message: string): void => warn(message);
   const logger = { info: () => {}, warn: logWarning, error: logWarning };
-  const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
+  const schemas = configuredRegistry(settings);
   try {
     const counts = await runBackfill({
       settings,

@@ -4,7 +4,7 @@ import { envelopeLine } from "../../records/envelope.js";
 import { LocalEngine } from "../../service/local-engine.js";
 import { resolveEngineSettings } from "../../settings/index.js";
 import { syntheticEvents } from "../../sources/synthetic.js";
-import { NS_PER_MS } from "../../time.js";
+import { toMs } from "../../time.js";
 import { tell } from "../shared/terminal.js";
 
 const MARKET = { symbols: 12, eventsPerSecond: 200, disorderMs: 400, duplicates: 0.002 };
@@ -25,7 +25,7 @@ function* ticks(startMs: number): Generator<{ dueMs: number; lines: string[] }> 
   let tick = newTick(startMs - BACKLOG_MS);
   let seq = 0;
   for (const event of syntheticEvents({ ...MARKET, startMs: tick.dueMs, durationSeconds: Number.POSITIVE_INFINITY })) {
-    const timeMs = Number(event.time / NS_PER_MS);
+    const timeMs = toMs(event.time);
     while (timeMs > tick.dueMs) {
       yield tick;
       tick = newTick(tick.dueMs + TICK_MS);

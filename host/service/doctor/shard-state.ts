@@ -5,7 +5,7 @@ import { connectOrExplain, disconnect } from "../../kafka/calls.js";
 import { loadKafka } from "../../kafka/library.js";
 import { Offsets } from "../../kafka/offsets.js";
 import { plainConfig } from "../../kafka/reader/config.js";
-import { SchemaRegistry } from "../../kafka/registry.js";
+import { configuredRegistry } from "../../kafka/registry.js";
 import { readOnlyLog } from "../../kafka/shard-log.js";
 import { Alarm } from "../../log/alarm.js";
 import { systemClock as clock } from "../../log/clock.js";
@@ -16,7 +16,7 @@ import { openStateStore } from "../../store/index.js";
 import { Checkpoints } from "../recovery/checkpoints.js";
 import { LOST_STATE_WARNING } from "../recovery/cold-start.js";
 import { dryRun, type StartKind } from "../recovery/dry-run.js";
-import { loadSavepoint } from "../recovery/savepoints.js";
+import { savepointLoader } from "../startup.js";
 import { examine, type Finding, note, type Outcome, ok } from "./finding.js";
 
 /** Below the limit for a whole check. A long replay is no reason to fail, since `run` would simply take its time. */
@@ -34,17 +34,14 @@ function describe(shard: number, kind: StartKind): Outcome {
 }
 
 async function checkShard(settings: ServiceSettings, log: ReadOnlyLog, shard: number): Promise<Outcome> {
-  const { checkpointDir, savepointDir, fromSavepoint: name, groupId, shards } = settings;
+  const { checkpointDir, groupId } = settings;
   const checkpoints = new Checkpoints(await openStateStore(checkpointDir, settings), groupId, shard);
   const untilMs = clock.monotonicMs() + LONGEST_REPLAY_MS;
   const throwIfStopped = (): void => {
     if (clock.monotonicMs() > untilMs) throw new ReplayTooLong();
   };
   const context = { shard, settings, log, checkpoints, clock, alarm: new Alarm(clock), logger: SILENT, throwIfStopped };
-  const savepoint =
-    name === undefined
-      ? undefined
-      : async () => loadSavepoint(await openStateStore(savepointDir, settings), name, shard, shards);
+  const savepoint = savepointLoader(settings, shard);
   try {
     // A running service may prune what the first attempt is about to read.
     return describe(shard, await dryRun(context, savepoint).catch(() => dryRun(context, savepoint)));
@@ -59,7 +56,7 @@ export async function examineShardStates(settings: ServiceSettings): Promise<Fin
   const kafka = await loadKafka();
   const admin = new Admin(kafka, settings);
   const consumer = new kafka.KafkaConsumer(plainConfig(settings), {});
-  const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
+  const schemas = configuredRegistry(settings);
 
   async function logOf(shard: number): Promise<ReadOnlyLog> {
     if (!consumer.isConnected()) await connectOrExplain(consumer, settings.tradesTopic, settings);

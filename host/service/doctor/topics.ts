@@ -1,4 +1,4 @@
-import { SettingError, TidemarkError } from "../../errors.js";
+import { TidemarkError } from "../../errors.js";
 import { Admin } from "../../kafka/admin/admin.js";
 import { fatalError } from "../../kafka/fatal-errors.js";
 import { checkJournal } from "../../kafka/journal-check.js";
@@ -8,7 +8,7 @@ import { checkPlacement } from "../../kafka/placement.js";
 import { inputPartitions, missingTopic } from "../../kafka/topics.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { variableName } from "../../settings/setting.js";
-import { mayChangeShardCount, shardCountChanged } from "../../settings/shard-count.js";
+import { checkJournalPartitions, checkShardsDivide } from "../../settings/shard-count.js";
 import { examine, type Finding, note, type Outcome, ok, skipped } from "./finding.js";
 
 const TOPICS = [
@@ -61,13 +61,9 @@ async function checkShards(kafka: Kafka, offsets: Offsets, settings: ServiceSett
   const { shards, journalTopic } = settings;
   const partitions = await inputPartitions(offsets, settings);
   for (const [topic, count] of new Map(partitions.map(({ topic, partition }) => [topic, partition + 1]))) {
-    if (count % shards === 0) continue;
-    throw new SettingError(`TA_SHARDS is ${shards}, which does not divide the ${count} partitions of ${topic}`);
+    checkShardsDivide(settings, topic, count);
   }
-  const journalPartitions = await offsets.partitionCount(journalTopic);
-  if (journalPartitions > 0 && journalPartitions < shards && !mayChangeShardCount(settings)) {
-    throw shardCountChanged(journalPartitions, shards);
-  }
+  checkJournalPartitions(settings, await offsets.partitionCount(journalTopic));
   await checkPlacement(kafka, settings, partitions);
   return ok(shards === 1 ? "1, which reads every partition" : `${shards}, and the newest input is placed by its keys`);
 }

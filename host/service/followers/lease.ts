@@ -6,7 +6,7 @@ import { Group } from "../../kafka/group.js";
 import { loadKafka } from "../../kafka/library.js";
 import { logFailedRenewals } from "../../kafka/login/tokens.js";
 import { openInputReader } from "../../kafka/reader/index.js";
-import { SchemaRegistry } from "../../kafka/registry.js";
+import { configuredRegistry } from "../../kafka/registry.js";
 import type { Watchdog } from "../../kafka/watchdog.js";
 import { OffsetGoneError } from "../../log/offset-gone.js";
 import type { Logger } from "../../observe/logger.js";
@@ -48,7 +48,7 @@ export async function runSink(
     (error) => health.failed(error),
   );
   health.succeeded();
-  const schemas = settings.schemaRegistryUrl === undefined ? undefined : new SchemaRegistry(settings);
+  const schemas = configuredRegistry(settings);
   const context: Omit<FollowerContext, "revoked" | "offsets"> = {
     ...{ settings, health, logger, stopping },
     commit: (positions) => group.commit(positions),

@@ -6,7 +6,7 @@ import { murmur2 } from "../../log/murmur2.js";
 import type { InputPartition, TopicIds } from "../../log/ports.js";
 import { type EngineSettings, engineSettingsOf } from "../../settings/index.js";
 import { variableName } from "../../settings/setting.js";
-import { greater, NS_PER_MS } from "../../time.js";
+import { greater, NS_PER_MS, toMs } from "../../time.js";
 import type { Checkpoint } from "./checkpoint.js";
 import { isRecreated } from "./topic-ids.js";
 
@@ -118,7 +118,7 @@ export function reshard(sources: readonly Checkpoint[], shard: number, shards: n
     exports.setPartitionIdle(index, partition.kind === "bars");
     if (expiryNs <= exports.expiryAtNs(wasm.watermarkNs)) return partition;
     const forgottenBeforeNs = greater(expiryNs, BigInt(partition.forgottenBeforeMs ?? 0) * NS_PER_MS);
-    return { ...partition, forgottenBeforeMs: Number(forgottenBeforeNs / NS_PER_MS) };
+    return { ...partition, forgottenBeforeMs: toMs(forgottenBeforeNs) };
   });
   return {
     ...first,

@@ -1,6 +1,6 @@
 // The status heartbeat. As in the Flink job, its "input" is bars and its "output" is signals.
 import avro from "avsc";
-import { Column, ResultFlag } from "../../../assembly/layout.js";
+import { AVRO_HEADER_BYTES, Column, ResultFlag } from "../../../assembly/layout.js";
 import type { Counts } from "../../engine/records.js";
 import type { ResultRows } from "../../engine/result-rows.js";
 import type { OutgoingRecord } from "../../log/record-blocks.js";
@@ -135,7 +135,7 @@ export class StatusTracker {
     if (this.#settings.outputFormat === "json") return Buffer.from(JSON.stringify(status));
     const body = STATUS_TYPE.toBuffer(status);
     if (this.#schemaId === undefined) return body;
-    const frame = Buffer.alloc(5);
+    const frame = Buffer.alloc(AVRO_HEADER_BYTES);
     frame.writeUInt32BE(this.#schemaId, 1);
     return Buffer.concat([frame, body]);
   }
