@@ -65,7 +65,7 @@ export class RingWriter {
 
   #put(entry: RingEntry, bytes: Uint8Array): void {
     if (this.#hasEnded) throw new TidemarkError("the ring has ended");
-    this.#ring.bytes.set(bytes, this.#ring.claim(bytes.length, Number.POSITIVE_INFINITY));
+    this.#ring.bytes.set(bytes, this.#ring.claim(bytes.length));
     this.#ring.publish(entry, bytes.length);
   }
 }

@@ -49,12 +49,8 @@ export class SpscRing {
     return this.capacityBytes / 2 - ENTRY_HEADER_BYTES;
   }
 
-  get usedBytes(): number {
-    return (Atomics.load(this.#cursors, WRITTEN) - Atomics.load(this.#cursors, READ)) >>> 0;
-  }
-
-  /** Producer: where in `bytes` up to this many may be written, or -1 when no room came within the time. */
-  claim(sizeBytes: number, timeoutMs: number): number {
+  /** Producer: blocks until there is room, and returns where in `bytes` up to this many may be written. */
+  claim(sizeBytes: number): number {
     const written = Atomics.load(this.#cursors, WRITTEN);
     const at = written & (this.capacityBytes - 1);
     const neededBytes = entryBytes(sizeBytes);
@@ -62,7 +58,7 @@ export class SpscRing {
     while (true) {
       const read = Atomics.load(this.#cursors, READ);
       if (((written - read) >>> 0) + this.#skippedBytes + neededBytes <= this.capacityBytes) break;
-      if (timeoutMs === 0 || Atomics.wait(this.#cursors, READ, read, timeoutMs) === "timed-out") return -1;
+      Atomics.wait(this.#cursors, READ, read);
     }
     if (this.#skippedBytes > 0) this.#words[at / 4] = SKIP_TO_START;
     this.#claimedAt = this.#skippedBytes > 0 ? 0 : at;

@@ -26,7 +26,6 @@ export interface LocalEngineOptions {
   /** Serves the live page and the other routes. */
   http?: HttpSettings | undefined;
   partitions?: number;
-  logger?: Logger;
   /** Without it, the market never closes. */
   isMarketOpen?(timeMs: number): boolean;
 }
@@ -51,7 +50,7 @@ export class LocalEngine {
 
   static async start(options: LocalEngineOptions): Promise<LocalEngine> {
     const engine = new LocalEngine(options);
-    const { http, logger = SILENT } = options;
+    const { http } = options;
     const { historyFile } = options.settings;
     if (historyFile !== undefined) {
       engine.preloaded = await preloadHistory(historyFile, engine.core).catch(async (error) => {
@@ -61,7 +60,7 @@ export class LocalEngine {
     }
     if (http) {
       const routes = monitorRoutes(engine.monitor, engine.#attachBoard(options.settings));
-      engine.#server = await serveHealth(http, logger, () => engine.#fault, routes).catch(async (error) => {
+      engine.#server = await serveHealth(http, SILENT, () => engine.#fault, routes).catch(async (error) => {
         await engine.close();
         throw error;
       });
@@ -73,7 +72,7 @@ export class LocalEngine {
     return engine;
   }
 
-  private constructor({ settings, mode, feed, partitions = 1, logger, isMarketOpen }: LocalEngineOptions) {
+  private constructor({ settings, mode, feed, partitions = 1, isMarketOpen }: LocalEngineOptions) {
     const idleTimeoutMs = settings.watermarkIdleTimeoutMs;
     const core = new PartitionedCore(settings);
     this.core = core.core;
@@ -89,7 +88,7 @@ export class LocalEngine {
       this.#driver.read({ topic: feed, partition, kind: "trades", offset: 0 });
     }
     this.monitor = new Monitor({
-      ...{ mode, toleranceMs: settings.maxOutOfOrderMs, idleTimeoutMs, logger },
+      ...{ mode, toleranceMs: settings.maxOutOfOrderMs, idleTimeoutMs },
       whyNotReady: () => this.#fault,
       isMarketOpen: isMarketOpen ?? (() => true),
     });

@@ -117,8 +117,8 @@ export function sortedList<Item>(
   compare = (a: Item, b: Item): number => Number(a) - Number(b),
 ): ValueType<readonly Item[], string | readonly string[]> {
   return {
-    expects: maxItems === 1 ? `exactly one value: ${item.expects}` : `a list of 1 to ${maxItems}, each ${item.expects}`,
-    placeholder: maxItems === 1 ? item.placeholder : `${item.placeholder},...`,
+    expects: `a list of 1 to ${maxItems}, each ${item.expects}`,
+    placeholder: `${item.placeholder},...`,
     parse(written) {
       const parts: readonly string[] = Array.isArray(written) ? written : trimmed(written).split(",");
       const values = new Set<Item>();

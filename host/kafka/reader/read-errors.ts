@@ -10,14 +10,13 @@ import type { NativeError } from "../native.js";
 export enum ReadCode {
   BadMessage = -199,
   BadCompression = -198,
-  EndOfPartition = -191,
   NotImplemented = -170,
   Fatal = -150,
   OutOfRange = -140,
 }
 
 /** After one of these errors, librdkafka either skips the batch or fetches it again for ever. */
-export function isUnreadable(code: number): boolean {
+function isUnreadable(code: number): boolean {
   return code === ReadCode.BadMessage || code === ReadCode.BadCompression || code === ReadCode.NotImplemented;
 }
 

@@ -15,7 +15,7 @@ import type { Lineage } from "./checkpoint.js";
 import { digestInput, type InputDigest } from "./digests.js";
 
 /** The versions differ only in the settings that a step may hold, which an older build would misread. */
-export const JOURNAL_FORMAT_VERSION = 3;
+const JOURNAL_FORMAT_VERSION = 3;
 const LONGEST_INGEST_BYTES = 48;
 
 /**

@@ -4,7 +4,7 @@ import { notConfigured } from "./check.js";
 import { type Definition, definitionsOf, errorAt, type FormulaSettings, type NameOf } from "./definitions.js";
 
 /** The entries that are limited to none of the configured timeframes, and so at best to input bars. */
-export function limitedToInputBars(settings: FormulaSettings, nameOf?: NameOf): Definition[] {
+function limitedToInputBars(settings: FormulaSettings, nameOf?: NameOf): Definition[] {
   const timeframes = settings.timeframes.map(timeframeName);
   return definitionsOf(settings, nameOf).filter(({ limit }) => limit && !timeframes.includes(limit.name));
 }

@@ -3,7 +3,7 @@ import { firstFrom } from "../shared/columns.js";
 import { type Mark, Marks } from "../shared/marks.js";
 import type { KeptRow } from "./kept-row.js";
 
-export const HISTORY_BARS = 300;
+const HISTORY_BARS = 300;
 
 /** The latest points of one series, in time order, in a ring. */
 export class History {
