@@ -23,7 +23,7 @@ async function openLiveProducer(
   logger: Logger,
   { settings, topic, onUndelivered }: Omit<ProducerOptions, "config" | "topicConfig">,
 ): Promise<LiveProducer> {
-  /** Only a producer that drops signals is in doubt. */
+  /** A producer is pinged only after it has dropped signals. */
   let isSuspect = false;
   const producer = await openProducer(kafka, logger, {
     settings,

@@ -20,7 +20,7 @@ export class OutputTopics {
   }
 
   /** Returns a transient error if a topic is missing, or is not the one of the first call. Never rejects. */
-  async fault(): Promise<Error | undefined> {
+  async findError(): Promise<Error | undefined> {
     const described = await this.#admin.describeTopics(this.#topics.map(({ topic }) => topic)).catch(() => undefined);
     if (described === undefined) return undefined;
     for (const { topic, variable } of this.#topics) {

@@ -25,7 +25,7 @@ const TOPIC_ALREADY_EXISTS = 36;
 const INVALID_PARTITIONS = 37;
 const INVALID_REPLICATION_FACTOR = 38;
 /** Kafka's codes for an invalid configuration, an invalid request and a violated policy. */
-const DISLIKED_CODES = [40, 42, 44];
+const REFUSAL_CODES = [40, 42, 44];
 
 /** The brokers' default is often 1. A higher one shows in the output topic, and `min.insync.replicas` may need it. */
 async function wantedReplicas(admin: Admin, { signalsTopic }: ServiceSettings): Promise<number> {
@@ -35,15 +35,15 @@ async function wantedReplicas(admin: Admin, { signalsTopic }: ServiceSettings): 
   return Math.min(brokers, Math.max(REPLICAS, ofOutput));
 }
 
-/** Asks for less each time that the cluster dislikes a request. */
+/** Asks for less each time that the cluster refuses a request. */
 async function create(client: IAdminClient, choices: readonly NewTopic[]): Promise<void> {
   for (const choice of choices) {
     try {
       return await call((done) => client.createTopic(choice, REQUEST_TIMEOUT_MS, done));
     } catch (error) {
       const { code } = error as LibrdKafkaError;
-      const isDisliked = code === INVALID_REPLICATION_FACTOR || DISLIKED_CODES.includes(code);
-      if (!isDisliked || choice === choices.at(-1)) throw error;
+      const isRefused = code === INVALID_REPLICATION_FACTOR || REFUSAL_CODES.includes(code);
+      if (!isRefused || choice === choices.at(-1)) throw error;
     }
   }
 }
@@ -67,7 +67,7 @@ async function withClient(
     const { code, message } = error as LibrdKafkaError;
     // Another process has just done the same.
     if (code === TOPIC_ALREADY_EXISTS || code === INVALID_PARTITIONS) return;
-    if (fatalError(error, settings) === undefined && !DISLIKED_CODES.includes(code)) throw error;
+    if (fatalError(error, settings) === undefined && !REFUSAL_CODES.includes(code)) throw error;
     throw new TidemarkError(`cannot create the topic ${topic} (${message}): create it, or grant the ACL`);
   } finally {
     client.disconnect();
@@ -75,11 +75,11 @@ async function withClient(
 }
 
 /** Those that hold nothing that the service needs again, so that it can create them anew at any time. */
-export function plainOwnTopics({ dlqTopic, alertsTopic }: ServiceSettings): string[] {
+export function recreatableTopics({ dlqTopic, alertsTopic }: ServiceSettings): string[] {
   return alertsTopic === undefined ? [dlqTopic] : [dlqTopic, alertsTopic];
 }
 
-export async function createPlainTopic(
+export async function createRecreatableTopic(
   kafka: Kafka,
   admin: Admin,
   settings: ServiceSettings,
@@ -91,11 +91,11 @@ export async function createPlainTopic(
 
 export async function createOwnTopics(kafka: Kafka, admin: Admin, settings: ServiceSettings): Promise<void> {
   const { journalTopic, shards } = settings;
-  const described = await admin.describeTopics([journalTopic, ...plainOwnTopics(settings)]);
+  const described = await admin.describeTopics([journalTopic, ...recreatableTopics(settings)]);
   const journalPartitions = described.get(journalTopic)?.partitions.length ?? 0;
   checkJournalPartitions(settings, journalPartitions);
-  for (const topic of plainOwnTopics(settings)) {
-    if (!described.has(topic)) await createPlainTopic(kafka, admin, settings, topic);
+  for (const topic of recreatableTopics(settings)) {
+    if (!described.has(topic)) await createRecreatableTopic(kafka, admin, settings, topic);
   }
   if (journalPartitions === 0) {
     const configs = [{ ...JOURNAL_CONFIG, ...SMALL_SEGMENTS }, JOURNAL_CONFIG];

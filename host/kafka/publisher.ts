@@ -75,7 +75,7 @@ export class KafkaPublisher implements Publisher {
   readonly #shard: number;
   #producer: ProducerClient | undefined;
   #deliveryError: Error | undefined;
-  #topicFault: Error | undefined;
+  #topicError: Error | undefined;
   #topicsCheckedMs = 0;
   #working: Promise<unknown> | undefined;
   #committedMs = 0;
@@ -97,7 +97,7 @@ export class KafkaPublisher implements Publisher {
 
   async open(): Promise<this> {
     await this.#checkTopics();
-    if (this.#topicFault) throw this.#topicFault;
+    if (this.#topicError) throw this.#topicError;
     const settings = this.#settings;
     this.#producer = await openProducer(this.#kafka, this.#logger, {
       ...producerConfig(settings, this.#shard),
@@ -142,7 +142,7 @@ export class KafkaPublisher implements Publisher {
     try {
       // Also when nothing fails: a topic that is deleted and at once created again has lost its records.
       if (performance.now() - this.#topicsCheckedMs > TOPIC_CHECK_MS) void this.#checkTopics();
-      if (this.#topicFault) throw this.#topicFault;
+      if (this.#topicError) throw this.#topicError;
       await (this.#isTransactional ? this.#transact(transaction) : this.#deliver(transaction));
       this.#offsets.add(transaction.offsets);
     } catch (error) {
@@ -153,8 +153,8 @@ export class KafkaPublisher implements Publisher {
 
   async #checkTopics(): Promise<void> {
     this.#topicsCheckedMs = performance.now();
-    const fault = await this.#topics.fault();
-    this.#topicFault ??= fault;
+    const error = await this.#topics.findError();
+    this.#topicError ??= error;
   }
 
   async #explain(error: unknown): Promise<unknown> {
@@ -169,7 +169,7 @@ export class KafkaPublisher implements Publisher {
     if (fatal) return fatal;
     // librdkafka's errors do not name the topic.
     if (code !== undefined && !this.#isClosed) await this.#checkTopics();
-    return this.#topicFault ?? error;
+    return this.#topicError ?? error;
   }
 
   async #transact(transaction: Transaction): Promise<void> {
@@ -208,7 +208,7 @@ export class KafkaPublisher implements Publisher {
         // This is not waited for, because in an outage it takes longer than a call.
         if (performance.now() - this.#topicsCheckedMs > CALL_TIMEOUT_MS) void this.#checkTopics();
         await sleep(RETRY_MS);
-        if (this.#topicFault) throw this.#topicFault;
+        if (this.#topicError) throw this.#topicError;
       }
     }
   }

@@ -4,7 +4,7 @@ import type { Logger } from "../observe/logger.js";
 import type { ServiceSettings } from "../settings/service.js";
 import type { Admin } from "./admin/admin.js";
 import type { Kafka } from "./library.js";
-import { createPlainTopic, plainOwnTopics } from "./own-topics.js";
+import { createRecreatableTopic, recreatableTopics } from "./own-topics.js";
 
 const INTERVAL_MS = 1000;
 /** One broker's metadata may lag, so a topic counts as deleted only when it is missing this often in a row. */
@@ -56,7 +56,7 @@ export class TopicKeeper {
   async #check(): Promise<void> {
     const { kafka, admin, settings, logger } = this.#options;
     const { journalTopic, dlqTopic } = settings;
-    const described = await admin.describeTopics([journalTopic, ...plainOwnTopics(settings)]);
+    const described = await admin.describeTopics([journalTopic, ...recreatableTopics(settings)]);
     const journal = described.get(journalTopic);
     this.#journalId ??= journal?.id;
     this.#journalMisses = journal && journal.id === this.#journalId ? 0 : this.#journalMisses + 1;
@@ -65,7 +65,7 @@ export class TopicKeeper {
         `the journal ${journalTopic} (TA_JOURNAL_TOPIC) was deleted while the service ran, or an ACL now hides it: the next start creates it, and says whether the state can be recovered`,
       );
     }
-    for (const topic of plainOwnTopics(settings)) {
+    for (const topic of recreatableTopics(settings)) {
       const misses = described.has(topic) ? 0 : (this.#misses.get(topic) ?? 0) + 1;
       this.#misses.set(topic, misses);
       if (misses < MISSES) continue;
@@ -73,7 +73,7 @@ export class TopicKeeper {
         { topic },
         `the ${topic === dlqTopic ? "dead-letter" : "alerts"} topic was deleted, and is created again`,
       );
-      await createPlainTopic(kafka, admin, settings, topic);
+      await createRecreatableTopic(kafka, admin, settings, topic);
       this.#misses.delete(topic);
     }
   }

@@ -12,7 +12,7 @@ import { connectOrExplain, disconnect } from "./calls.js";
 import { connectionConfig } from "./config.js";
 import { checkJournal } from "./journal-check.js";
 import type { Kafka } from "./library.js";
-import { createOwnTopics, plainOwnTopics } from "./own-topics.js";
+import { createOwnTopics, recreatableTopics } from "./own-topics.js";
 
 const INPUTS = [
   ["trades", "tradesTopic"],
@@ -71,7 +71,7 @@ export async function prepareTopics(
   for (const key of OUTPUT_TOPIC_KEYS) {
     const topic = settings[key];
     if (topic === undefined) continue;
-    const isOwn = key === "journalTopic" || plainOwnTopics(settings).includes(topic);
+    const isOwn = key === "journalTopic" || recreatableTopics(settings).includes(topic);
     if (!isOwn && (await admin.partitionCount(topic)) === 0) {
       // Brokers that create topics on demand do so only when a producer asks for one.
       const producer = new kafka.Producer(connectionConfig(settings));

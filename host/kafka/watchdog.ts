@@ -3,7 +3,7 @@
 import type { Logger } from "../observe/logger.js";
 import { SECOND_MS } from "../time.js";
 
-/** After this many new clients in a row have done no better, the fault is taken to lie in the process. */
+/** After this many new clients in a row have done no better, the cause is taken to lie in the process. */
 const MAX_FUTILE_REPLACEMENTS = 2;
 /** Far above the timeout of any call, with room for the wait for one of node-rdkafka's threads. */
 const HANG_MS = 120_000;

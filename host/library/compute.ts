@@ -19,7 +19,7 @@ interface Prepared {
 }
 
 /** By the list's JSON, least recently used first. A core is out of it while it runs, in case a getter calls `compute`. */
-const idle = new Map<string, Prepared>();
+const cache = new Map<string, Prepared>();
 
 function prepare(list: unknown): Prepared {
   const indicators = parseValue(ENGINE_TABLE.indicators, "compute", list);
@@ -98,13 +98,13 @@ export function compute<const List extends FormulaList>(
 ): Record<KeysOf<List> & string, Float64Array>;
 export function compute(data: ComputeData, indicators: FormulaList): Record<string, Float64Array> {
   const key = keyOf(indicators) ?? "";
-  const prepared = idle.get(key) ?? prepare(indicators);
-  idle.delete(key);
+  const prepared = cache.get(key) ?? prepare(indicators);
+  cache.delete(key);
   try {
     return run(prepared, tableOf(data));
   } finally {
-    if (key !== "") idle.set(key, prepared);
-    const [oldest = ""] = idle.keys();
-    if (idle.size > KEPT_LISTS) idle.delete(oldest);
+    if (key !== "") cache.set(key, prepared);
+    const [oldest = ""] = cache.keys();
+    if (cache.size > KEPT_LISTS) cache.delete(oldest);
   }
 }

@@ -156,7 +156,7 @@ export class Engine<Indicators = Candle["indicators"]> {
 
   /** The number that stands for a symbol in `writeColumns`. It is valid for this engine only, not for a restored one. */
   symbolId(symbol: string): number {
-    this.#parts.objects.checkIdle();
+    this.#parts.objects.checkNotReading();
     return this.#parts.columns.symbolId(symbol);
   }
 
@@ -187,7 +187,7 @@ export class Engine<Indicators = Candle["indicators"]> {
 
   /** The whole state, an unfinished line included. `createEngine({ ...settings, restore })` resumes from it. */
   snapshot(): Uint8Array {
-    this.#parts.objects.checkIdle();
+    this.#parts.objects.checkNotReading();
     return this.#parts.snapshot();
   }
 
@@ -224,7 +224,7 @@ export class Engine<Indicators = Candle["indicators"]> {
   get #open(): Parts {
     const parts = this.#parts;
     parts.core.checkReady();
-    parts.objects.checkIdle();
+    parts.objects.checkNotReading();
     if (this.#hasEnded) throw new TidemarkError("the engine has ended and takes no more events");
     return parts;
   }

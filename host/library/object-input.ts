@@ -44,7 +44,7 @@ export class ObjectInput implements EventSource {
   }
 
   /** A getter of an event runs while its row is half written. */
-  checkIdle(): void {
+  checkNotReading(): void {
     if (this.#isWriting) throw new TidemarkError("the engine cannot be called while it reads an event");
   }
 

@@ -63,7 +63,7 @@ const readOutcomes: Read = ({ tallies }) =>
 
 const readRings: Read = ({ status, watches }) =>
   status.shards.flatMap(({ shard }, at) =>
-    Object.entries(watches[at]?.probe.fill?.() ?? {}).map(([ring, fill]): [(string | number)[], Value] => [
+    Object.entries(watches[at]?.engine.fill?.() ?? {}).map(([ring, fill]): [(string | number)[], Value] => [
       [shard, ring],
       fill,
     ]),
@@ -135,8 +135,8 @@ export const METRICS = {
   forwarder_status_timestamp_seconds: gauge("The time of the newest message on TA_FEED_STATUS_TOPIC", ({ options }) => seconds(options.forwarder?.()?.timeMs)),
 
   symbols: ofShard("Symbols that have state", (shard) => shard.symbols),
-  symbols_limit: ofShard("TA_MAX_SYMBOLS", (_, watch) => watch?.probe.core.settings.maxSymbols),
-  wasm_memory_bytes: ofShard("The engine's memory, of at most 4 GiB", (_, watch) => watch?.probe.core.wasm.bytes.length),
+  symbols_limit: ofShard("TA_MAX_SYMBOLS", (_, watch) => watch?.engine.core.settings.maxSymbols),
+  wasm_memory_bytes: ofShard("The engine's memory, of at most 4 GiB", (_, watch) => watch?.engine.core.wasm.bytes.length),
   process_resident_memory_bytes: gauge("Resident memory of this process and of its sinks' processes", ({ options }) => (options.sinks?.() ?? []).reduce((sum, sink) => sum + sink.residentBytes, process.memoryUsage.rss())),
   process_memory_limit_bytes: gauge("The container's limit, or the machine's memory", () => Math.min(process.constrainedMemory() || totalmem(), totalmem())),
   process_cpu_seconds_total: counter("User and system time", () => Object.values(process.cpuUsage()).reduce((sum, us) => sum + us) / 1e6),

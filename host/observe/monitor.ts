@@ -4,7 +4,7 @@ import { Tallies } from "../engine/tallies.js";
 import { formatInstant, SECOND_MS } from "../time.js";
 import type { Logger } from "./logger.js";
 import { Metrics } from "./metrics.js";
-import type { EngineProbe, ResultStage, Surroundings } from "./readings.js";
+import type { ResultStage, Surroundings, WatchedEngine } from "./readings.js";
 import { logReject } from "./sampling.js";
 import { ShardWatch } from "./shard-watch.js";
 import { SignalTimer } from "./signal-timer.js";
@@ -55,10 +55,10 @@ export class Monitor {
   }
 
   /** Starts watching an engine. What it counted earlier, for example during a recovery, is left out. */
-  watch(shard: number, probe: EngineProbe): EngineWatch {
-    const { output, wasm } = probe.core;
+  watch(shard: number, engine: WatchedEngine): EngineWatch {
+    const { output, wasm } = engine.core;
     const { metrics } = this;
-    const watch = new ShardWatch(shard, probe, this.#options.idleTimeoutMs ?? null);
+    const watch = new ShardWatch(shard, engine, this.#options.idleTimeoutMs ?? null);
     const timer = new SignalTimer(metrics, this.#options.toleranceMs);
     const stage = this.#options.newStage?.();
     Tallies.take(wasm);
@@ -93,7 +93,7 @@ export class Monitor {
   status(): Status {
     const { mode, toleranceMs, idleTimeoutMs, sinks } = this.#options;
     const tallies = this.#tallies;
-    for (const { probe } of this.#watches) tallies.add(Tallies.take(probe.core.wasm));
+    for (const { engine } of this.#watches) tallies.add(Tallies.take(engine.core.wasm));
     const evidence = this.#evidence();
     const count = (...outcomes: string[]) => tallies.count(outcomes);
     return {
@@ -122,7 +122,7 @@ export class Monitor {
     const brokers = this.#options.brokers?.();
     return [...this.#watches].map((watch) => ({
       ...watch.sample(brokers),
-      isFull: (watch.probe.fill?.().output ?? 0) >= 1,
+      isFull: (watch.engine.fill?.().output ?? 0) >= 1,
     }));
   }
 

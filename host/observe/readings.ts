@@ -15,7 +15,7 @@ export interface PartitionReading {
   fault?: string | undefined;
 }
 
-export interface EngineProbe {
+export interface WatchedEngine {
   core: Core;
   partitions(): PartitionReading[];
   /** How full the input and output queues are, from 0 to 1. Input pauses while the output's is 1. */

@@ -1,6 +1,6 @@
 import { Control } from "../../assembly/layout.js";
 import { instantOrNull, toMs } from "../time.js";
-import type { BrokerReading, EngineProbe, PartitionReading } from "./readings.js";
+import type { BrokerReading, PartitionReading, WatchedEngine } from "./readings.js";
 import type { PartitionStatus, ShardStatus } from "./status.js";
 import { describePartition } from "./verdict.js";
 
@@ -39,7 +39,7 @@ function uncommittedOf(
 
 /** Watches one running engine by sampling it, which adds no work for each event. */
 export class ShardWatch {
-  readonly probe: EngineProbe;
+  readonly engine: WatchedEngine;
   checkpoint: { savedMs: number; sizeBytes: number } | undefined;
   readonly #shard: number;
   readonly #idleTimeoutMs: number | null;
@@ -49,16 +49,16 @@ export class ShardWatch {
   readonly #newest: Change[] = [];
   #notWaitingMs = performance.now();
 
-  constructor(shard: number, probe: EngineProbe, idleTimeoutMs: number | null) {
-    this.probe = probe;
+  constructor(shard: number, engine: WatchedEngine, idleTimeoutMs: number | null) {
+    this.engine = engine;
     this.#shard = shard;
     this.#idleTimeoutMs = idleTimeoutMs;
   }
 
   /** The partitions are put into words only for whoever calls for them. */
   sample(brokers: BrokerReading | undefined): { shard: ShardStatus; partitions(): PartitionStatus[] } {
-    const { wasm, settings } = this.probe.core;
-    const readings = this.probe.partitions();
+    const { wasm, settings } = this.engine.core;
+    const readings = this.engine.partitions();
     const timed = readings.filter(({ holdsBars }) => !holdsBars);
     const newestMs = timed.reduce((most, { newestNs }) => Math.max(most, toMs(newestNs)), 0);
     const nowMs = performance.now();
@@ -96,7 +96,7 @@ export class ShardWatch {
       stalled_ms: Math.min(this.#watermark.ageMs(wasm.watermarkNs), Math.round(performance.now() - this.#notWaitingMs)),
       silent_ms: this.#accepted.ageMs(wasm.cell(Control.Accepted)),
       symbols: wasm.cell(Control.Symbols),
-      checkpoint_age_ms: this.probe.fill
+      checkpoint_age_ms: this.engine.fill
         ? Math.round(performance.now() - (this.checkpoint?.savedMs ?? this.#startedMs))
         : null,
     };

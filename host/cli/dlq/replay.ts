@@ -57,9 +57,9 @@ export async function replayLetters(
   if (records.length === 0) throw new InputError("no letter was chosen, so nothing is published");
 
   if (!flags.dryRun) {
-    const publisher = await InputProducer.connect(settings);
-    for (const { topic, key, value, partition } of records) await publisher.send(topic, key, value, partition);
-    await publisher.finish();
+    const producer = await InputProducer.connect(settings);
+    for (const { topic, key, value, partition } of records) await producer.send(topic, key, value, partition);
+    await producer.finish();
   }
   const topics = [...new Set(records.map(({ topic }) => topic))].join(", ");
   tell(`${flags.dryRun ? "Would publish" : "Published"} ${counted(records.length, "record")} to ${topics}`);

@@ -33,7 +33,7 @@ export async function feed(paths: readonly string[], flags: FeedFlags, settings:
     if (flags.barTime === "end") throw error;
   });
   const barSize = survey?.size ?? core.settings.inputBarSize;
-  const publisher = await InputProducer.connect(settings);
+  const producer = await InputProducer.connect(settings);
 
   const startedMs = performance.now();
   const kindsLeftOut = new Set<string>();
@@ -51,9 +51,9 @@ export async function feed(paths: readonly string[], flags: FeedFlags, settings:
     first ??= { knownNs, sentMs: performance.now(), shiftNs: flags.shiftToNow ? shiftToNowNs(knownNs) : 0n };
     if (speed > 0) await sleepUntil(first.sentMs + Number(knownNs - first.knownNs) / 1e6 / speed);
     event.time += first.shiftNs;
-    await publisher.send(topic, event.symbol, envelopeLine(event, ++published));
+    await producer.send(topic, event.symbol, envelopeLine(event, ++published));
   }
-  await publisher.finish();
+  await producer.finish();
 
   tell(`Published ${counted(published, "event")} ${pace(published, performance.now() - startedMs)}`);
   rejects.tell();

@@ -15,7 +15,7 @@ const MAX_WAITING_EVENTS = 1000;
 
 /** Publishes a feed's trades and quotes to the input topics. */
 export class Forwarding implements FeedHandler {
-  readonly #publisher: InputProducer;
+  readonly #producer: InputProducer;
   readonly #settings: KafkaInputSettings;
   readonly #feed: string;
   readonly #fail: (error: unknown) => void;
@@ -29,12 +29,12 @@ export class Forwarding implements FeedHandler {
   #hasLeftOutQuotes = false;
 
   private constructor(
-    publisher: InputProducer,
+    producer: InputProducer,
     settings: KafkaInputSettings,
     name: string,
     fail: (error: unknown) => void,
   ) {
-    this.#publisher = publisher;
+    this.#producer = producer;
     this.#settings = settings;
     this.#feed = name;
     this.#fail = fail;
@@ -60,7 +60,7 @@ export class Forwarding implements FeedHandler {
 
   async close(): Promise<void> {
     await this.#sending;
-    await this.#publisher.finish();
+    await this.#producer.finish();
   }
 
   summarise(duplicates: number, elapsedMs: number): void {
@@ -81,7 +81,7 @@ export class Forwarding implements FeedHandler {
     const envelope = envelopeLine(event, ++this.#published, { feed: this.#feed, timeMs: Date.now() });
     this.#waiting++;
     this.#sending = this.#sending
-      .then(() => this.#publisher.send(topic, event.symbol, envelope))
+      .then(() => this.#producer.send(topic, event.symbol, envelope))
       .then(() => void this.#waiting--, this.#fail);
   }
 }

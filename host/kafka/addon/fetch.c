@@ -186,7 +186,7 @@ napi_value copy_batch(Call *call) {
   size_t count = 0;
   for (; count < queue->held_count && queue->held[count]->err == 0; count++) {
     rd_kafka_message_t *message = queue->held[count];
-    // The upper half of this word is the fault and the schema, which start as 0.
+    // The upper half of this word is the fault and the format, which start as 0.
     uint64_t bytes = payload_bytes(message);
     size_t size = frame_bytes(message);
     double offset = (double)message->offset;

@@ -37,7 +37,7 @@ function share(totalBytes: number, partitions: number, leastBytes: number, great
 }
 
 /** With a live topic, the milliseconds that a fetch waits to fill matter more than the load of many small ones. */
-function gathering(settings: ServiceSettings, areFetchesCheap: boolean): ConsumerGlobalConfig {
+function fetchThreshold(settings: ServiceSettings, areFetchesCheap: boolean): ConsumerGlobalConfig {
   const isLive = settings.liveTopic !== undefined && settings.emit !== "final";
   return { "fetch.min.bytes": isLive || areFetchesCheap ? 1 : 16 * KIB };
 }
@@ -48,7 +48,7 @@ function gathering(settings: ServiceSettings, areFetchesCheap: boolean): Consume
 export function plainConfig(settings: ServiceSettings): ConsumerGlobalConfig {
   return withUnpackingRoom({
     ...TUNING,
-    ...gathering(settings, false),
+    ...fetchThreshold(settings, false),
     "fetch.max.bytes": MIB,
     "max.partition.fetch.bytes": 256 * KIB,
     "queued.max.messages.kbytes": (4 * MIB) / KIB,
@@ -64,7 +64,7 @@ export function fetcherConfig(settings: ServiceSettings, partitions: number): ob
   const queueBytes = share(3 * MIB, partitions, 16 * KIB, 2 * MIB);
   return withUnpackingRoom({
     ...TUNING,
-    ...gathering(settings, partitions <= FEW_PARTITIONS),
+    ...fetchThreshold(settings, partitions <= FEW_PARTITIONS),
     // One queued message keeps the whole fetch response in memory.
     "fetch.max.bytes": share(128 * MIB, partitions, 128 * KIB, 4 * MIB),
     "max.partition.fetch.bytes": share(768 * KIB, partitions, 8 * KIB, 512 * KIB),

@@ -20,7 +20,7 @@ interface Place {
  * Lists, writes, reads and deletes, under a name that no reader of the store mistakes for one of its files. Only the
  * lake writes conditionally, which some S3 servers refuse.
  */
-async function probe(store: ExclusiveStore, folder: string, isConditional: boolean): Promise<void> {
+async function tryOperations(store: ExclusiveStore, folder: string, isConditional: boolean): Promise<void> {
   const name = `${folder}.doctor-${randomUUID()}`;
   const bytes = Buffer.from(name);
   // Only an empty folder is listed, because the whole store may hold millions of names.
@@ -43,7 +43,7 @@ export function examineStore(
   const fix = `check ${settingName}${/^s3a?:/.test(location) ? ", TA_S3_ENDPOINT and the S3 credentials" : ""}`;
   return examine(subject, fix, async () => {
     const store = await openStore(location, settings, { timeoutMs: TIMEOUT_MS, settingName });
-    await probe(store, folder, key === "lakeDir");
+    await tryOperations(store, folder, key === "lakeDir");
     await checkContent?.(store);
     return ok(`${location} can be listed, written, read and deleted from`);
   });

@@ -14,10 +14,10 @@ function isNumber(value: unknown): boolean {
   return typeof value === "number" && !Number.isNaN(value);
 }
 
-/** Returns undefined for anything but a bar or a signal, because anyone may have written to the topic. */
 /** The sinks hold no alerts. */
 type StoredStream = "bar" | "signal";
 
+/** Returns undefined for anything but a bar or a signal, because anyone may have written to the topic. */
 function parseRow(stream: StoredStream, { format, value }: FramedMessage, { decoders }: Batch): FlatRow | undefined {
   const decoder = format === FrameFormat.Json ? undefined : decoderOf(decoders, format, value);
   try {

@@ -12,7 +12,7 @@ export async function checkReshard(context: StateContext, stored: StoredState, s
   const { sources, symbolCounts } = saved;
   const refuse = (cause: string, wayOut: string) => cannotReshard(sources.length, settings.shards, cause, wayOut);
   const again = saveAgain(sources.length);
-  // The journal has the last word, but each shard can read only its own.
+  // The journal shows best whether a shard ran on, but each shard can read only its own.
   const own = sources[shard];
   const hasRunOn = stored.records.some(({ lineage, seq }) => lineage.id === own?.lineage.id && seq > own.seq);
   if (shard > 0) {

@@ -34,7 +34,7 @@ export async function rebuild(context: StateContext, stored: StoredState, topicI
   const gap = later.findIndex(({ seq }, index) => seq !== base.seq + 1 + index);
   if (gap >= 0) throw cannotRebuild(shard, `its journal ${settings.journalTopic} lacks record ${base.seq + 1 + gap}`);
   const isInJournal = records.some(({ seq }) => seq >= base.seq);
-  if (base.lineage.isJournalled && !isInJournal && !(await isLastWord(context, base, topicIds))) {
+  if (base.lineage.isJournalled && !isInJournal && !(await isNothingPublishedAfter(context, base, topicIds))) {
     throw cannotRebuild(
       shard,
       `it did not stop cleanly, and its journal ${settings.journalTopic} has expired or was deleted, so it is unknown ` +
@@ -59,7 +59,7 @@ export async function rebuild(context: StateContext, stored: StoredState, topicI
 }
 
 /** Whether it is certain, without the journal's records, that nothing was published after the checkpoint. */
-async function isLastWord(context: StateContext, base: Checkpoint, topicIds: TopicIds): Promise<boolean> {
+async function isNothingPublishedAfter(context: StateContext, base: Checkpoint, topicIds: TopicIds): Promise<boolean> {
   const { log, checkpoints, settings } = context;
   if (base.seq === 0) {
     // A lineage's first checkpoint is stored before its first record. If the journal has lost nothing, there never was one.

@@ -139,8 +139,8 @@ export async function readManifest(store: Store, name: string): Promise<Manifest
 async function readShard(store: Store, name: string, shard: number, sha256: string): Promise<Uint8Array> {
   const sealed = await store.get(shardPath(name, shard, sha256));
   if (sealed !== undefined && sha256Of(sealed) === sha256) return sealed;
-  const fault = sealed === undefined ? "is missing" : "does not match its checksum";
-  throw new SnapshotError(`the savepoint ${name} is damaged: the file of shard ${shard} ${fault}`);
+  const damage = sealed === undefined ? "is missing" : "does not match its checksum";
+  throw new SnapshotError(`the savepoint ${name} is damaged: the file of shard ${shard} ${damage}`);
 }
 
 /**

@@ -27,7 +27,7 @@ function decodeOrRefuse(bytes: Uint8Array): JournalRecord & { refusal?: NewerJou
   }
 }
 
-/** It is the last word only after fencing, when the journal can no longer grow. */
+/** The result is final only after fencing, when the journal can no longer grow. */
 export async function readStoredState(context: StateContext, listing = 1): Promise<StoredState> {
   const stored = await context.checkpoints.newestFirst();
   const fromOffset = stored.length === 0 ? 0 : Math.min(...stored.map(({ journalOffset }) => journalOffset));

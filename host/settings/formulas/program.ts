@@ -33,7 +33,7 @@ export class Program {
   readonly #linker: Linker;
   readonly #registers = new Map<Node, number>();
   /** The nodes that are to write straight to the result. */
-  readonly #wishes = new Map<Node, number>();
+  readonly #resultRegisters = new Map<Node, number>();
   readonly #shared = new Map<Node, number>();
   readonly #recalls: { of: Node; n: number; m: number }[] = [];
   #rememberedBars = 0;
@@ -59,7 +59,7 @@ export class Program {
     const [head] = nodes;
     const register = RESULT_VALUES + first;
     const isWhole = head?.kind === "output" && nodes.length === outputsOf(head.of);
-    if (head) this.#wishes.set(isWhole ? head.of : head, register);
+    if (head) this.#resultRegisters.set(isWhole ? head.of : head, register);
     for (const [index, node] of nodes.entries()) {
       const found = this.#compute(node);
       if (found !== register + index)
@@ -136,7 +136,7 @@ export class Program {
 
   #add(node: Node, instruction: Instruction): number {
     const { scratch } = this.#linker;
-    const target = this.#wishes.get(node) ?? FIRST_SCRATCH_REGISTER + scratch.length;
+    const target = this.#resultRegisters.get(node) ?? FIRST_SCRATCH_REGISTER + scratch.length;
     if (target >= FIRST_SCRATCH_REGISTER) scratch.push(...new Array<number>(outputsOf(node)).fill(Number.NaN));
     this.#instructions.push({ ...instruction, target });
     return target;

@@ -10,7 +10,7 @@ const FULL_SERIES = 10_000;
 const PIPELINE_SERIES = 500;
 
 /** Changes nothing, but is refused by a replica and to a user who may not write from scripts. */
-const WRITE_PROBE = ["eval", "return redis.call('HDEL', KEYS[1], '')", "1", "tidemark:probe"];
+const TRIAL_WRITE = ["eval", "return redis.call('HDEL', KEYS[1], '')", "1", "tidemark:probe"];
 
 /** The same order as the script's: by window, then revision, then `ingest_ts`. */
 function supersedes(row: FlatRow, other: FlatRow): boolean {
@@ -33,7 +33,7 @@ export class RedisSink implements Sink {
   }
 
   async open(): Promise<undefined> {
-    await this.#connection.send([WRITE_PROBE]);
+    await this.#connection.send([TRIAL_WRITE]);
   }
 
   add({ bars, signals }: Rows): void {

@@ -1,4 +1,4 @@
-// The colours are defined in styles.css. A canvas cannot use them by name, so charts look them up.
+// The colours are defined in theme.css. A canvas cannot use them by name, so charts look them up.
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const root = document.documentElement;
