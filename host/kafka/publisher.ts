@@ -6,7 +6,7 @@ import { toBlock } from "../log/record-blocks.js";
 import type { Logger } from "../observe/logger.js";
 import type { ServiceSettings } from "../settings/service.js";
 import type { Admin } from "./admin/admin.js";
-import { connectionConfig } from "./config.js";
+import { connectionConfig, LOW_LATENCY } from "./config.js";
 import { fatalError } from "./fatal-errors.js";
 import type { Group } from "./group.js";
 import type { Kafka } from "./library.js";
@@ -49,8 +49,7 @@ function producerConfig(settings: ServiceSettings, shard: number): Pick<Producer
       "linger.ms": 5,
       // The default of 100 ms would delay a transaction that closely follows another.
       "retry.backoff.ms": 2,
-      "reconnect.backoff.max.ms": 1000,
-      "socket.nagle.disable": true,
+      ...LOW_LATENCY,
       ...connectionConfig(settings),
       ...(isTransactional ? transactions : {}),
       "enable.idempotence": true,
@@ -76,7 +75,7 @@ export class KafkaPublisher implements Publisher {
   readonly #shard: number;
   #producer: ProducerClient | undefined;
   #deliveryError: Error | undefined;
-  #topicFault: Error | undefined;
+  #topicError: Error | undefined;
   #topicsCheckedMs = 0;
   #working: Promise<unknown> | undefined;
   #committedMs = 0;
@@ -98,7 +97,7 @@ export class KafkaPublisher implements Publisher {
 
   async open(): Promise<this> {
     await this.#checkTopics();
-    if (this.#topicFault) throw this.#topicFault;
+    if (this.#topicError) throw this.#topicError;
     const settings = this.#settings;
     this.#producer = await openProducer(this.#kafka, this.#logger, {
       ...producerConfig(settings, this.#shard),
@@ -143,7 +142,7 @@ export class KafkaPublisher implements Publisher {
     try {
       // Also when nothing fails: a topic that is deleted and at once created again has lost its records.
       if (performance.now() - this.#topicsCheckedMs > TOPIC_CHECK_MS) void this.#checkTopics();
-      if (this.#topicFault) throw this.#topicFault;
+      if (this.#topicError) throw this.#topicError;
       await (this.#isTransactional ? this.#transact(transaction) : this.#deliver(transaction));
       this.#offsets.add(transaction.offsets);
     } catch (error) {
@@ -154,8 +153,8 @@ export class KafkaPublisher implements Publisher {
 
   async #checkTopics(): Promise<void> {
     this.#topicsCheckedMs = performance.now();
-    const fault = await this.#topics.fault();
-    this.#topicFault ??= fault;
+    const error = await this.#topics.findError();
+    this.#topicError ??= error;
   }
 
   async #explain(error: unknown): Promise<unknown> {
@@ -170,7 +169,7 @@ export class KafkaPublisher implements Publisher {
     if (fatal) return fatal;
     // librdkafka's errors do not name the topic.
     if (code !== undefined && !this.#isClosed) await this.#checkTopics();
-    return this.#topicFault ?? error;
+    return this.#topicError ?? error;
   }
 
   async #transact(transaction: Transaction): Promise<void> {
@@ -209,7 +208,7 @@ export class KafkaPublisher implements Publisher {
         // This is not waited for, because in an outage it takes longer than a call.
         if (performance.now() - this.#topicsCheckedMs > CALL_TIMEOUT_MS) void this.#checkTopics();
         await sleep(RETRY_MS);
-        if (this.#topicFault) throw this.#topicFault;
+        if (this.#topicError) throw this.#topicError;
       }
     }
   }

@@ -15,7 +15,7 @@ import {
   textOf,
 } from "../engine/events.js";
 import { INPUT_CHUNK_BYTES } from "../engine/input.js";
-import { type Counts, csvHeader } from "../engine/records.js";
+import { type Counts, csvHeader, type StreamName } from "../engine/records.js";
 import { InputError, TidemarkError } from "../errors.js";
 import type { EventColumns } from "./column-input.js";
 import { findLatest } from "./latest.js";
@@ -32,8 +32,6 @@ declare global {
     readonly dispose: unique symbol;
   }
 }
-
-type StreamName = "bar" | "signal" | "alert";
 
 const STREAMS: readonly unknown[] = ["bar", "signal", "alert"];
 const MAX_TIME_CHARS = 255;
@@ -158,7 +156,7 @@ export class Engine<Indicators = Candle["indicators"]> {
 
   /** The number that stands for a symbol in `writeColumns`. It is valid for this engine only, not for a restored one. */
   symbolId(symbol: string): number {
-    this.#parts.objects.checkIdle();
+    this.#parts.objects.checkNotReading();
     return this.#parts.columns.symbolId(symbol);
   }
 
@@ -189,7 +187,7 @@ export class Engine<Indicators = Candle["indicators"]> {
 
   /** The whole state, an unfinished line included. `createEngine({ ...settings, restore })` resumes from it. */
   snapshot(): Uint8Array {
-    this.#parts.objects.checkIdle();
+    this.#parts.objects.checkNotReading();
     return this.#parts.snapshot();
   }
 
@@ -226,7 +224,7 @@ export class Engine<Indicators = Candle["indicators"]> {
   get #open(): Parts {
     const parts = this.#parts;
     parts.core.checkReady();
-    parts.objects.checkIdle();
+    parts.objects.checkNotReading();
     if (this.#hasEnded) throw new TidemarkError("the engine has ended and takes no more events");
     return parts;
   }
