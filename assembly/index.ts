@@ -30,6 +30,7 @@ import { reachForFills } from "./window/schedule";
 import { stopWaitingThrough } from "./window/stragglers";
 import { partitionAt, raiseWatermark } from "./window/watermark";
 
+export { offerBlock } from "./decode/blocks";
 export { addCondition } from "./decode/conditions";
 export { readCsvHeader } from "./decode/csv";
 export { freeInput, growInput, newInput } from "./decode/input";
@@ -41,6 +42,7 @@ export { computeArrays, startArrays } from "./ingest/arrays";
 export { ingestColumns, registerSymbol } from "./ingest/columns";
 export { lastEventSubject, lastEventTimeNs, preloadRow, setTakesHistory } from "./ingest/history";
 export { applyInput, ingestFrames, mergeInputs, peekBarStartNs, previewInput, transcribeInput } from "./ingest/inputs";
+export { addRewrittenCell, freeRewriter, newRewriter, rewriteRows, setDecimalMark, teachTime } from "./rewrite/rows";
 export { finishShares, loadShare } from "./snapshot/shares";
 export { loadState, measureState, saveState } from "./snapshot/snapshot";
 export { setStateFormat } from "./snapshot/transfer";

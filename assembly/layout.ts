@@ -372,6 +372,67 @@ export const EVENT_VALUES = 7;
 /** A bit of a row's Kind: the host has found a fault in the caller's object. */
 export const ROW_HAS_FAULT = 0x80;
 
+// A block is some rows of a CSV input, as typed columns instead of text. It has a BlockColumn for each of the header's
+// columns, and then their cells, of 8 bytes each, and their texts. Places are offsets from its start.
+export enum BlockColumn {
+  Form = 0, // u32: a CellForm
+  Cells = 4, // u32
+  /** What a text's start and end count from. It may lie before the block. */
+  Texts = 8, // i32
+  UnitNs = 16, // i64
+  Bytes = 24,
+}
+
+export enum CellForm {
+  /** NaN for a missing one. */
+  Double = 0,
+  Long = 1,
+  /** A long that counts UnitNs since 1970. */
+  Time = 2,
+  /** A long whose count of digits tells its unit. */
+  Epoch = 3,
+  /** Two u32: its start and its end. */
+  Text = 4,
+}
+
+/** What the rewriter of regular CSV rows does with a cell. */
+export enum RewrittenAs {
+  Constant = 0,
+  Text = 1,
+  Price = 2,
+  Amount = 3,
+  Time = 4,
+  /** These two are looked at, and not written. */
+  Date = 5,
+  Watched = 6,
+}
+
+/** Why the rewriter stopped before a row. */
+export enum RewriteStop {
+  /** No whole line is left, or no room for it. */
+  End = 0,
+  Irregular = 1,
+  NewTime = 2,
+  NewValue = 3,
+}
+
+/** What the rewriter tells the host, in cells of 32 bits. */
+export enum RewriteCell {
+  Stop = 0,
+  Rows = 1,
+  OutputEnd = 2,
+  /** The start and the end of the time's cell, then those of the date's. */
+  TimeSpan = 3,
+  /** How many numbers prove a decimal point, then a comma; then how many prices are ambiguous, with each mark. */
+  Votes = 7,
+  Count = 11,
+}
+
+/** Of a time's cell and a date's, and of each part of a rewritten time. */
+export const MAX_REWRITTEN_TIME_BYTES = 64;
+/** A column with more values than this is no longer watched for a second symbol or kind of event. */
+export const MAX_WATCHED_VALUES = 2000;
+
 // Columns in: INPUT_ROWS cells of 8 bytes each, whatever the width of the values in them.
 export enum InputColumn {
   Kind = 0, // u8: 0 trade, 1 quote

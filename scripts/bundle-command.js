@@ -11,7 +11,7 @@ import { ROOT } from "./run.js";
 
 const FOLDER = join(ROOT, "dist/host/cli");
 /** Those that every start needs, and those that only an ES module could import. The others stay where npm put them. */
-const BUNDLED_PACKAGES = /^(commander|crc-32|csv-parse|msgpackr\/|hyparquet|@uwdata\/flechette|saxen)/;
+const BUNDLED_PACKAGES = /^(commander|crc-32|csv-parse|msgpackr\/|hyparquet|hysnappy|@uwdata\/flechette|saxen)/;
 
 /** @type {import("esbuild").Plugin} */
 const asScript = {

@@ -15,7 +15,7 @@ const LAYERS = [
   ["host/settings"],
   ["host/errors.ts", "host/time.ts", "host/backoff.ts"],
   ["assembly/index.ts"],
-  ["assembly/ingest", "assembly/snapshot"],
+  ["assembly/ingest", "assembly/snapshot", "assembly/rewrite"],
   ["assembly/window"],
   ["assembly/decode"],
   ["assembly/encode"],

@@ -1,169 +1,24 @@
 // CSV with a header, one row to a line. The header's names go through the same shapes as JSON's keys.
 import { Fault, Kind, MAX_CSV_COLUMNS, MAX_RECORD_BYTES, Subject } from "../layout";
-import { allocateZeroed } from "../state/bytes";
 import { buildEvent } from "./build";
 import { refuseGroupedThousands, resolveAmbiguities } from "./csv-ambiguities";
-import { Event, FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
+import {
+  BAD_COUNT,
+  BAD_QUOTING,
+  CsvLayout,
+  isBlank,
+  newCsvLayout,
+  readCell,
+  splitPlainRow,
+  splitRow,
+} from "./csv-split";
+import { FIRST_OPTIONAL_VALUE, subjectOfValue, valueCount } from "./event";
 import { clearScope, Field, fieldAt, findKey, Key, markPresent, Scope, ValueType } from "./fields";
-import { findNewline, Input, SCRATCH_TEXT_BYTES } from "./input";
+import { findNewline, Input } from "./input";
 import { COMMA, NEWLINE, QUOTE } from "./json-syntax";
-import { PLAN_BYTES, Plan, planEvent } from "./shapes";
+import { Plan, planEvent } from "./shapes";
 
-@unmanaged
-class CsvLayout {
-  columns: i32;
-  delimiter: u32;
-
-  get plan(): Plan {
-    return changetype<Plan>(changetype<usize>(this) + offsetof<CsvLayout>());
-  }
-
-  /** The address of a column's field. */
-  fieldOf(column: i32): usize {
-    return changetype<usize>(this.plan) + PLAN_BYTES + ((<usize>column) << 2);
-  }
-
-  /** Where cells with doubled quotes are decoded to. */
-  get unquoted(): usize {
-    return this.fieldOf(MAX_CSV_COLUMNS);
-  }
-}
-
-const UNQUOTED_BYTES: usize = 16 * (SCRATCH_TEXT_BYTES + 1);
 const SEMICOLON: u8 = 0x3b;
-let unquotedEnd: usize = 0;
-
-function isBlank(byte: u8, delimiter: u32): bool {
-  return (byte === 0x20 || byte === 0x0d || byte === 0x09) && <u32>byte !== delimiter;
-}
-
-/** Returns the position of the delimiter or newline after the cell, or 0 when its quotes are wrong. */
-function readCell(cellStart: usize, layout: CsvLayout, field: Field): usize {
-  const delimiter = layout.delimiter;
-  let start = cellStart;
-  if (load<u8>(start) <= QUOTE) {
-    while (isBlank(load<u8>(start), delimiter)) start++;
-    if (load<u8>(start) === QUOTE) return readQuotedCell(start + 1, layout, field);
-  }
-  let stop = start;
-  while (true) {
-    const bytes = v128.load(stop);
-    const isStop = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>delimiter)), i8x16.eq(bytes, i8x16.splat(<i8>NEWLINE)));
-    const stops = i8x16.bitmask(isStop);
-    stop += <usize>ctz(stops | 0x10000);
-    if (stops !== 0) break;
-  }
-  let end = stop;
-  while (load<u8>(end - 1) <= 0x20 && end > start && isBlank(load<u8>(end - 1), delimiter)) end--;
-  field.setText(start, end);
-  return stop;
-}
-
-// @inline
-function laneBits(first: v128, second: v128, third: v128, fourth: v128): u64 {
-  const low = <u32>(i8x16.bitmask(first) | (i8x16.bitmask(second) << 16));
-  return <u64>low | ((<u64>(i8x16.bitmask(third) | (i8x16.bitmask(fourth) << 16))) << 32);
-}
-
-// @inline
-function bitsOfEqual(block: usize, byte: v128): u64 {
-  return laneBits(
-    i8x16.eq(v128.load(block), byte),
-    i8x16.eq(v128.load(block, 16), byte),
-    i8x16.eq(v128.load(block, 32), byte),
-    i8x16.eq(v128.load(block, 48), byte),
-  );
-}
-
-/** Blanks, control characters and quotes. */
-// @inline
-function bitsOfLow(block: usize): u64 {
-  const quote = i8x16.splat(<i8>QUOTE);
-  return laneBits(
-    i8x16.le_u(v128.load(block), quote),
-    i8x16.le_u(v128.load(block, 16), quote),
-    i8x16.le_u(v128.load(block, 32), quote),
-    i8x16.le_u(v128.load(block, 48), quote),
-  );
-}
-
-/**
- * The quick way to split a row, from a bit for each of 64 bytes at a time. Returns the position of its newline, or 0
- * unless it has all of its cells and none of them is padded or quoted.
- */
-// @inline
-function splitPlainRow(line: usize, layout: CsvLayout): usize {
-  const lastColumn = layout.fieldOf(layout.columns - 1);
-  const delimiter = i8x16.splat(<i8>layout.delimiter);
-  let column = layout.fieldOf(0);
-  let start = line;
-  for (let block = line; ; block += 64) {
-    const newlines = bitsOfEqual(block, i8x16.splat(<i8>NEWLINE));
-    const inRow = newlines ^ (newlines - 1);
-    const newline = block + <usize>ctz(newlines);
-    let delimiters = bitsOfEqual(block, delimiter) & inRow;
-    const stops = delimiters | (newlines & inRow);
-    const edges = (stops << 1) | (stops >> 1) | 1 | (1 << 63);
-    const odd = bitsOfLow(block) & inRow & ~stops & edges;
-    // A line may end in CRLF.
-    const hasReturn = odd !== 0;
-    if (
-      hasReturn &&
-      (odd !== (newlines & inRow) >> 1 || load<u8>(newline - 1) !== 0x0d || load<u8>(newline - 2) <= QUOTE)
-    )
-      return 0;
-    for (; delimiters !== 0; delimiters &= delimiters - 1) {
-      if (column === lastColumn) return 0;
-      const end = block + <usize>ctz(delimiters);
-      load<Field>(column).setText(start, end);
-      start = end + 1;
-      column += 4;
-    }
-    if (newlines === 0) continue;
-    load<Field>(column).setText(start, newline - <usize>hasReturn);
-    return column === lastColumn ? newline : 0;
-  }
-}
-
-/** Returns the position of the newline, or 0 after noting the fault. */
-function splitRow(line: usize, layout: CsvLayout, event: Event): usize {
-  unquotedEnd = layout.unquoted;
-  let at = line - 1;
-  let column = 0;
-  do {
-    at = readCell(at + 1, layout, load<Field>(layout.fieldOf(column++)));
-  } while (at !== 0 && column < layout.columns && load<u8>(at) !== NEWLINE);
-  if (at !== 0 && column === layout.columns && load<u8>(at) === NEWLINE) return at;
-  const isTooLong = findNewline(line) - line > <usize>MAX_RECORD_BYTES;
-  event.fail(isTooLong ? Fault.TooLong : at === 0 ? Fault.BadQuoting : Fault.CellCount, Subject.Record);
-  return 0;
-}
-
-function readQuotedCell(start: usize, layout: CsvLayout, field: Field): usize {
-  let at = start;
-  let hasDoubledQuote = false;
-  for (; load<u8>(at) !== QUOTE || load<u8>(at, 1) === QUOTE; at++) {
-    if (load<u8>(at) === NEWLINE) return 0;
-    if (load<u8>(at) !== QUOTE) continue;
-    hasDoubledQuote = true;
-    at++;
-  }
-  field.setText(start, at++);
-  if (hasDoubledQuote && layout.plan.uses(field)) undoubleQuotes(field);
-  while (isBlank(load<u8>(at), layout.delimiter)) at++;
-  return <u32>load<u8>(at) === layout.delimiter || load<u8>(at) === NEWLINE ? at : 0;
-}
-
-/** A cell that is truncated here is still over every limit, so it is rejected later. */
-function undoubleQuotes(field: Field): void {
-  const start = unquotedEnd;
-  for (let at = field.start; at < field.end && unquotedEnd - start <= <usize>SCRATCH_TEXT_BYTES; at++) {
-    store<u8>(unquotedEnd++, load<u8>(at));
-    if (load<u8>(at) === QUOTE) at++;
-  }
-  field.start = start;
-  field.end = unquotedEnd;
-}
 
 function chooseDelimiter(header: usize): u32 {
   let isQuoted = false;
@@ -180,9 +35,7 @@ function chooseDelimiter(header: usize): u32 {
  * header itself is unreadable, or names no kind of event, or names a needed column twice.
  */
 export function readCsvHeader(input: Input): i32 {
-  const layout = changetype<CsvLayout>(
-    allocateZeroed(offsetof<CsvLayout>() + PLAN_BYTES + MAX_CSV_COLUMNS * 4 + UNQUOTED_BYTES + 32),
-  );
+  const layout = newCsvLayout();
   input.csv = changetype<usize>(layout);
   while (findNewline(input.cursor) + 1 < input.end && isBlankLine(input.cursor, COMMA)) {
     input.cursor = findNewline(input.cursor) + 1;
@@ -247,14 +100,15 @@ export function nextCsvRow(input: Input): bool {
     const line = input.cursor;
     input.position++;
     event.reset(line);
-    let end = splitPlainRow(line, layout);
-    if (end === 0) end = splitRow(line, layout, event);
-    const isWhole = end !== 0;
-    if (!isWhole) end = findNewline(line);
+    let split = splitPlainRow(line, layout);
+    if (split === 0) split = splitRow(line, layout);
+    const isWhole = split > BAD_COUNT;
+    const end = isWhole ? split : findNewline(line);
     input.cursor = end + 1;
     event.recordEnd = end;
     if (end - line > <usize>MAX_RECORD_BYTES) event.fail(Fault.TooLong, Subject.Record);
     else if (isWhole) buildEvent(input, layout.plan);
+    else event.fail(split === BAD_QUOTING ? Fault.BadQuoting : Fault.CellCount, Subject.Record);
     if (isWhole) resolveAmbiguities(event, layout.plan);
     if (isWhole && layout.delimiter === SEMICOLON) refuseGroupedThousands(event, layout.plan);
     if (event.fault === Fault.None || !isBlankLine(line, layout.delimiter)) return true;

@@ -136,7 +136,7 @@ export class Field {
   }
 }
 
-const FIELD_BYTES = offsetof<Field>() + 16;
+export const FIELD_BYTES = offsetof<Field>() + 16;
 const FIELDS = memory.data(<i32>FIELD_BYTES * Key.Total * Scope.Total, 8);
 const SCOPE_GENERATIONS = memory.data(8 * Scope.Total, 8);
 const KEY_TABLE_MASK: u32 = 511;

@@ -25,6 +25,9 @@ export class Input {
   defaultSymbolBytes: usize;
   /** CsvLayout, once the header is read. */
   csv: usize;
+  /** While rows of a block are left, they come in place of lines. */
+  blockRow: i32;
+  blockRows: i32;
   /** Where the next text with escapes is decoded to. */
   scratch: usize;
   takesLocalTimes: bool;

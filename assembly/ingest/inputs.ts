@@ -1,5 +1,6 @@
 // The loops that ingest events from inputs. Each runs a whole batch in one call from the host.
 
+import { nextBlockRow } from "../decode/blocks";
 import { hasExcludedCondition } from "../decode/conditions";
 import { nextCsvRow } from "../decode/csv";
 import { checkEvent, Event } from "../decode/event";
@@ -26,7 +27,8 @@ function decode(input: Input): bool {
   let hasEvent: bool;
   if (format === InputFormat.JsonLines) hasEvent = nextJsonLine(input);
   else if (format === InputFormat.Frames) hasEvent = nextFrame(input);
-  else if (format === InputFormat.Csv) hasEvent = nextCsvRow(input);
+  else if (format === InputFormat.Csv)
+    hasEvent = input.blockRow < input.blockRows ? nextBlockRow(input) : nextCsvRow(input);
   else hasEvent = nextRow(input);
   if (!hasEvent) return false;
   const event = input.event;

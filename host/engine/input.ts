@@ -61,6 +61,12 @@ export interface Span {
   latestNs: bigint;
 }
 
+/** Rows as typed columns, which assembly/layout.ts describes. */
+export interface Block {
+  bytes: Uint8Array;
+  rows: number;
+}
+
 /** What a snapshot keeps of an input between two pushes. */
 export interface InputState {
   line: number;
@@ -125,6 +131,14 @@ export class Input implements EventSource {
       .span(start + unfinishedBytes, this.#filledBytes - unfinishedBytes)
       .lastIndexOf(NEWLINE);
     this.#offer(lastNewline < 0 ? 0 : unfinishedBytes + lastNewline + 1, false);
+  }
+
+  /** For a CSV input, after its header and between two lines. */
+  pushBlock({ bytes, rows }: Block): void {
+    this.#moveUnfinishedToFront(bytes.length);
+    this.#wasm.bytes.set(bytes, this.#ring.address);
+    this.#offer(0, false);
+    this.#wasm.exports.offerBlock(this.handle, rows);
   }
 
   end(): void {

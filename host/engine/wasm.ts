@@ -67,6 +67,13 @@ export interface CoreExports {
   inputEarliestNs(input: number): bigint;
   inputLatestNs(input: number): bigint;
   setInputPosition(input: number, position: number): void;
+  offerBlock(input: number, rows: number): void;
+  newRewriter(delimiter: number, columns: number, hasDates: boolean): number;
+  addRewrittenCell(rewriter: number, kind: number, column: number, text: number, textBytes: number): void;
+  setDecimalMark(rewriter: number, mark: number, countsEitherWithPoint: boolean, countsEitherWithComma: boolean): void;
+  teachTime(rewriter: number, hasClock: boolean): number;
+  rewriteRows(rewriter: number, start: number, end: number, output: number, outputLimit: number): number;
+  freeRewriter(rewriter: number): void;
   readCsvHeader(input: number): number;
   mergeInputs(inputs: number, inputCount: number): number;
   applyInput(input: number): void;
@@ -160,10 +167,19 @@ function compile(): WebAssembly.Module {
   return new WebAssembly.Module(bytes);
 }
 
-function instantiate(host: CoreImports): WebAssembly.Instance {
+const NO_HOST = new Proxy(
+  {},
+  {
+    get: (_, name) => () => {
+      throw new Error(`the core called ${String(name)}, and has no host`);
+    },
+  },
+);
+
+function instantiate(host: CoreImports | undefined): WebAssembly.Instance {
   compiled ??= compile();
   try {
-    return new WebAssembly.Instance(compiled, { host: { ...host } });
+    return new WebAssembly.Instance(compiled, { host: host ? { ...host } : NO_HOST });
   } catch (cause) {
     if (!(cause instanceof RangeError)) throw cause;
     throw new TidemarkError(
@@ -183,7 +199,8 @@ export class Wasm {
   #view: DataView = new DataView(new ArrayBuffer(0));
   #control: Float64Array = new Float64Array(0);
 
-  constructor(host: CoreImports, shiftDays = 0) {
+  /** Without a host, only what reads and writes text may be called. */
+  constructor(host?: CoreImports, shiftDays = 0) {
     this.exports = instantiate(host).exports as unknown as CoreExports;
     this.exports.initialize();
     this.exports.setShiftDays(shiftDays);

@@ -1,7 +1,7 @@
 // Every file, whatever its format, becomes a `Content`: text that the core scans, and a note of how it was read.
+import type { Block } from "../engine/input.js";
 import { TidemarkError } from "../errors.js";
 import type { Timeframe } from "../settings/timeframes.js";
-import type { Chunks } from "./chunks.js";
 
 export type EventKind = "trades" | "quotes" | "bars";
 
@@ -90,8 +90,8 @@ export interface Place {
 
 export interface Content {
   format: "json" | "csv";
-  /** UTF-8, one record to a line. */
-  chunks: Chunks;
+  /** UTF-8, one record to a line. After a CSV header, rows may also come in blocks. */
+  chunks: AsyncGenerator<Buffer | Block, void, undefined>;
   recognised: Recognised;
   defaultSymbol?: string | undefined;
   /** The length of its bars, where a layout or a name states it. */

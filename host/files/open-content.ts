@@ -2,7 +2,7 @@
 
 import { basename } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
-import { peek } from "./chunks.js";
+import { type Chunks, peek } from "./chunks.js";
 import type { Content, ReadOptions } from "./content.js";
 import { showsUncleanText, Text } from "./encoding.js";
 import { encodingByHeadings } from "./heading-encoding.js";
@@ -34,7 +34,7 @@ export async function openContent(file: InputFile, options: ReadOptions): Promis
   const format = [file.isSheet ? "xlsx" : inner.format, ...file.containers].join(" in ");
   return {
     ...content,
-    ...(options.mergeSymbols && content.format === "json" && { chunks: withFoldedSymbols(content.chunks) }),
+    ...(options.mergeSymbols && content.format === "json" && { chunks: withFoldedSymbols(content.chunks as Chunks) }),
     defaultSymbol: options.mergeSymbols && symbol ? foldedSymbol(symbol) : symbol,
     recognised: {
       ...inner,

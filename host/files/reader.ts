@@ -60,6 +60,10 @@ export class Reader {
         this.input.end();
         return false;
       }
+      if ("rows" in value) {
+        this.input.pushBlock(value);
+        return true;
+      }
       this.#rest = value;
     }
     this.input.push(this.#rest.subarray(0, INPUT_CHUNK_BYTES));

@@ -1,15 +1,17 @@
 // A Feather or Arrow file as a table.
+
 import { CompressionType, type DataType, setCompressionCodec, Type, tableFromIPC } from "@uwdata/flechette";
 import lz4 from "lz4js";
 import { DAY_MS } from "../../time.js";
-import { loadZstd } from "../containers/codecs.js";
+import { loadSizedZstd } from "../containers/codecs.js";
 import { unreadable } from "../containers/seekable.js";
 import type { InputFile } from "../input-file.js";
 import { type CellType, cellType } from "../parquet/cells.js";
+import { MAX_BLOCK_ROWS } from "../table/blocks.js";
 import { type ColumnarTable, columnarTable } from "../table/columnar-table.js";
 import { MAX_BATCH_BYTES, type Piece, piecesOf } from "./batches.js";
+import { sliceOf } from "./slices.js";
 
-const CHUNK_ROWS = 1024;
 const EXACT = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
 /** Parquet has no unit of seconds. */
 const UNITS = ["MILLIS", "MILLIS", "MICROS", "NANOS"] as const;
@@ -21,7 +23,7 @@ function cellTypeOf(type: DataType): CellType {
     case Type.Dictionary:
       return cellTypeOf(type.dictionary);
     case Type.Int:
-      return { kind: "number", text: String };
+      return { kind: "number", text: String, integer: { scale: 0 } };
     case Type.Float:
       return like({ type: type.precision === 2 ? "DOUBLE" : "FLOAT" });
     case Type.Decimal:
@@ -38,8 +40,10 @@ function cellTypeOf(type: DataType): CellType {
         unit: UNITS[type.unit],
         isAdjustedToUTC,
       };
-      const { text } = like({ logical_type: logical });
-      return { kind: "time", text: type.unit === 0 ? (seconds) => text(BigInt(seconds as number) * 1000n) : text };
+      const { text, integer } = like({ logical_type: logical });
+      if (type.unit !== 0) return { kind: "time", text, integer };
+      const inSeconds = integer && { unitNs: 1e9, hasZone: isAdjustedToUTC };
+      return { kind: "time", text: (seconds) => text(BigInt(seconds as number) * 1000n), integer: inSeconds };
     }
     case Type.List:
     case Type.LargeList:
@@ -50,16 +54,7 @@ function cellTypeOf(type: DataType): CellType {
 }
 
 async function loadDecoder(): Promise<(piece: Piece) => ReturnType<typeof tableFromIPC>> {
-  const unpackZstd = await loadZstd();
-  const zstd = (bytes: Uint8Array, sizeBytes: number): Uint8Array => {
-    const unpacked = new Uint8Array(sizeBytes);
-    let filled = 0;
-    unpackZstd([bytes], (piece) => {
-      unpacked.set(piece, filled);
-      filled += piece.length;
-    });
-    return unpacked.subarray(0, filled);
-  };
+  const zstd = await loadSizedZstd();
   return ([bytes]) => {
     let unpackedBytes = 0;
     const codecOf = (unpack: typeof zstd) => ({
@@ -98,17 +93,12 @@ export async function arrowTable(
       // A column of nulls takes no bytes, so a damaged count could otherwise run for ever.
       if (batch.numRows > MAX_BATCH_BYTES) throw new Error("a record batch has too many rows");
       file.readFraction = piece[1];
-      for (let first = 0; first < batch.numRows; first += CHUNK_ROWS) {
-        const length = Math.min(CHUNK_ROWS, batch.numRows - first);
-        const cells = columns.map(({ text }, position) => {
-          const column = isKept(position) ? batch.getChildAt(position) : undefined;
-          const cellAt = (_: unknown, row: number) => {
-            const value: unknown = column?.at(first + row);
-            return value === null || value === undefined ? "" : text(value);
-          };
-          return column && Array.from({ length }, cellAt);
-        });
-        yield { length, cells };
+      const whole = columns.map((type, position) =>
+        isKept(position) ? sliceOf(batch.getChildAt(position), type) : undefined,
+      );
+      for (let first = 0; first < batch.numRows; first += MAX_BLOCK_ROWS) {
+        const length = Math.min(MAX_BLOCK_ROWS, batch.numRows - first);
+        yield { length, slices: whole.map((slice) => slice && { ...slice, first }) };
       }
     }
   });

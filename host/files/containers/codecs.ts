@@ -37,6 +37,20 @@ export async function loadZstd(): Promise<(chunks: Iterable<Uint8Array>, write: 
   };
 }
 
+/** For pieces whose size is stated. One that unpacks to more is an error. */
+export async function loadSizedZstd(): Promise<(bytes: Uint8Array, sizeBytes: number) => Uint8Array> {
+  const unpack = await loadZstd();
+  return (bytes, sizeBytes) => {
+    const unpacked = new Uint8Array(sizeBytes);
+    let filled = 0;
+    unpack([bytes], (piece) => {
+      unpacked.set(piece, filled);
+      filled += piece.length;
+    });
+    return unpacked.subarray(0, filled);
+  };
+}
+
 /** The library would stop in silence after the first of several joined streams. */
 function xzStreamStarts(packed: Packed): number[] {
   const starts = new Set([0]);

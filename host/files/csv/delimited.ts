@@ -6,12 +6,13 @@ import { isPlainHeader } from "../table/columns.js";
 import { needsTable } from "../table/flags.js";
 import { looksLikeData } from "../table/header.js";
 import { glancer, judgedInFull, withGlances } from "../table/later-rows.js";
+import type { QuickTable } from "../table/pieces.js";
 import { describe, zoneOf } from "../table/recognised.js";
 import { remembered } from "../table/remembered.js";
 import { closing } from "../table/row-chunks.js";
-import type { Table } from "../table/table.js";
 import { tableContent } from "../table/table-content.js";
 import { cleanRowTest } from "./clean.js";
+import { delimitedPieces } from "./delimited-pieces.js";
 import { type Head, readHead } from "./delimiter.js";
 import { splitChunks, splitText } from "./split.js";
 
@@ -43,13 +44,14 @@ export async function openDelimited(text: DelimitedText, options: ReadOptions): 
     const about = { name, isRereadable, delimiter, format: delimiter === "\t" ? "TSV" : "CSV" };
     const whole = { ...about, rows: () => splitChunks(text.read(), head) };
     const heading = await judgedInFull(head.rows, whole, options, head.heading);
-    const table: Table = {
+    const table: QuickTable = {
       ...about,
       rows() {
         const input = unread ?? text.read();
         unread = undefined;
         return splitChunks(input, head);
       },
+      pieces: (request) => delimitedPieces(text.read(), head, request),
     };
     const isClean = cleanRowTest(heading, delimiter, zoneOf(heading, options));
     if (!mayPassThrough({ ...head, heading }, text, options) || !head.rows.slice(heading.rowsBefore).every(isClean)) {

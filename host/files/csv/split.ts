@@ -59,17 +59,22 @@ export function unquotedLine(line: string): string | undefined {
 
 /** Takes text in pieces of any size. */
 export class RowSplitter {
+  /** Raise it for lines that are read elsewhere. */
+  nextLine = 1;
   readonly #delimiter: string;
   readonly #hasQuotedLines: boolean;
   #unfinished = "";
   /** Lines that wait for a quote to close. */
   #waiting: string[] = [];
-  #nextLine = 1;
   #width = Number.POSITIVE_INFINITY;
 
   constructor({ delimiter, hasQuotedLines = false }: Dialect) {
     this.#delimiter = delimiter;
     this.#hasQuotedLines = hasQuotedLines;
+  }
+
+  get isBetweenRows(): boolean {
+    return this.#waiting.length === 0 && this.#unfinished === "";
   }
 
   push(text: string, isLast = false): TableRow[] {
@@ -86,7 +91,7 @@ export class RowSplitter {
       const taken = this.#takeRow(lines, at, isLast, rows);
       if (taken === 0) break;
       at += taken;
-      this.#nextLine += taken;
+      this.nextLine += taken;
     }
     this.#waiting = lines.slice(at);
     return rows;
@@ -95,7 +100,7 @@ export class RowSplitter {
   /** Returns how many lines the row took, or 0 when more must come first. */
   #takeRow(lines: readonly string[], at: number, isLast: boolean, rows: TableRow[]): number {
     const first = lines[at] ?? "";
-    const line = this.#nextLine;
+    const line = this.nextLine;
     let original = first;
     let cells = splitRecord(original, this.#delimiter);
     let taken = 1;

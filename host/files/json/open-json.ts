@@ -187,7 +187,7 @@ async function surveyKeys(name: string, { isRereadable, sample, read }: Records)
   return keys;
 }
 
-function asLines(recordChunks: RecordChunks): Pick<Content, "chunks" | "locate"> {
+function asLines(recordChunks: RecordChunks): Pick<Content, "locate"> & { chunks: Chunks } {
   let recent: { firstLine: number; records: JsonRecord[] }[] = [];
   async function* chunks(): Chunks {
     let firstLine = 1;

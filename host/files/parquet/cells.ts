@@ -7,6 +7,11 @@ import { DAY_MS, NS_PER_MS, SECOND_MS } from "../../time.js";
 export interface CellType {
   kind: "number" | "time" | "text";
   text(value: unknown): string;
+  isUnsigned?: boolean | undefined;
+  /** Stored bytes are the text itself. */
+  isUtf8?: boolean;
+  /** What a stored integer counts, where it is a whole time or a number. */
+  integer?: { unitNs: number; hasZone: boolean } | { scale: number } | undefined;
 }
 
 const NS_PER_SECOND = BigInt(SECOND_MS) * NS_PER_MS;
@@ -52,12 +57,18 @@ function floatText(value: unknown): string {
 
 export function cellType({ type, converted_type: legacy, logical_type: logical, scale }: SchemaElement): CellType {
   const time = (text: CellType["text"]): CellType => ({ kind: "time", text });
-  const number = (text: CellType["text"]): CellType => ({ kind: "number", text });
+  const number = (text: CellType["text"], scale?: number): CellType => ({
+    kind: "number",
+    text,
+    integer: scale === undefined ? undefined : { scale },
+  });
+  const timestamp = (unitNs: bigint, hasZone: boolean): CellType => ({
+    ...time(timestampText(unitNs, hasZone ? "Z" : "")),
+    integer: { unitNs: Number(unitNs), hasZone },
+  });
   const legacyUnit = NS_PER_UNIT[legacy?.endsWith("MILLIS") ? "MILLIS" : "MICROS"];
-  if (logical?.type === "TIMESTAMP") {
-    return time(timestampText(NS_PER_UNIT[logical.unit], logical.isAdjustedToUTC ? "Z" : ""));
-  }
-  if (legacy?.startsWith("TIMESTAMP_")) return time(timestampText(legacyUnit, "Z"));
+  if (logical?.type === "TIMESTAMP") return timestamp(NS_PER_UNIT[logical.unit], logical.isAdjustedToUTC);
+  if (legacy?.startsWith("TIMESTAMP_")) return timestamp(legacyUnit, true);
   // The file does not say which zone; most writers mean UTC, which is the default for such times.
   if (type === "INT96") return time(timestampText(1n, ""));
   if (logical?.type === "TIME" || legacy?.startsWith("TIME_")) {
@@ -65,9 +76,12 @@ export function cellType({ type, converted_type: legacy, logical_type: logical, 
     const text = timestampText(logical?.type === "TIME" ? NS_PER_UNIT[logical.unit] : legacyUnit, isUtc ? "Z" : "");
     return time((value) => text(value).slice("1970-01-01T".length));
   }
-  if (logical?.type === "DATE" || legacy === "DATE") return time((days) => isoOf(Number(days) * DAY_MS).slice(0, 10));
-  if (logical?.type === "DECIMAL") return number((value) => decimalText(value, logical.scale));
-  if (legacy === "DECIMAL") return number((value) => decimalText(value, scale ?? 0));
+  if (logical?.type === "DATE" || legacy === "DATE") {
+    const integer = { unitNs: DAY_MS * Number(NS_PER_MS), hasZone: false };
+    return { ...time((days) => isoOf(Number(days) * DAY_MS).slice(0, 10)), integer };
+  }
+  if (logical?.type === "DECIMAL") return number((value) => decimalText(value, logical.scale), logical.scale);
+  if (legacy === "DECIMAL") return number((value) => decimalText(value, scale ?? 0), scale ?? 0);
   if (logical?.type === "FLOAT16") return number((value) => doubleText(parseFloat16(value as Uint8Array)));
   if (logical?.type === "UUID")
     return { kind: "text", text: (value) => Buffer.from(value as Uint8Array).toString("hex") };
@@ -76,7 +90,12 @@ export function cellType({ type, converted_type: legacy, logical_type: logical, 
   if (type === "INT32" || type === "INT64") {
     const isUnsigned = logical?.type === "INTEGER" ? !logical.isSigned : legacy?.startsWith("UINT");
     const bits = type === "INT32" ? 32 : 64;
-    return number(isUnsigned ? (value) => String(BigInt.asUintN(bits, BigInt(value as bigint | number))) : String);
+    const unsigned = (value: unknown) => String(BigInt.asUintN(bits, BigInt(value as bigint | number)));
+    return { ...number(isUnsigned ? unsigned : String, 0), isUnsigned };
   }
-  return { kind: "text", text: (value) => (value instanceof Uint8Array ? utf8.decode(value) : String(value)) };
+  return {
+    kind: "text",
+    isUtf8: true,
+    text: (value) => (value instanceof Uint8Array ? utf8.decode(value) : String(value)),
+  };
 }

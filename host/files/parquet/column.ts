@@ -1,13 +1,19 @@
 // One column of one row group, a page at a time: a row group may be far larger than memory.
+
 import { crc32 } from "node:zlib";
-import type { ColumnMetaData, Compressors, DecodedArray, SchemaTree } from "hyparquet";
+import type { ColumnMetaData, Compressors, SchemaTree } from "hyparquet";
 import { assembleLists } from "hyparquet/src/assemble.js";
-import { parquetHeader, readPage } from "hyparquet/src/column.js";
-import { convert, convertWithDictionary, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
+import { parquetHeader } from "hyparquet/src/column.js";
+import { convert, DEFAULT_PARSERS } from "hyparquet/src/convert.js";
 import { decompressPage, readDataPage, readDataPageV2 } from "hyparquet/src/datapage.js";
+import { readPlain } from "hyparquet/src/plain.js";
+import { getMaxDefinitionLevel } from "hyparquet/src/schema.js";
 import type { ColumnDecoder, PageHeader } from "hyparquet/src/types.js";
 import type { Seekable } from "../containers/seekable.js";
+import { constantValues, type Slice, type Values } from "../table/column-values.js";
 import type { CellType } from "./cells.js";
+import { areAllDefined, checkIndexes, plainValues, readRuns, withNulls } from "./flat-pages.js";
+import { storedValues, withKeptTexts } from "./values.js";
 
 export interface Column extends CellType {
   name: string;
@@ -22,7 +28,10 @@ const MAX_PAGE_VALUES = 1 << 25;
 const HEADER_BYTES = [1 << 12, 1 << 20];
 const PARSERS = { ...DEFAULT_PARSERS, timestampFromNanoseconds: (ns: bigint) => ns };
 
-const readerOf = (bytes: Buffer) => ({ view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 });
+const readerOf = (bytes: Uint8Array) => ({
+  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+  offset: 0,
+});
 
 export class ColumnCursor {
   readonly #seekable: Seekable;
@@ -31,9 +40,12 @@ export class ColumnCursor {
   readonly #isList: boolean;
   readonly #end: number;
   #position: number;
-  #dictionary: DecodedArray | undefined;
-  #values: DecodedArray = [];
-  #taken = 0;
+  #dictionary: Values | undefined;
+  /** The rows of the page that have not been taken. */
+  #page: Slice = { values: constantValues(""), first: 0 };
+  #leftRows = 0;
+  /** The last list so far, which may go on in the next page. */
+  #unfinished: unknown[] = [];
 
   constructor(seekable: Seekable, column: Column, chunk: ColumnMetaData, compressors: Compressors | undefined) {
     this.#seekable = seekable;
@@ -48,21 +60,17 @@ export class ColumnCursor {
     this.#decoder = { pathInSchema, type, element, schemaPath, codec, compressors, parsers: PARSERS, utf8: false };
   }
 
-  async take(count: number): Promise<string[]> {
-    const cells: string[] = [];
-    while (cells.length < count) {
-      // A page's last list may go on in the next page.
-      const ready = this.#values.length - (this.#isList && this.#position < this.#end ? 1 : 0);
-      if (this.#taken >= ready) await this.#readPage();
-      else while (this.#taken < ready && cells.length < count) cells.push(this.#cell(this.#values[this.#taken++]));
-    }
-    return cells;
+  /** How many rows can be taken at once. It is at least one. */
+  async readyRows(): Promise<number> {
+    while (this.#leftRows === 0) await this.#readPage();
+    return this.#leftRows;
   }
 
-  #cell(value: unknown): string {
-    if (typeof value === "string") return value;
-    if (value === null || value === undefined) return "";
-    return Array.isArray(value) ? value.map((each) => this.#cell(each)).join(" ") : this.#column.text(value);
+  take(rows: number): Slice {
+    const slice = this.#page;
+    this.#page = { ...slice, first: slice.first + rows };
+    this.#leftRows -= rows;
+    return slice;
   }
 
   async #readPage(): Promise<void> {
@@ -77,29 +85,91 @@ export class ColumnCursor {
     if (header.crc !== undefined && header.crc >>> 0 !== crc32(bytes))
       throw new Error("a page's checksum does not match");
     if (header.type === "INDEX_PAGE") return;
-    if (header.type !== "DICTIONARY_PAGE") {
-      [this.#values, this.#taken] = [this.#decodeRows(bytes, header), 0];
+    // A Buffer's `slice` does not copy, as the decoders expect.
+    const packed = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+    if (header.type === "DICTIONARY_PAGE") {
+      this.#dictionary = withKeptTexts(this.#plainValues(this.#unpacked(packed, sizeBytes), values ?? 0));
       return;
     }
-    const { data = [] } = readPage(readerOf(bytes), header, this.#decoder, undefined, undefined, 0);
-    this.#dictionary = Array.from(convert(data, this.#decoder) as unknown[], (value) => this.#cell(value));
+    const { encoding } = header.data_page_header ?? header.data_page_header_v2 ?? {};
+    if (encoding === undefined || values === undefined) throw new Error("a page has no header");
+    const isUsual = encoding === "PLAIN" || encoding.endsWith("_DICTIONARY");
+    const isFlat = isUsual && !this.#isList && this.#decoder.type !== "INT96";
+    this.#page = isFlat
+      ? this.#decodeFlat(packed, header, values, encoding)
+      : this.#decodeAny(packed, header, encoding);
+    this.#leftRows = isFlat ? values : this.#page.values.length;
   }
 
-  #decodeRows(buffer: Buffer, header: PageHeader): DecodedArray {
-    // A Buffer's `slice` does not copy, as the decoders expect.
-    const bytes = new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
+  #unpacked(bytes: Uint8Array, sizeBytes: number): Uint8Array {
+    return sizeBytes === 0
+      ? new Uint8Array(0)
+      : decompressPage(bytes, sizeBytes, this.#decoder.codec, this.#decoder.compressors);
+  }
+
+  #plainValues(bytes: Uint8Array, count: number): Values {
+    const decoder = this.#decoder;
+    if (decoder.type !== "INT96") return plainValues(bytes, count, decoder, this.#column);
+    return storedValues(convert(readPlain(readerOf(bytes), "INT96", count, undefined), decoder), this.#column);
+  }
+
+  /** A page's levels, which tell its nulls, and its values. */
+  #partsOf(packed: Uint8Array, header: PageHeader, hasLevels: boolean): [levels: Uint8Array, data: Uint8Array] {
+    const { data_page_header_v2: second, uncompressed_page_size: sizeBytes } = header;
+    if (second) {
+      const { repetition_levels_byte_length: start, definition_levels_byte_length: levelBytes } = second;
+      const data = packed.subarray(start + levelBytes);
+      const isPacked = second.is_compressed !== false;
+      return [
+        packed.subarray(start, start + levelBytes),
+        isPacked ? this.#unpacked(data, sizeBytes - start - levelBytes) : data,
+      ];
+    }
+    const bytes = this.#unpacked(packed, sizeBytes);
+    const end = hasLevels ? 4 + readerOf(bytes).view.getUint32(0, true) : 0;
+    return [bytes.subarray(4, end), bytes.subarray(end)];
+  }
+
+  #decodeFlat(packed: Uint8Array, header: PageHeader, rows: number, encoding: string): Slice {
+    const highest = getMaxDefinitionLevel(this.#column.schemaPath);
+    const [levelBytes, data] = this.#partsOf(packed, header, highest > 0);
+    const isFull = highest === 0 || areAllDefined(levelBytes, rows, highest);
+    const levels = isFull ? undefined : readRuns(levelBytes, 32 - Math.clz32(highest), rows);
+    const count = levels?.reduce((sum, level) => sum + Number(level === highest), 0) ?? rows;
+    const values = encoding === "PLAIN" || count === 0 ? this.#plainValues(data, count) : this.#knownDictionary();
+    const indexes = values === this.#dictionary ? readRuns(data.subarray(1), data[0] ?? 0, count) : undefined;
+    if (indexes) checkIndexes(indexes, values);
+    return { values, indexes: levels && count < rows ? withNulls(levels, highest, indexes) : indexes, first: 0 };
+  }
+
+  #knownDictionary(): Values {
+    if (this.#dictionary === undefined) throw new Error(`column "${this.#column.name}" lacks its dictionary`);
+    return this.#dictionary;
+  }
+
+  #decodeAny(packed: Uint8Array, header: PageHeader, encoding: string): Slice {
     const decoder = this.#decoder;
     const { data_page_header: first, data_page_header_v2: second, uncompressed_page_size: sizeBytes } = header;
-    const about = first ?? second;
-    if (!about) throw new Error("a page has no header");
     const { definitionLevels, repetitionLevels, dataPage } = first
-      ? readDataPage(decompressPage(bytes, sizeBytes, decoder.codec, decoder.compressors), first, decoder)
-      : readDataPageV2(bytes, header, decoder);
-    const values = convertWithDictionary(dataPage, this.#dictionary, about.encoding, decoder);
+      ? readDataPage(this.#unpacked(packed, sizeBytes), first, decoder)
+      : readDataPageV2(packed, header, decoder);
+    const isIndexed = encoding.endsWith("_DICTIONARY") && dataPage.length > 0;
+    if (isIndexed) checkIndexes(Int32Array.from(dataPage as number[]), this.#knownDictionary());
+    const stored = isIndexed
+      ? Array.from(dataPage as number[], this.#knownDictionary().text)
+      : convert(dataPage, decoder);
     // Without nulls, numbers can stay in their typed array, in a quarter of the room.
-    if (!this.#isList && values.length === about.num_values) return values;
-    const unfinished = Array.from(this.#values.slice(this.#taken) as unknown[]);
-    return assembleLists(unfinished, definitionLevels, repetitionLevels, values, decoder.schemaPath);
+    if (!this.#isList && stored.length === (first ?? second)?.num_values)
+      return { values: storedValues(stored, this.#column), first: 0 };
+    const rows = assembleLists(
+      this.#unfinished,
+      definitionLevels,
+      repetitionLevels,
+      stored,
+      decoder.schemaPath,
+    ) as unknown[];
+    this.#unfinished = this.#isList && this.#position < this.#end ? rows.splice(-1) : [];
+    return { values: storedValues(rows, this.#column), first: 0 };
   }
 
   async #readHeader(): Promise<PageHeader> {

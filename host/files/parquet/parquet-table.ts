@@ -1,12 +1,14 @@
 // A Parquet file as a table.
+
 import { type FileMetaData, parquetMetadataAsync, parquetSchema, type SchemaTree } from "hyparquet";
 import { type Seekable, unreadable } from "../containers/seekable.js";
 import type { InputFile } from "../input-file.js";
+import { MAX_BLOCK_ROWS } from "../table/blocks.js";
 import { type ColumnarTable, columnarTable } from "../table/columnar-table.js";
 import { cellType } from "./cells.js";
 import { type Column, ColumnCursor } from "./column.js";
+import { compressorsFor } from "./compressors.js";
 
-const CHUNK_ROWS = 1024;
 const MAX_FOOTER_BYTES = 64 << 20;
 
 /** A list is one column under its own name. A struct gives one column for each field, named `parent.field`. */
@@ -16,8 +18,8 @@ function columnsOf(schemaPath: SchemaTree[], tree: SchemaTree): Column[] {
   const isList = path.slice(1).some(({ element }) => element.repetition_type === "REPEATED");
   const isAlone = path.slice(1).every(({ children }) => children.length <= 1);
   const name = isList && isAlone ? (tree.path[0] ?? "") : tree.path.join(".");
-  const { kind, text } = cellType(tree.element);
-  return [{ name, schemaPath: path, element: tree.element, kind: isList ? "text" : kind, text }];
+  const type = cellType(tree.element);
+  return [{ name, schemaPath: path, element: tree.element, ...(isList ? { kind: "text", text: type.text } : type) }];
 }
 
 function readMetadata(seekable: Seekable): Promise<FileMetaData> {
@@ -39,8 +41,7 @@ export async function parquetTable(
   const root = parquetSchema(metadata);
   const columns = root.children.flatMap((child) => columnsOf([root], child));
   const codecs = metadata.row_groups.flatMap((group) => group.columns.map((chunk) => chunk.meta_data?.codec));
-  const isBuiltIn = codecs.every((codec) => codec === "SNAPPY" || codec === "UNCOMPRESSED");
-  const compressors = isBuiltIn ? undefined : (await import("hyparquet-compressors")).compressors;
+  const compressors = await compressorsFor(new Set(codecs));
 
   return columnarTable({ name, format: "Parquet", columns, symbol }, async function* (isKept) {
     let rows = 0;
@@ -50,14 +51,14 @@ export async function parquetTable(
         if (!chunk?.meta_data || chunk.file_path) throw new Error(`column "${column.name}" is not in this file`);
         return new ColumnCursor(file.seekable, column, chunk.meta_data, compressors);
       });
-      for (let left = Number(group.num_rows); left > 0; left -= CHUNK_ROWS) {
-        const length = Math.min(left, CHUNK_ROWS);
-        const cells: (string[] | undefined)[] = [];
-        for (const [position, cursor] of cursors.entries())
-          cells.push(isKept(position) ? await cursor.take(length) : undefined);
+      for (let left = Number(group.num_rows); left > 0; ) {
+        const kept = cursors.map((cursor, position) => (isKept(position) ? cursor : undefined));
+        const ready = await Promise.all(kept.map((cursor) => cursor?.readyRows() ?? left));
+        const length = Math.min(left, MAX_BLOCK_ROWS, ...ready);
+        left -= length;
         rows += length;
         file.readFraction = rows / Number(metadata.num_rows);
-        yield { length, cells };
+        yield { length, slices: kept.map((cursor) => cursor?.take(length)) };
       }
     }
   });

@@ -134,6 +134,12 @@ function restampOddRows({ local, at }: Context, oddRows: ReadonlyMap<number, num
   };
 }
 
+/** Whether a row that lacks no value stays as it is. */
+export function leavesWholeRows(name: string, mapping: Mapping, options: ReadOptions): boolean {
+  const isRestamped = mapping.barTime === "end" || options.oddRows?.has(name);
+  return !(mapping.carriesSides || mapping.priceScale !== undefined || options.cumulativeVolume || isRestamped);
+}
+
 export function adjustmentsOf(given: Omit<Context, "at">): Adjustment[] {
   const { name, mapping, options } = given;
   const roles = writtenRoles(mapping);

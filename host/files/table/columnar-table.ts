@@ -1,10 +1,18 @@
 // What Parquet and Arrow share: named, typed columns, of which only the used ones need to be read.
-import { unreadable } from "../containers/seekable.js";
-import type { Table, TableRow } from "./table.js";
 
+import { MAX_WATCHED_VALUES } from "../../../assembly/layout.js";
+import { unreadable } from "../containers/seekable.js";
+import { BlockWriter, MAX_BLOCK_ROWS } from "./blocks.js";
+import { dateReader } from "./cells.js";
+import { constantValues, type Slice, textAt } from "./column-values.js";
+import type { PieceRequest, Pieces, QuickTable } from "./pieces.js";
+import { writtenConstant, writtenRoles } from "./rewrite.js";
+import type { TableRow } from "./table.js";
+
+const CHUNK_ROWS = 512;
 const PANDAS_INDEX = /^__index_level_\d+__$/;
 
-export interface ColumnarTable extends Table {
+export interface ColumnarTable extends QuickTable {
   /** From now on the cells of other columns are empty, and cost nothing. */
   keepOnly(positions: readonly number[]): void;
 }
@@ -17,10 +25,67 @@ interface About {
   symbol: string | undefined;
 }
 
-/** Yields some rows at a time, by column. */
-type Read = (
-  isKept: (position: number) => boolean,
-) => AsyncGenerator<{ length: number; cells: (string[] | undefined)[] }>;
+/** At most MAX_BLOCK_ROWS, by column. */
+interface Stripe {
+  length: number;
+  slices: (Slice | undefined)[];
+}
+
+type Read = (isKept: (position: number) => boolean) => AsyncGenerator<Stripe>;
+
+function rowOf({ slices }: Stripe, row: number, line: number): TableRow {
+  const cells = slices.map((slice) => (slice ? textAt(slice, row) : ""));
+  return { line, cells, original: cells.join(",") };
+}
+
+function* chunksOf(stripe: Stripe, firstLine: number): Generator<TableRow[], void> {
+  for (let first = 0; first < stripe.length; first += CHUNK_ROWS) {
+    const length = Math.min(CHUNK_ROWS, stripe.length - first);
+    yield Array.from({ length }, (_, row) => rowOf(stripe, first + row, firstLine + first + row));
+  }
+}
+
+/** The function notes a stripe's values in the watched columns, and tells whether any is new. */
+function noveltyTest(watched: readonly number[]): (stripe: Stripe) => boolean {
+  const columns = watched.map((position) => ({ position, seen: new Set<string>() }));
+  return ({ length, slices }) => {
+    let isNew = false;
+    for (const { position, seen } of columns) {
+      const [slice, before] = [slices[position], seen.size];
+      for (let row = 0; slice && row < length && seen.size < MAX_WATCHED_VALUES; row++) seen.add(textAt(slice, row));
+      isNew ||= seen.size > before;
+    }
+    return isNew;
+  };
+}
+
+async function* piecesOf(
+  stripes: AsyncGenerator<[Stripe, number]>,
+  { heading: { mapping }, local, watched }: PieceRequest,
+): Pieces {
+  const [writer, hasNewValue] = [new BlockWriter(local.zone), noveltyTest(watched)];
+  const sources = writtenRoles(mapping).map((role) => {
+    const position = mapping.columns[role];
+    return { role, position, constant: position === undefined && constantSlice(writtenConstant(mapping, role)) };
+  });
+  // A constant is written as CSV, and a date would have to be joined with its time.
+  const takesBlocks =
+    !dateReader(mapping) && !sources.some(({ constant }) => constant && textAt(constant, 0).includes('"'));
+  for await (const [stripe, firstLine] of stripes) {
+    const columns = sources.map(({ role, position = -1, constant }) => ({
+      role,
+      slice: constant || (stripe.slices[position] as Slice),
+      isConstant: Boolean(constant),
+    }));
+    const content = !hasNewValue(stripe) && takesBlocks && writer.write(columns, stripe.length);
+    if (content) yield { content, rows: stripe.length, placeOf: (row) => rowOf(stripe, row, firstLine + row) };
+    else yield* chunksOf(stripe, firstLine);
+  }
+}
+
+function constantSlice(text: string): Slice {
+  return { values: constantValues(text), indexes: new Int32Array(MAX_BLOCK_ROWS), first: 0 };
+}
 
 function headerOf(columns: About["columns"]): string[] {
   const named = columns.filter(({ name }) => !PANDAS_INDEX.test(name));
@@ -33,6 +98,21 @@ export function columnarTable({ name, format, columns, symbol }: About, read: Re
   const added = symbol === undefined || header.some((column) => /^(symbol|sym|ticker)$/i.test(column)) ? [] : [symbol];
   if (added.length > 0) header.push("symbol");
   let kept: readonly number[] | undefined;
+
+  /** Each with the number of its first row. */
+  async function* stripes(): AsyncGenerator<[Stripe, number]> {
+    const constants = added.map(constantSlice);
+    let line = 1;
+    try {
+      for await (const { length, slices } of read((position) => kept?.includes(position) ?? true)) {
+        yield [{ length, slices: [...slices, ...constants] }, line];
+        line += length;
+      }
+    } catch (cause) {
+      throw unreadable(name, cause, format);
+    }
+  }
+
   return {
     name,
     format,
@@ -43,18 +123,8 @@ export function columnarTable({ name, format, columns, symbol }: About, read: Re
       kept = positions;
     },
     async *rows() {
-      let line = 0;
-      try {
-        for await (const { length, cells } of read((position) => kept?.includes(position) ?? true)) {
-          for (const constant of added) cells.push(new Array(length).fill(constant));
-          yield Array.from({ length }, (_, row): TableRow => {
-            const rowCells = cells.map((column) => column?.[row] ?? "");
-            return { line: ++line, cells: rowCells, original: rowCells.join(",") };
-          });
-        }
-      } catch (cause) {
-        throw unreadable(name, cause, format);
-      }
+      for await (const [stripe, firstLine] of stripes()) yield* chunksOf(stripe, firstLine);
     },
+    pieces: (request) => piecesOf(stripes(), request),
   };
 }

@@ -1,5 +1,6 @@
 // A second symbol or a second kind of event may first show after the rows that a reading was judged by. A first pass only
 // glances at some later rows, which costs a clean file nothing. If they raise a doubt, the next pass looks at all.
+import { MAX_WATCHED_VALUES } from "../../../assembly/layout.js";
 import { InputError } from "../../errors.js";
 import { type Chunks, watched } from "../chunks.js";
 import { DoubtError, type ReadOptions } from "../content.js";
@@ -10,12 +11,10 @@ import { remembered } from "./remembered.js";
 import { DataRows } from "./row-kinds.js";
 import type { Table, TableFacts, TableRow } from "./table.js";
 
-/** A column with more values than this is no longer watched. */
-const MAX_VALUES = 2000;
 const MAX_GLANCES = 20;
 const GLANCE_BYTES = 1 << 13;
 const GLANCE_EVERY_BYTES = 1 << 19;
-const GLANCE_ROWS = 128;
+export const GLANCE_ROWS = 128;
 const ROWS_PER_VALUE = 20;
 
 export type Glance = (rows: readonly TableRow[]) => void;
@@ -29,7 +28,7 @@ function valueCounter({ watched = [] }: Heading): (row: TableRow) => number {
     let least = Number.POSITIVE_INFINITY;
     for (const { position, counts } of columns) {
       const count = (counts.get(cells[position]) ?? 0) + 1;
-      if (counts.size === MAX_VALUES && count === 1) continue;
+      if (counts.size === MAX_WATCHED_VALUES && count === 1) continue;
       counts.set(cells[position], count);
       least = Math.min(least, count);
     }

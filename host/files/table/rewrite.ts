@@ -53,6 +53,12 @@ function quoted(text: string): string {
   return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""').replace(/[\n\r]+/g, " ")}"` : text;
 }
 
+/** For a role that has no column. */
+export function writtenConstant(mapping: Mapping, role: Role): string {
+  const constant = cellReader(mapping, role)([]);
+  return isTextRole(role) ? quoted(rewriteText(constant, role)) : rewriteNumber(constant, role, "point");
+}
+
 /** The function returns undefined for a row that it has counted as ignored. */
 export function rowWriter(
   table: Table,

@@ -115,6 +115,11 @@ export class DataRows {
     return data;
   }
 
+  /** False before the data starts, and while rows wait that may be a footer. */
+  get isBetweenRows(): boolean {
+    return this.#rowsBefore <= 0 && this.#held.length === 0;
+  }
+
   end(): void {
     this.#skip(this.#held.splice(0));
   }

@@ -24,7 +24,7 @@ export class Survey {
   readonly #time: CellReader;
   readonly #date: CellReader | undefined;
   readonly #findDate = dateFinder();
-  readonly #decimals = new DecimalVotes();
+  readonly decimals = new DecimalVotes();
   readonly #dates = new DateVotes();
   readonly #serials = { least: Number.POSITIVE_INFINITY, greatest: 0, longest: 0 };
   readonly #clocks = new ClockVotes();
@@ -53,13 +53,15 @@ export class Survey {
       const { cells, line } = row;
       if (!this.#kinds.isWhole(row) || this.#heading.mapping.filters?.some(({ isIgnored }) => isIgnored(cells)))
         continue;
-      for (const { read, isPrice } of numbers) this.#decimals.add(withoutSuffix(read(cells))[0], line, isPrice);
-      const time = this.#time(cells);
-      const date = this.#date?.(cells);
-      if (date !== undefined && isClockInDigits(time, date)) this.#clocks.add(time, line);
-      // Beside a date column, a short time is only a time of day.
-      this.#addDate(date === undefined || /^\S{8,} \d/.test(time) ? time : date, line);
+      for (const { read, isPrice } of numbers) this.decimals.add(withoutSuffix(read(cells))[0], line, isPrice);
+      this.addTime(this.#time(cells), this.#date?.(cells), line);
     }
+  }
+
+  addTime(time: string, date: string | undefined, line: number): void {
+    if (date !== undefined && isClockInDigits(time, date)) this.#clocks.add(time, line);
+    // Beside a date column, a short time is only a time of day.
+    this.#addDate(date === undefined || /^\S{8,} \d/.test(time) ? time : date, line);
   }
 
   #addDate(cell: string, line: number): void {
@@ -104,7 +106,7 @@ export class Survey {
   }
 
   #decimal() {
-    return this.#settled.decimal ?? this.#decimals.result(this.#table.delimiter === ";" || this.#dates.hasDots);
+    return this.#settled.decimal ?? this.decimals.result(this.#table.delimiter === ";" || this.#dates.hasDots);
   }
 
   #dateOrder() {

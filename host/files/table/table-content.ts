@@ -1,20 +1,21 @@
 // The tolerant reader: any table becomes the CSV that the core scans.
-import type { Chunks } from "../chunks.js";
+
 import { type Content, type Place, type ReadOptions, RowCounts } from "../content.js";
-import { adjustmentsOf } from "./adjustments.js";
+import { adjustmentsOf, leavesWholeRows } from "./adjustments.js";
 import { cellReader } from "./cells.js";
 import { findHeading } from "./find-heading.js";
 import { HEAD_ROWS } from "./header.js";
 import type { Heading } from "./heading.js";
-import { type Glance, glancer, judgedInFull } from "./later-rows.js";
+import { type Glance, glancer, judgedInFull, looksAtAll } from "./later-rows.js";
+import { mayBeRegular, type Pieces, type QuickTable, type ReadyRows } from "./pieces.js";
 import { conventionNotes, describe, skippedNote, zoneOf } from "./recognised.js";
 import { remembered } from "./remembered.js";
 import { rowWriter, writtenRoles } from "./rewrite.js";
 import { closing, firstRows, type RowChunks, withHead } from "./row-chunks.js";
 import { DataRows } from "./row-kinds.js";
-import { settled } from "./settle.js";
+import { type Knowledge, settled } from "./settle.js";
 import { Survey } from "./survey.js";
-import type { Table, TableRow } from "./table.js";
+import type { TableRow } from "./table.js";
 import { type Conventions, PLAIN_TIME } from "./times.js";
 
 export interface TableContent extends Content {
@@ -28,31 +29,69 @@ export interface Judged {
   head: readonly TableRow[];
 }
 
-export async function tableContent(table: Table, options: ReadOptions, known?: Judged): Promise<TableContent> {
+/** What is known of a table before its conventions are. */
+interface Reading {
+  table: QuickTable;
+  heading: Heading;
+  options: ReadOptions;
+  glance: Glance | undefined;
+}
+
+export async function tableContent(table: QuickTable, options: ReadOptions, known?: Judged): Promise<TableContent> {
   const rowChunks = table.rows();
   try {
     const head = await firstRows(rowChunks, table.isRereadable && !known ? HEAD_ROWS : 1);
     const heading = known?.heading ?? (await judgedInFull(head, table, options, findHeading(head, table, options)));
     const glance = table.isRereadable ? glancer(known?.head ?? head, table, options, heading) : undefined;
+    const reading = { table, heading, options, glance };
     const survey = new Survey(table, heading, options);
-    const all = withHead(head, rowChunks);
-    const needsSurvey = table.isRereadable && (survey.readsNumbers || !hasPlainTimes(head, heading));
-    if (!needsSurvey) return rewritten(table, heading, options, all, survey, glance);
-    const { decimal, dateOrder, where } = options;
-    const conventions = await remembered(
-      [table.name, heading, decimal, dateOrder, where, head.slice(0, HEAD_ROWS)],
-      async () => {
-        const data = new DataRows(table, heading);
-        for await (const chunk of all) survey.add(data.take(chunk));
-        return survey.settle();
-      },
-    );
+    const isQuick = isQuickToRead(reading);
+    // Text is rewritten in runs only under fixed conventions.
+    const mayVary = survey.readsNumbers || !hasPlainTimes(head, heading) || (isQuick && table.delimiter !== undefined);
+    if (!table.isRereadable || (!mayVary && !isQuick)) return rewritten(reading, { survey }, withHead(head, rowChunks));
     await rowChunks.return();
-    return rewritten(table, heading, options, table.rows(), conventions, glance);
+    if (!mayVary) return rewritten(reading, { survey });
+    const assumed = looksAtAll(options) ? undefined : assumedConventions(reading, head);
+    if (assumed) return rewritten(reading, { conventions: assumed, survey });
+    const { decimal, dateOrder, where } = options;
+    const identity = [table.name, heading, decimal, dateOrder, where, head.slice(0, HEAD_ROWS)];
+    return rewritten(reading, { conventions: await remembered(identity, () => surveyed(reading, survey)) });
   } catch (error) {
     await rowChunks.return();
     throw error;
   }
+}
+
+function isQuickToRead({ table, heading, options }: Reading): boolean {
+  const isRegular = mayBeRegular(heading) && leavesWholeRows(table.name, heading.mapping, options);
+  return isRegular && table.isRereadable && table.pieces !== undefined;
+}
+
+const localTimesOf = ({ heading, options }: Reading) => ({
+  zone: zoneOf(heading, options),
+  repeatedTime: options.repeatedTime,
+});
+
+function piecesOf(reading: Reading, data: DataRows, { conventions, survey }: Knowledge): Pieces {
+  const { table, heading, glance } = reading;
+  if (!isQuickToRead(reading) || !table.pieces) return table.rows();
+  const watched = (glance && heading.watched) ?? [];
+  const isBetweenRows = () => data.isBetweenRows;
+  return table.pieces({ heading, local: localTimesOf(reading), conventions, survey, watched, isBetweenRows });
+}
+
+/** Undefined where the first rows leave one open. */
+function assumedConventions({ table, heading, options }: Reading, head: readonly TableRow[]): Conventions | undefined {
+  const survey = new Survey(table, heading, options);
+  survey.add(new DataRows(table, heading).take(head));
+  return survey.isAmbiguous || !survey.readsClocks ? undefined : survey.settle();
+}
+
+async function surveyed(reading: Reading, survey: Survey): Promise<Conventions> {
+  const data = new DataRows(reading.table, reading.heading);
+  for await (const piece of piecesOf({ ...reading, glance: undefined }, data, { survey }))
+    if (Array.isArray(piece)) survey.add(data.take(piece));
+  return survey.settle();
 }
 
 function hasPlainTimes(head: readonly TableRow[], { mapping, rowsBefore }: Heading): boolean {
@@ -61,65 +100,67 @@ function hasPlainTimes(head: readonly TableRow[], { mapping, rowsBefore }: Headi
   return head.length > rowsBefore && head.slice(rowsBefore, rowsBefore + HEAD_ROWS).every(isPlain);
 }
 
-function rewritten(
-  table: Table,
-  heading: Heading,
-  options: ReadOptions,
-  rowChunks: RowChunks,
-  known: Conventions | Survey,
-  glance: Glance | undefined,
-): TableContent {
+/** `begun` are the table's rows, where it cannot or need not be read anew. */
+function rewritten(reading: Reading, knowledge: Knowledge, begun?: RowChunks): TableContent {
+  const { table, heading, options, glance } = reading;
   const { mapping } = heading;
   const content = describe(table, heading, options);
-  const local = { zone: zoneOf(heading, options), repeatedTime: options.repeatedTime };
+  const local = localTimesOf(reading);
   const note = (texts: string[]) => {
     const { notes } = content.recognised;
     notes.push(...texts.filter((text) => !notes.includes(text)));
   };
-  if (!(known instanceof Survey)) note(conventionNotes(known));
-  let recent: { firstLine: number; rows: readonly TableRow[] }[] = [];
+  if (knowledge.conventions) note(conventionNotes(knowledge.conventions));
+  let recent: (ReadyRows & { firstLine: number })[] = [];
   const counts = new RowCounts();
   content.recognised.rowCounts = [counts];
   const adjustments = adjustmentsOf({ name: table.name, mapping, options, local, counts });
+  const data = new DataRows(table, heading);
+  const pieces = begun ?? piecesOf(reading, data, knowledge);
 
-  async function* chunks(): Chunks {
-    const data = new DataRows(table, heading);
-    let header = `${writtenRoles(mapping).join(",")}\n`;
+  function written(all: TableRow[], conventions: Conventions): ReadyRows {
+    glance?.(all);
+    const write = rowWriter(table, heading, conventions, local, adjustments, counts);
+    const [rows, lines]: [TableRow[], string[]] = [[], []];
+    for (const row of all) {
+      const line = write(row);
+      if (line === undefined) continue;
+      rows.push(row);
+      lines.push(line);
+    }
+    return { content: Buffer.from(`${lines.join("\n")}\n`), rows: rows.length, placeOf: (row) => rows[row] as Place };
+  }
+
+  async function* chunks(): Content["chunks"] {
+    const header = Buffer.from(`${writtenRoles(mapping).join(",")}\n`);
     let firstLine = 2;
     try {
-      for await (const [all, conventions] of settled(rowChunks, data, known)) {
-        glance?.(all);
-        const write = rowWriter(table, heading, conventions, local, adjustments, counts);
-        const [rows, lines]: [TableRow[], string[]] = [[], []];
-        for (const row of all) {
-          const line = write(row);
-          if (line === undefined) continue;
-          rows.push(row);
-          lines.push(line);
-        }
-        if (rows.length === 0) continue;
+      for await (const [piece, conventions] of settled(pieces, data, knowledge)) {
+        if (Array.isArray(piece) && piece.length === 0) continue;
+        const ready = Array.isArray(piece) ? written(piece, conventions) : piece;
+        if (ready.rows === 0) continue;
         note(conventionNotes(conventions));
-        recent = [...recent.slice(-1), { firstLine, rows }];
-        firstLine += rows.length;
-        yield Buffer.from(`${header}${lines.join("\n")}\n`);
-        header = "";
+        if (firstLine === 2) yield header;
+        recent = [...recent.slice(-1), { ...ready, firstLine }];
+        firstLine += ready.rows;
+        yield ready.content;
       }
     } finally {
-      await rowChunks.return();
+      await pieces.return();
     }
     if (data.skipped > 0) note([skippedNote(data.skipped, data.firstSkippedLine)]);
-    if (header !== "") yield Buffer.from(header);
+    if (firstLine === 2) yield header;
   }
 
   function locate(line: number): Place | undefined {
-    const chunk = recent.findLast(({ firstLine }) => firstLine <= line);
-    const row = chunk?.rows[line - chunk.firstLine];
-    return row && { line: row.line, original: row.original };
+    const ready = recent.findLast(({ firstLine }) => firstLine <= line);
+    const place = ready && line - ready.firstLine < ready.rows ? ready.placeOf(line - ready.firstLine) : undefined;
+    return place && { line: place.line, original: place.original };
   }
 
   const readsAny = mapping.filters || mapping.derive || heading.unpivot;
   const usedColumns = readsAny
     ? undefined
     : [...Object.values(mapping.columns), ...(glance ? (heading.watched ?? []) : [])];
-  return { ...content, chunks: closing(chunks(), rowChunks), locate, usedColumns };
+  return { ...content, chunks: closing(chunks(), pieces), locate, usedColumns };
 }

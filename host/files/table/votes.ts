@@ -31,6 +31,19 @@ export class DecimalVotes {
     } else if (shown) this.#votes[shown]++;
   }
 
+  /** Whether an ambiguous number with this mark has been added. Later ones need only be counted. */
+  hasAmbiguous(mark: DecimalMark): boolean {
+    return this.#firstAmbiguous[mark] !== undefined;
+  }
+
+  /** In the order of `RewriteCell.Votes`. */
+  addCounts([point = 0, comma = 0, ambiguousPoint = 0, ambiguousComma = 0]: Iterable<number>): void {
+    this.#votes.point += point;
+    this.#votes.comma += comma;
+    this.#ambiguousPrices.point += ambiguousPoint;
+    this.#ambiguousPrices.comma += ambiguousComma;
+  }
+
   /** `dotsMayGroup`: the file looks as if it came from a country that writes 1200 as 1.200. */
   result(dotsMayGroup: boolean): DecimalMark | Ambiguity | undefined {
     const { point, comma } = this.#votes;

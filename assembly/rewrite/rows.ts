@@ -1,0 +1,269 @@
+// Rewrites the regular rows of a file that needs the host's tolerant reader, as that reader would. It stops before any
+// other row, which the host then takes. It has nothing to do with the engine's state.
+import { BAD_COUNT, CsvLayout, newCsvLayout, splitPlainRow, splitRow } from "../decode/csv-split";
+import { FIELD_BYTES, Field } from "../decode/fields";
+import { COMMA, NEWLINE, QUOTE } from "../decode/json-syntax";
+import { MAX_ID_BYTES, MAX_WATCHED_VALUES, RewriteCell, RewriteStop, RewrittenAs } from "../layout";
+import { allocateZeroed, copyShort, hashBytes } from "../state/bytes";
+import { Deque, dequeAt } from "../state/deque";
+import { POINT } from "../text/digits";
+import { putNumber, Shown, shownBy } from "./numbers";
+import { putTime, TAUGHT_TIME_BYTES, TaughtTime } from "./times";
+
+/** More than one row can become: each of its ten values at most is no longer than an id. */
+const LONGEST_ROW_BYTES: usize = 16 * MAX_ID_BYTES;
+const WATCHED_PLACES: usize = 4096;
+
+@unmanaged
+class Cell {
+  kind: RewrittenAs;
+  field: Field;
+  /** The hashes of a watched column's values, open-addressed, and how many they are. */
+  seen: usize;
+  seenCount: i32;
+}
+
+/** The host's RewriteCells come first, and the taught time last. */
+@unmanaged
+class Rewriter {
+  private hostCells: v128;
+  private moreHostCells: v128;
+  private lastHostCells: v128;
+  private cellStorage: v128;
+  layout: CsvLayout;
+  fields: usize;
+  date: Field | null;
+  hasDates: bool;
+  /** 0 while it is not known, and rows are only looked at. */
+  decimalMark: u8;
+  /** A bit for each Shown that the host need not see itself. */
+  countedShown: i32;
+
+  get cells(): Deque {
+    return dequeAt(this, offsetof<Rewriter>("cellStorage"));
+  }
+
+  get time(): TaughtTime {
+    return changetype<TaughtTime>(changetype<usize>(this) + offsetof<Rewriter>());
+  }
+
+  @inline tell(cell: i32, value: usize): void {
+    store<u32>(changetype<usize>(this) + ((<usize>cell) << 2), value);
+  }
+}
+
+export function newRewriter(delimiter: u32, columns: i32, hasDates: bool): Rewriter {
+  const rewriter = changetype<Rewriter>(allocateZeroed(offsetof<Rewriter>() + TAUGHT_TIME_BYTES + 16));
+  const layout = newCsvLayout();
+  layout.delimiter = delimiter;
+  layout.columns = columns;
+  rewriter.layout = layout;
+  rewriter.hasDates = hasDates;
+  rewriter.fields = allocateZeroed(<usize>columns * FIELD_BYTES);
+  for (let column = 0; column < columns; column++)
+    store<usize>(layout.fieldOf(column), rewriter.fields + <usize>column * FIELD_BYTES);
+  return rewriter;
+}
+
+/** A constant is a text that the rewriter now owns. */
+export function addRewrittenCell(
+  rewriter: Rewriter,
+  kind: RewrittenAs,
+  column: i32,
+  text: usize,
+  textBytes: usize,
+): void {
+  const isConstant = kind === RewrittenAs.Constant;
+  const field = isConstant
+    ? changetype<Field>(allocateZeroed(FIELD_BYTES))
+    : load<Field>(rewriter.layout.fieldOf(column));
+  if (isConstant) field.setText(text, text + textBytes);
+  if (kind === RewrittenAs.Date) {
+    rewriter.date = field;
+    return;
+  }
+  const cell = changetype<Cell>(rewriter.cells.push(offsetof<Cell>()));
+  cell.kind = kind;
+  cell.field = field;
+  cell.seen = kind === RewrittenAs.Watched ? allocateZeroed(WATCHED_PLACES * 8) : 0;
+  cell.seenCount = 0;
+}
+
+export function setDecimalMark(
+  rewriter: Rewriter,
+  mark: u8,
+  countsEitherWithPoint: bool,
+  countsEitherWithComma: bool,
+): void {
+  rewriter.decimalMark = mark;
+  rewriter.countedShown =
+    (1 << Shown.Nothing) |
+    ((<i32>(mark !== COMMA)) << Shown.Point) |
+    ((<i32>(mark !== POINT)) << Shown.Comma) |
+    ((<i32>countsEitherWithPoint) << Shown.EitherWithPoint) |
+    ((<i32>countsEitherWithComma) << Shown.EitherWithComma);
+}
+
+/** Returns where the host is to write the parts that times.ts lists. */
+export function teachTime(rewriter: Rewriter, hasClock: bool): usize {
+  rewriter.time.isTaught = true;
+  rewriter.time.hasClock = hasClock;
+  return rewriter.time.parts;
+}
+
+export function freeRewriter(rewriter: Rewriter): void {
+  for (let at = rewriter.cells.head; at < rewriter.cells.tail; at += offsetof<Cell>()) {
+    const cell = changetype<Cell>(at);
+    heap.free(cell.seen);
+    if (cell.kind !== RewrittenAs.Constant) continue;
+    heap.free(cell.field.start);
+    heap.free(changetype<usize>(cell.field));
+  }
+  rewriter.cells.release();
+  heap.free(rewriter.fields);
+  heap.free(changetype<usize>(rewriter.layout));
+  heap.free(changetype<usize>(rewriter));
+}
+
+/** Returns the position of the newline, or 0. The host splits otherwise where a cell holds a quote. */
+// @inline
+function split(line: usize, layout: CsvLayout): usize {
+  const newline = splitPlainRow(line, layout);
+  return newline !== 0 ? newline : splitQuotedRow(line, layout);
+}
+
+function splitQuotedRow(line: usize, layout: CsvLayout): usize {
+  const newline = splitRow(line, layout);
+  if (newline <= BAD_COUNT) return 0;
+  for (let column = 0; column < layout.columns; column++) {
+    const field = load<Field>(layout.fieldOf(column));
+    for (let at = field.start; at < field.end; at++) if (load<u8>(at) === QUOTE) return 0;
+  }
+  return newline;
+}
+
+/** Whether the text needs no unwrapping, and no quotes when it is written. The scanner itself drops a null or rounded id. */
+// @inline
+function isPlainText(start: usize, end: usize): bool {
+  if (start === end) return true;
+  // As signed bytes, those of wider characters are below a space too.
+  if (
+    end - start > <usize>MAX_ID_BYTES ||
+    load<i8>(start) <= 0x27 ||
+    load<u8>(start) === 0x3d ||
+    load<i8>(end - 1) <= 0x20
+  )
+    return false;
+  for (let at = start; at < end; at += 16) {
+    const bytes = v128.load(at);
+    const marks = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>COMMA)), i8x16.eq(bytes, i8x16.splat(<i8>QUOTE)));
+    const odd = i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, i8x16.splat(0x20))));
+    if (odd !== 0) return <usize>ctz(odd) >= end - at;
+  }
+  return true;
+}
+
+/** Notes the value, if there is room. */
+function isNewValue(cell: Cell): bool {
+  if (cell.seenCount === MAX_WATCHED_VALUES) return false;
+  const hash = hashBytes(cell.field.start, cell.field.sizeBytes, 0) | (1 << 63);
+  for (let index = <usize>hash; ; index++) {
+    const place = cell.seen + ((index & (WATCHED_PLACES - 1)) << 3);
+    if (load<u64>(place) === hash) return false;
+    if (load<u64>(place) !== 0) continue;
+    store<u64>(place, hash);
+    cell.seenCount++;
+    return true;
+  }
+}
+
+function noteNewTime(rewriter: Rewriter, time: Field): void {
+  const date = rewriter.date;
+  rewriter.tell(RewriteCell.TimeSpan, time.start);
+  rewriter.tell(RewriteCell.TimeSpan + 1, time.end);
+  rewriter.tell(RewriteCell.TimeSpan + 2, date === null ? 0 : date.start);
+  rewriter.tell(RewriteCell.TimeSpan + 3, date === null ? 0 : date.end);
+}
+
+/** The row's votes, in lanes of 16 bits. They count only if all of it is regular. */
+let rowVotes: u64 = 0;
+
+/** Returns the end of the row that it wrote, or else a RewriteStop. */
+// @inline
+function putRow(rewriter: Rewriter, start: usize): usize {
+  let to = start;
+  let newTime: Field | null = null;
+  rowVotes = 0;
+  for (let at = rewriter.cells.head, last = rewriter.cells.tail; at < last; at += offsetof<Cell>()) {
+    const kind = changetype<Cell>(at).kind;
+    const field = changetype<Cell>(at).field;
+    const from = field.start;
+    const end = field.end;
+    if (kind <= RewrittenAs.Text) {
+      if (kind !== RewrittenAs.Constant && !isPlainText(from, end)) return RewriteStop.Irregular;
+      to = copyShort(to, from, end - from);
+    } else if (kind <= RewrittenAs.Amount) {
+      const shown = shownBy(from, end);
+      if ((rewriter.countedShown & (1 << shown)) === 0) return RewriteStop.Irregular;
+      const isVote = shown <= Shown.Comma || (shown <= Shown.EitherWithComma && kind === RewrittenAs.Price);
+      rowVotes += (<u64>isVote) << ((<u64>shown) << 4);
+      to = shown === Shown.Nothing ? copyShort(to, from, end - from) : putNumber(to, from, end, rewriter.decimalMark);
+    } else if (kind === RewrittenAs.Time) {
+      const after = putTime(to, rewriter.time, field, rewriter.date, rewriter.hasDates);
+      if (after === 0) newTime = field;
+      else to = after;
+    } else {
+      if (isNewValue(changetype<Cell>(at))) return RewriteStop.NewValue;
+      continue;
+    }
+    store<u8>(to++, COMMA);
+  }
+  store<u8>(to - 1, NEWLINE);
+  if (newTime === null) return to;
+  noteNewTime(rewriter, newTime);
+  return RewriteStop.NewTime;
+}
+
+/**
+ * Rewrites whole lines from `start`, and returns where it stopped. The rest it tells in its RewriteCells, where the
+ * votes add up until the host takes them.
+ */
+export function rewriteRows(rewriter: Rewriter, start: usize, end: usize, output: usize, outputLimit: usize): usize {
+  const layout = rewriter.layout;
+  const firstField = load<Field>(layout.fieldOf(0));
+  const votes = changetype<usize>(rewriter) + RewriteCell.Votes * 4;
+  let stop = RewriteStop.End;
+  let line = start;
+  let to = output;
+  let rows = 0;
+  let lastLine = line;
+  let lastTo = to;
+  let lastVotes = i32x4.splat(0);
+  for (; line < end && to + LONGEST_ROW_BYTES < outputLimit; rows++) {
+    const newline = split(line, layout);
+    // It may be a comment.
+    const isRow = newline !== 0 && load<u8>(firstField.start) !== 0x23;
+    const after: usize = isRow ? putRow(rewriter, to) : RewriteStop.Irregular;
+    if (after <= <usize>RewriteStop.NewValue) {
+      stop = <RewriteStop>after;
+      break;
+    }
+    lastLine = line;
+    lastTo = to;
+    lastVotes = i32x4.extend_low_i16x8_u(i64x2.splat(rowVotes));
+    v128.store(votes, i32x4.add(v128.load(votes), lastVotes));
+    line = newline + 1;
+    to = after;
+  }
+  // The host judges a new value beside the row before it.
+  if (stop === RewriteStop.NewValue && rows > 0) {
+    v128.store(votes, i32x4.sub(v128.load(votes), lastVotes));
+    line = lastLine;
+    to = lastTo;
+    rows--;
+  }
+  rewriter.tell(RewriteCell.Stop, stop);
+  rewriter.tell(RewriteCell.Rows, rows);
+  rewriter.tell(RewriteCell.OutputEnd, to);
+  return line;
+}
