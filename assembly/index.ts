@@ -43,6 +43,7 @@ export { ingestColumns, registerSymbol } from "./ingest/columns";
 export { lastEventSubject, lastEventTimeNs, preloadRow, setTakesHistory } from "./ingest/history";
 export { applyInput, ingestFrames, mergeInputs, peekBarStartNs, previewInput, transcribeInput } from "./ingest/inputs";
 export { addRewrittenCell, freeRewriter, newRewriter, rewriteRows, setDecimalMark, teachTime } from "./rewrite/rows";
+export { unpackRuns } from "./rewrite/runs";
 export { finishShares, loadShare } from "./snapshot/shares";
 export { loadState, measureState, saveState } from "./snapshot/snapshot";
 export { setStateFormat } from "./snapshot/transfer";

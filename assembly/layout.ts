@@ -372,27 +372,44 @@ export const EVENT_VALUES = 7;
 /** A bit of a row's Kind: the host has found a fault in the caller's object. */
 export const ROW_HAS_FAULT = 0x80;
 
-// A block is some rows of a CSV input, as typed columns instead of text. It has a BlockColumn for each of the header's
-// columns, and then their cells, of 8 bytes each, and their texts. Places are offsets from its start.
+// A block is some rows of a CSV input, as typed columns instead of text. It has a BlockColumn for each BlockRole, and
+// then what those point to. Places are offsets from its start.
+export enum BlockRole {
+  Symbol = 0,
+  Time = 1,
+  Id = 2,
+  Venue = 3,
+  Conditions = 4,
+  /** EVENT_VALUES of them. */
+  Values = 5,
+  Count = 12,
+}
+
 export enum BlockColumn {
   Form = 0, // u32: a CellForm
+  /** Eight bytes for each row, or for each entry of the dictionary. */
   Cells = 4, // u32
   /** What a text's start and end count from. It may lie before the block. */
   Texts = 8, // i32
-  UnitNs = 16, // i64
-  Bytes = 24,
+  /** 0, or an i32 for each row: its entry of the dictionary, or -1 for a null. */
+  Indexes = 12, // u32
+  /** The size of a new dictionary, whose texts follow its cells. With 0, that of the block before still holds. */
+  DictionaryBytes = 16, // u32
+  UnitNs = 24, // i64
+  Bytes = 32,
 }
 
 export enum CellForm {
-  /** NaN for a missing one. */
-  Double = 0,
-  Long = 1,
+  Absent = 0,
+  Double = 1,
+  /** It is not negative. */
+  Long = 2,
   /** A long that counts UnitNs since 1970. */
-  Time = 2,
+  Time = 3,
   /** A long whose count of digits tells its unit. */
-  Epoch = 3,
-  /** Two u32: its start and its end. */
-  Text = 4,
+  Epoch = 4,
+  /** Two u32: its start and its end. It needs no unwrapping. */
+  Text = 5,
 }
 
 /** What the rewriter of regular CSV rows does with a cell. */

@@ -1,24 +1,56 @@
 // Rows of a CSV input that come as typed columns, as layout.ts describes. They mean what their text would.
-import { BlockColumn, CellForm } from "../layout";
+import { BlockColumn, BlockRole, CellForm, Kind } from "../layout";
+import { allocatePadded } from "../state/bytes";
 import { NS_PER_DAY, shiftDays } from "../text/calendar";
+import { printInteger } from "../text/integer-print";
 import { epochToNs, MAX_TIME_NS, MIN_TIME_NS, TIME_TOO_EARLY, TIME_TOO_LATE } from "../text/time-parse";
-import { buildEvent } from "./build";
-import { resolveAmbiguities } from "./csv-ambiguities";
+import { dropAmbiguousId } from "./csv-ambiguities";
 import { CsvLayout } from "./csv-split";
-import { Field, ValueType } from "./fields";
-import { Input } from "./input";
+import { Event, valueCount } from "./event";
+import { Input, SCRATCH_TEXT_BYTES } from "./input";
 
-/** The block lies at the start of the input's ring. */
+/** The block lies at the start of the input's ring. Its offsets become addresses here. */
 export function offerBlock(input: Input, rows: i32): void {
+  const block = input.buffer;
   input.blockRow = 0;
   input.blockRows = rows;
+  for (let role = 0; role < BlockRole.Count; role++) {
+    const column = block + role * BlockColumn.Bytes;
+    const cells = load<u32>(column, BlockColumn.Cells);
+    const indexes = load<u32>(column, BlockColumn.Indexes);
+    const dictionaryBytes = load<u32>(column, BlockColumn.DictionaryBytes);
+    const dictionary = input.dictionaries + role * 4;
+    if (dictionaryBytes !== 0) {
+      heap.free(load<usize>(dictionary));
+      store<usize>(dictionary, allocatePadded(dictionaryBytes));
+      memory.copy(load<usize>(dictionary), block + cells, dictionaryBytes);
+    }
+    const base = indexes === 0 ? block : load<usize>(dictionary) - cells;
+    store<usize>(column, base + cells, BlockColumn.Cells);
+    store<usize>(column, base + load<u32>(column, BlockColumn.Texts), BlockColumn.Texts);
+    if (indexes !== 0) store<usize>(column, block + indexes, BlockColumn.Indexes);
+  }
+}
+
+// @inline
+function formOf(column: usize): CellForm {
+  return load<CellForm>(column, BlockColumn.Form);
+}
+
+/** The address of the row's cell, or 0 where it has none. */
+// @inline
+function cellOf(column: usize, row: i32): usize {
+  if (formOf(column) === CellForm.Absent) return 0;
+  const indexes = load<usize>(column, BlockColumn.Indexes);
+  const index = indexes === 0 ? row : load<i32>(indexes + (row << 2));
+  return index < 0 ? 0 : load<usize>(column, BlockColumn.Cells) + (index << 3);
 }
 
 /** A time, or one of the time parser's failures. */
 // @inline
 function timeOf(column: usize, count: i64): i64 {
   const shiftNs = shiftDays * NS_PER_DAY;
-  if (load<u32>(column, BlockColumn.Form) === CellForm.Epoch) {
+  if (formOf(column) === CellForm.Epoch) {
     const timeNs = epochToNs(count);
     return timeNs < 0 ? timeNs : timeNs + shiftNs;
   }
@@ -30,34 +62,59 @@ function timeOf(column: usize, count: i64): i64 {
   return timeNs < MIN_TIME_NS ? TIME_TOO_EARLY : timeNs > MAX_TIME_NS ? TIME_TOO_LATE : timeNs;
 }
 
+/** `span` is the address of one of the event's texts, which its length follows. A number is printed at `scratch`. */
+// @inline
+function takeText(column: usize, row: i32, span: usize, scratch: usize): void {
+  const cell = cellOf(column, row);
+  if (cell === 0) return;
+  const isText = formOf(column) === CellForm.Text;
+  store<usize>(span, isText ? load<usize>(column, BlockColumn.Texts) + load<u32>(cell) : scratch);
+  store<usize>(
+    span,
+    isText ? load<usize>(cell, 4) - load<usize>(cell) : printInteger(scratch, load<u64>(cell)) - scratch,
+    4,
+  );
+}
+
 /** There must be a row left. */
 export function nextBlockRow(input: Input): bool {
-  const layout = changetype<CsvLayout>(input.csv);
   const block = input.buffer;
-  const row = block + ((<usize>input.blockRow) << 3);
-  input.blockRow++;
-  let column = block;
-  for (let index = 0, columns = layout.columns; index < columns; index++, column += BlockColumn.Bytes) {
-    const field = load<Field>(layout.fieldOf(index));
-    const form = load<u32>(column, BlockColumn.Form);
-    const cell = load<i64>(row + load<u32>(column, BlockColumn.Cells));
-    if (form === CellForm.Text) {
-      // An empty text may point anywhere, and the texts' first bytes are read before their lengths are.
-      const texts = block + (<u32>cell === <u32>(cell >>> 32) ? -(<u32>cell) : load<u32>(column, BlockColumn.Texts));
-      field.setText(texts + <u32>cell, texts + <u32>(cell >>> 32));
-      continue;
-    }
-    // A field whose span is empty counts as missing.
-    field.start = 0;
-    field.end = form === CellForm.Double ? <usize>!isNaN(reinterpret<f64>(cell)) : 1;
-    field.type =
-      form === CellForm.Double ? ValueType.ParsedNumber : form === CellForm.Long ? ValueType.Long : ValueType.Instant;
-    store<i64>(field.scanned, form <= <u32>CellForm.Long ? cell : timeOf(column, cell));
-  }
+  const event = input.event;
+  const spans = changetype<usize>(event);
+  const kind = changetype<CsvLayout>(input.csv).plan.kind;
+  const row = input.blockRow;
+  input.blockRow = row + 1;
   input.position++;
-  input.event.reset(block);
-  input.event.recordEnd = block;
-  buildEvent(input, layout.plan);
-  resolveAmbiguities(input.event, layout.plan);
+  event.reset(block);
+  event.recordEnd = block;
+  event.kind = kind;
+  if (formOf(block) === CellForm.Absent) {
+    event.symbol = input.defaultSymbol;
+    event.symbolBytes = input.defaultSymbolBytes;
+  }
+  takeText(block, row, spans + offsetof<Event>("symbol"), input.scratchStart);
+  const time = block + BlockRole.Time * BlockColumn.Bytes;
+  event.setTime(timeOf(time, load<i64>(cellOf(time, row))));
+  for (let index = 0, values = valueCount(kind); index < values; index++) {
+    const column = block + (BlockRole.Values + index) * BlockColumn.Bytes;
+    const cell = cellOf(column, row);
+    event.setValue(index, cell === 0 ? NaN : formOf(column) === CellForm.Long ? <f64>load<i64>(cell) : load<f64>(cell));
+  }
+  if (kind !== Kind.Trade) return true;
+  const id = block + BlockRole.Id * BlockColumn.Bytes;
+  if (formOf(id) === CellForm.Long) {
+    const cell = cellOf(id, row);
+    if (cell !== 0) event.setIdNumber(load<u64>(cell));
+  } else {
+    takeText(id, row, spans + offsetof<Event>("id"), 0);
+    dropAmbiguousId(event);
+  }
+  takeText(
+    block + BlockRole.Venue * BlockColumn.Bytes,
+    row,
+    spans + offsetof<Event>("venue"),
+    input.scratchStart + SCRATCH_TEXT_BYTES,
+  );
+  takeText(block + BlockRole.Conditions * BlockColumn.Bytes, row, spans + offsetof<Event>("conditions"), 0);
   return true;
 }

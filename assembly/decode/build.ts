@@ -106,7 +106,7 @@ function takeTime(input: Input, plan: Plan): void {
     const isTimeOfDay = date !== null && (load<u8>(time.start, 1) === COLON || load<u8>(time.start, 2) === COLON);
     timeNs = isTimeOfDay ? joinDateAndTime(input, changetype<Field>(date), time) : parseTime(time.start, time.end);
   } else if (time.type === ValueType.Instant) {
-    event.setTime(load<i64>(time.scanned));
+    event.timeNs = load<i64>(time.scanned);
     return;
   }
   if (timeNs >= 0 && timeHadNoZone) takeLocalTime(input, timeNs);

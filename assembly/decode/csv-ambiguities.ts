@@ -45,7 +45,7 @@ function isNullMarker(text: usize, textBytes: i32): bool {
   return false;
 }
 
-/** A rounded time is rejected. A rounded or null id is dropped, or different trades would be taken for duplicates. */
+/** A rounded time is rejected, and texts lose their wrapping. */
 // @inline
 export function resolveAmbiguities(event: Event, plan: Plan): void {
   const time = plan.time;
@@ -53,6 +53,12 @@ export function resolveAmbiguities(event: Event, plan: Plan): void {
   if (plan.symbol !== null) unwrapText(changetype<usize>(event) + offsetof<Event>("symbol"));
   unwrapText(changetype<usize>(event) + offsetof<Event>("venue"));
   unwrapText(changetype<usize>(event) + offsetof<Event>("id"));
+  dropAmbiguousId(event);
+}
+
+/** A rounded or null id would have different trades taken for duplicates. */
+// @inline
+export function dropAmbiguousId(event: Event): void {
   const idBytes = event.idBytes;
   if (idBytes === 0) return;
   const mayBeMarker = idBytes <= 4 && <u32>load<u8>(event.id + idBytes - 1) - 0x30 > 9;

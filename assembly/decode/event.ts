@@ -24,6 +24,8 @@ export class Event {
   timeNs: i64;
   /** Line, or offset in a log. */
   position: f64;
+  /** The id, where it came as a number: `id` is then 0, and `idBytes` is not. */
+  idNumber: u64;
   kind: Kind;
   fault: Fault;
   subject: Subject;
@@ -58,6 +60,12 @@ export class Event {
   @inline setValue(index: i32, value: f64): void {
     // Adding 0 turns -0 into 0.
     store<f64>(this.values + ((<usize>index) << 3), value + 0.0);
+  }
+
+  @inline setIdNumber(value: u64): void {
+    this.idNumber = value;
+    this.id = 0;
+    this.idBytes = 1;
   }
 
   @inline reset(record: usize): void {

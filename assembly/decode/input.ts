@@ -1,4 +1,4 @@
-import { InputFormat, Kind, MAX_ID_BYTES, MAX_SYMBOL_BYTES, MAX_VENUE_BYTES } from "../layout";
+import { BlockRole, InputFormat, Kind, MAX_ID_BYTES, MAX_SYMBOL_BYTES, MAX_VENUE_BYTES } from "../layout";
 import { allocatePadded, allocateZeroed } from "../state/bytes";
 import { EVENT_BYTES, Event } from "./event";
 
@@ -43,8 +43,13 @@ export class Input {
     return changetype<Event>(changetype<usize>(this) + offsetof<Input>());
   }
 
-  get scratchStart(): usize {
+  /** For each BlockRole, the address of its dictionary, or 0. */
+  get dictionaries(): usize {
     return changetype<usize>(this.event) + EVENT_BYTES;
+  }
+
+  get scratchStart(): usize {
+    return this.dictionaries + BlockRole.Count * 4;
   }
 }
 
@@ -53,7 +58,9 @@ export const SCRATCH_TEXT_BYTES = MAX_ID_BYTES + MAX_SYMBOL_BYTES + MAX_VENUE_BY
 const SCRATCH_BYTES = 16 * (SCRATCH_TEXT_BYTES + 8);
 
 export function newInput(id: i32, format: InputFormat, topicKind: Kind): Input {
-  const input = changetype<Input>(allocateZeroed(offsetof<Input>() + EVENT_BYTES + SCRATCH_BYTES));
+  const input = changetype<Input>(
+    allocateZeroed(offsetof<Input>() + EVENT_BYTES + BlockRole.Count * 4 + SCRATCH_BYTES),
+  );
   input.id = id;
   input.earliestNs = i64.MAX_VALUE;
   input.format = format;
@@ -73,6 +80,7 @@ export function growInput(input: Input, capacityBytes: usize, keptBytes: usize):
 export function freeInput(input: Input): void {
   heap.free(input.buffer);
   heap.free(input.csv);
+  for (let role = 0; role < BlockRole.Count; role++) heap.free(load<usize>(input.dictionaries + role * 4));
   heap.free(input.defaultSymbol);
   heap.free(changetype<usize>(input));
 }

@@ -1,6 +1,8 @@
 // Events as binary rows: how objects come in from the host, and how files are held while they are sorted.
+
 import { takeRows } from "../host";
 import { EVENT_VALUES, Fault, Kind, ROW_HAS_FAULT, Row, Subject } from "../layout";
+import { printInteger } from "../text/integer-print";
 import { epochToNs, parseTime, timeHadNoZone } from "../text/time-parse";
 import { Event } from "./event";
 import { Input } from "./input";
@@ -54,7 +56,6 @@ export function writeRow(event: Event, mergeTimeNs: i64): void {
   memory.fill(row, 0, Row.HeaderBytes);
   store<u8>(row, event.kind, Row.Kind);
   store<u8>(row, event.symbolBytes, Row.SymbolBytes);
-  store<u8>(row, event.idBytes, Row.IdBytes);
   store<u8>(row, event.venueBytes, Row.VenueBytes);
   store<u8>(row, event.sourceBytes, Row.SourceBytes);
   store<u16>(row, event.conditionsBytes, Row.ConditionsBytes);
@@ -63,7 +64,10 @@ export function writeRow(event: Event, mergeTimeNs: i64): void {
   store<f64>(row, event.position, Row.Line);
   memory.copy(row + Row.Values, event.values, EVENT_VALUES * 8);
   let at = putText(row + Row.HeaderBytes, event.symbol, event.symbolBytes);
-  at = putText(putText(at, event.id, event.idBytes), event.venue, event.venueBytes);
+  const idEnd =
+    event.id === 0 && event.idBytes !== 0 ? printInteger(at, event.idNumber) : putText(at, event.id, event.idBytes);
+  store<u8>(row, idEnd - at, Row.IdBytes);
+  at = putText(idEnd, event.venue, event.venueBytes);
   at = putText(putText(at, event.source, event.sourceBytes), event.conditions, event.conditionsBytes);
   rowsEnd = (at + 7) & ~7;
   store<u32>(row, rowsEnd - row, Row.SizeBytes);

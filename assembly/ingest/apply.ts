@@ -99,7 +99,7 @@ export function listEvent(event: Event): bool {
   else if (isVolumeOnly(event)) return false;
   else if (event.idBytes !== 0 && config.dedup) {
     if (!hasRoomForIds(instrument)) return false;
-    second = tradeKeyOf(event.id, event.idBytes, event.venue, event.venueBytes);
+    second = tradeKeyOf(event);
   }
   list(<u32>(event.kind === Kind.Quote), instrument, event.timeNs, event.pair(0), second);
   return true;
@@ -121,7 +121,7 @@ export function applyEvent(event: Event): void {
     fault = applyQuote(instrument, event.timeNs, event.pair(0), event.pair(2));
   } else if (event.kind === Kind.Trade) {
     const hasId = event.idBytes !== 0 && config.dedup;
-    if (hasId) setTradeKey(tradeKeyOf(event.id, event.idBytes, event.venue, event.venueBytes));
+    if (hasId) setTradeKey(tradeKeyOf(event));
     fault = applyTrade(instrument, event.timeNs, event.value(0), event.value(1), hasId, isVolumeOnly(event));
   } else {
     fault = applyInputBar(instrument, event);

@@ -1,4 +1,5 @@
 // The key that identifies a trade among those of its symbol, for finding duplicates.
+import { Event } from "../decode/event";
 import { hashBytes } from "../state/bytes";
 import { digitsToInteger, lanesFrom } from "../text/digits";
 
@@ -26,11 +27,16 @@ export function setTradeKey(key: v128): void {
 }
 
 /** The `id` and `venue` of a SeenId. 7 and "7" are one id; "007" is another. */
-export function tradeKeyOf(id: usize, idBytes: usize, venue: usize, venueBytes: usize): v128 {
+export function tradeKeyOf(event: Event): v128 {
+  const id = event.id;
+  const idBytes = event.idBytes;
+  const venue = event.venue;
+  const venueBytes = event.venueBytes;
   const venueKey =
     venueBytes <= 7
       ? (load<u64>(venue) & (((<u64>1) << ((<u64>venueBytes) << 3)) - 1)) | ((<u64>venueBytes) << 56)
       : hashBytes(venue, venueBytes, 1) | IS_HASH;
+  if (id === 0) return i64x2(event.idNumber, venueKey);
   let isInteger = idBytes <= MAX_U64_DIGITS && (idBytes === 1 || load<u8>(id) !== 0x30);
   let value: u64 = 0;
   let index: usize = 0;

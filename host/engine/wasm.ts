@@ -73,6 +73,7 @@ export interface CoreExports {
   setDecimalMark(rewriter: number, mark: number, countsEitherWithPoint: boolean, countsEitherWithComma: boolean): void;
   teachTime(rewriter: number, hasClock: boolean): number;
   rewriteRows(rewriter: number, start: number, end: number, output: number, outputLimit: number): number;
+  unpackRuns(start: number, end: number, widthBits: number, output: number, count: number): number;
   freeRewriter(rewriter: number): void;
   readCsvHeader(input: number): number;
   mergeInputs(inputs: number, inputCount: number): number;

@@ -1,7 +1,5 @@
 // Bytes that can be read in any order, as zip and Parquet need: a regular file, or a temporary copy of a stream.
-import { closeSync, read } from "node:fs";
-import { open } from "node:fs/promises";
-import { promisify } from "node:util";
+import { closeSync, openSync, readSync } from "node:fs";
 import { InputError, TidemarkError } from "../../errors.js";
 import type { Chunks } from "../chunks.js";
 import { systemCause, writeAll } from "../descriptor.js";
@@ -14,14 +12,14 @@ export interface Seekable {
 }
 
 const RANGE_CHUNK_BYTES = 1 << 18;
-const readAt = promisify(read);
 const copies = new FinalizationRegistry<number>(closeSync);
 
-async function readExactly(fd: number, sizeBytes: number, position: number, lengthBytes: number): Promise<Buffer> {
+/** A table's pages are many and small, and a pool thread would take longer to answer than to read one. */
+function readExactly(fd: number, sizeBytes: number, position: number, lengthBytes: number): Buffer {
   if (!(position >= 0 && lengthBytes >= 0 && position + lengthBytes <= sizeBytes)) throw new Error("it is cut short");
   const buffer = Buffer.allocUnsafeSlow(lengthBytes);
   for (let filled = 0; filled < lengthBytes; ) {
-    const { bytesRead } = await readAt(fd, buffer, filled, lengthBytes - filled, position + filled);
+    const bytesRead = readSync(fd, buffer, filled, lengthBytes - filled, position + filled);
     if (bytesRead === 0) throw new Error("it is cut short");
     filled += bytesRead;
   }
@@ -33,11 +31,11 @@ export function seekableFile(path: string, sizeBytes: number): Seekable {
   return {
     sizeBytes,
     async read(position, lengthBytes) {
-      const file = await open(path);
+      const fd = openSync(path, "r");
       try {
-        return await readExactly(file.fd, sizeBytes, position, lengthBytes);
+        return readExactly(fd, sizeBytes, position, lengthBytes);
       } finally {
-        await file.close();
+        closeSync(fd);
       }
     },
   };
@@ -59,7 +57,7 @@ export async function spooled(
     closeSync(fd);
     throw error;
   }
-  const readCopy: Seekable["read"] = (position, lengthBytes) => readExactly(fd, sizeBytes, position, lengthBytes);
+  const readCopy: Seekable["read"] = async (position, lengthBytes) => readExactly(fd, sizeBytes, position, lengthBytes);
   copies.register(readCopy, fd);
   return { sizeBytes, read: readCopy, fd };
 }
@@ -78,6 +76,8 @@ export async function spool(chunks: Chunks): Promise<Seekable & { fd: number }> 
 export async function* seekableChunks(seekable: Seekable, start = 0, end = seekable.sizeBytes): Chunks {
   for (let at = start; at < end; at += RANGE_CHUNK_BYTES) {
     yield await seekable.read(at, Math.min(RANGE_CHUNK_BYTES, end - at));
+    // The read does not wait, and finished writes and signals need their turn.
+    await new Promise(setImmediate);
   }
 }
 

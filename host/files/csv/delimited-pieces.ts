@@ -4,7 +4,7 @@ import { MAX_CSV_COLUMNS, RewriteStop } from "../../../assembly/layout.js";
 import type { Chunks } from "../chunks.js";
 import { GLANCE_ROWS } from "../table/later-rows.js";
 import type { PieceRequest, Pieces, ReadyRows } from "../table/pieces.js";
-import { RowRewriter, type Run } from "./row-rewriter.js";
+import { RowRewriter, RUN_BYTES, type Run } from "./row-rewriter.js";
 import { type Dialect, RowSplitter, splitChunks } from "./split.js";
 
 const NEWLINE = 0x0a;
@@ -19,8 +19,11 @@ function afterLines(bytes: Buffer, start: number, lines: number): number {
   return at;
 }
 
-function readyRows({ rows, output }: Run, taken: Buffer, firstLine: number): ReadyRows {
-  const text = Buffer.from(taken);
+/** A rejected row is named by its text, which must be kept for as long as `Content.locate` says. */
+const KEPT_RUNS = 3;
+
+function readyRows({ rows, output }: Run, taken: Buffer, room: Buffer, firstLine: number): ReadyRows {
+  const text = room.subarray(0, taken.copy(room));
   let lines: string[] | undefined;
   return {
     content: output,
@@ -41,17 +44,18 @@ export async function* delimitedPieces(chunks: Chunks, dialect: Dialect, request
   if (!fits || dialect.hasQuotedLines || dialect.delimiter > "\x7f") return yield* splitChunks(chunks, dialect);
   const [splitter, decoder] = [new RowSplitter(dialect), new StringDecoder()];
   const rewriter = new RowRewriter(request, dialect.delimiter, width);
-  let [isAtLineStart, splitLines] = [true, 1];
+  const rooms = Array.from({ length: KEPT_RUNS }, () => Buffer.allocUnsafeSlow(RUN_BYTES));
+  let [isAtLineStart, splitLines, runs] = [true, 1, 0];
   try {
     for await (const chunk of chunks) {
       for (let at = 0; at < chunk.length; ) {
         let lines = splitLines;
         if (isAtLineStart && splitter.isBetweenRows && request.isBetweenRows()) {
           const run = rewriter.run(chunk.subarray(at), splitter.nextLine);
-          const ready = readyRows(run, chunk.subarray(at, at + run.takenBytes), splitter.nextLine);
-          splitter.nextLine += ready.rows;
+          const [firstLine, taken] = [splitter.nextLine, chunk.subarray(at, at + run.takenBytes)];
+          splitter.nextLine += run.rows;
           at += run.takenBytes;
-          if (ready.rows > 0) yield ready;
+          if (run.rows > 0) yield readyRows(run, taken, rooms[runs++ % KEPT_RUNS] as Buffer, firstLine);
           const isWholeRun = run.stop === RewriteStop.End;
           if (isWholeRun && run.rows > 0) continue;
           splitLines = isWholeRun || run.rows >= MIN_USEFUL_ROWS ? 1 : Math.min(2 * splitLines, MAX_SPLIT_LINES);

@@ -1,28 +1,17 @@
 // Drives assembly/rewrite/, which turns runs of regular rows into the CSV that the core scans.
 import { MAX_REWRITTEN_TIME_BYTES, RewriteCell, RewriteStop, RewrittenAs } from "../../../assembly/layout.js";
-import { Wasm } from "../../engine/wasm.js";
 import { cellReader, dateReader, isPriceRole, isTextRole } from "../table/cells.js";
 import type { Role } from "../table/mapping.js";
 import type { PieceRequest } from "../table/pieces.js";
 import { writtenConstant, writtenRoles } from "../table/rewrite.js";
 import { looksLikeTime, PLAIN_TIME, TimeReader } from "../table/times.js";
+import { scratchSpace, workspace } from "../workspace.js";
 
 /** The most that one run takes. Its output must fit in one push to the core. */
-const RUN_BYTES = 1 << 16;
+export const RUN_BYTES = 1 << 16;
 const OUTPUT_BYTES = 1 << 17;
 const NEWLINE = 0x0a;
 const AROUND_CLOCK = /^([^:]*:)\d\d(?::\d\d(?:[.,]\d+)?)?((?![\d.,:]).*)$/;
-
-let shared: { wasm: Wasm; input: number; output: number } | undefined;
-
-/** One instance serves all files. It only rewrites, and so calls no import. */
-function workshop() {
-  if (shared) return shared;
-  const wasm = new Wasm();
-  const [input = 0, output = 0] = [RUN_BYTES, OUTPUT_BYTES].map((sizeBytes) => wasm.exports.allocate(sizeBytes));
-  shared = { wasm, input, output };
-  return shared;
-}
 
 function kindOf(role: Role): RewrittenAs {
   if (role === "time") return RewrittenAs.Time;
@@ -30,9 +19,9 @@ function kindOf(role: Role): RewrittenAs {
 }
 
 export interface Run {
-  /** What was taken, and what it became. */
   takenBytes: number;
   rows: number;
+  /** Valid until the next run. */
   output: Buffer;
   stop: RewriteStop;
 }
@@ -41,10 +30,11 @@ export class RowRewriter {
   readonly #request: PieceRequest;
   readonly #times: TimeReader | undefined;
   readonly #handle: number;
+  readonly #output = Buffer.allocUnsafeSlow(OUTPUT_BYTES);
 
   constructor(request: PieceRequest, delimiter: string, width: number) {
     const { mapping } = request.heading;
-    const { wasm } = workshop();
+    const wasm = workspace();
     this.#request = request;
     this.#times = request.conventions && new TimeReader(request.conventions, request.local);
     this.#handle = wasm.exports.newRewriter(delimiter.charCodeAt(0), width, dateReader(mapping) !== undefined);
@@ -66,7 +56,9 @@ export class RowRewriter {
 
   /** Takes regular rows from the start of the bytes, which is that of line `firstLine`. */
   run(bytes: Buffer, firstLine: number): Run {
-    const { wasm, input, output } = workshop();
+    const wasm = workspace();
+    const input = scratchSpace(RUN_BYTES + OUTPUT_BYTES);
+    const output = input + RUN_BYTES;
     const { conventions, survey } = this.#request;
     const wholeBytes = bytes.lastIndexOf(NEWLINE, RUN_BYTES - 1) + 1;
     wasm.bytes.set(bytes.subarray(0, wholeBytes), input);
@@ -85,17 +77,18 @@ export class RowRewriter {
     }
     survey?.decimals.addCounts(cells.subarray(RewriteCell.Votes));
     cells.fill(0, RewriteCell.Votes);
+    this.#output.set(wasm.span(output, outputEnd - output));
     const stop = cells[RewriteCell.Stop] as RewriteStop;
-    return { takenBytes: at - input, rows, output: Buffer.from(wasm.span(output, outputEnd - output)), stop };
+    return { takenBytes: at - input, rows, output: this.#output.subarray(0, outputEnd - output), stop };
   }
 
   close(): void {
-    workshop().wasm.exports.freeRewriter(this.#handle);
+    workspace().exports.freeRewriter(this.#handle);
   }
 
   /** Returns false unless the time that the rewriter stopped at is regular. */
   #teach(cells: Uint32Array, line: number): boolean {
-    const { wasm } = workshop();
+    const wasm = workspace();
     const { mapping } = this.#request.heading;
     const [start = 0, end = 0, dateStart = 0, dateEnd = 0] = cells.subarray(RewriteCell.TimeSpan);
     const [time, writtenDate] = [wasm.text(start, end - start), wasm.text(dateStart, dateEnd - dateStart)];

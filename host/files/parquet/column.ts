@@ -12,7 +12,7 @@ import type { ColumnDecoder, PageHeader } from "hyparquet/src/types.js";
 import type { Seekable } from "../containers/seekable.js";
 import { constantValues, type Slice, type Values } from "../table/column-values.js";
 import type { CellType } from "./cells.js";
-import { areAllDefined, checkIndexes, plainValues, readRuns, withNulls } from "./flat-pages.js";
+import { areAllDefined, plainValues, readRuns, withNulls } from "./flat-pages.js";
 import { storedValues, withKeptTexts } from "./values.js";
 
 export interface Column extends CellType {
@@ -134,17 +134,24 @@ export class ColumnCursor {
     const highest = getMaxDefinitionLevel(this.#column.schemaPath);
     const [levelBytes, data] = this.#partsOf(packed, header, highest > 0);
     const isFull = highest === 0 || areAllDefined(levelBytes, rows, highest);
-    const levels = isFull ? undefined : readRuns(levelBytes, 32 - Math.clz32(highest), rows);
+    const levels = isFull ? undefined : readRuns(levelBytes, 32 - Math.clz32(highest), rows, highest + 1);
     const count = levels?.reduce((sum, level) => sum + Number(level === highest), 0) ?? rows;
     const values = encoding === "PLAIN" || count === 0 ? this.#plainValues(data, count) : this.#knownDictionary();
-    const indexes = values === this.#dictionary ? readRuns(data.subarray(1), data[0] ?? 0, count) : undefined;
-    if (indexes) checkIndexes(indexes, values);
-    return { values, indexes: levels && count < rows ? withNulls(levels, highest, indexes) : indexes, first: 0 };
+    const indexes =
+      values === this.#dictionary ? readRuns(data.subarray(1), data[0] ?? 0, count, values.length) : undefined;
+    if (levels === undefined || count === rows) return { values, indexes, first: 0 };
+    return { values, indexes: withNulls(levels, highest, indexes), hasNulls: true, first: 0 };
   }
 
   #knownDictionary(): Values {
     if (this.#dictionary === undefined) throw new Error(`column "${this.#column.name}" lacks its dictionary`);
     return this.#dictionary;
+  }
+
+  #entry(index: number): string {
+    const dictionary = this.#knownDictionary();
+    if (!(index >= 0 && index < dictionary.length)) throw new Error("a page has an index that is out of range");
+    return dictionary.text(index);
   }
 
   #decodeAny(packed: Uint8Array, header: PageHeader, encoding: string): Slice {
@@ -154,9 +161,8 @@ export class ColumnCursor {
       ? readDataPage(this.#unpacked(packed, sizeBytes), first, decoder)
       : readDataPageV2(packed, header, decoder);
     const isIndexed = encoding.endsWith("_DICTIONARY") && dataPage.length > 0;
-    if (isIndexed) checkIndexes(Int32Array.from(dataPage as number[]), this.#knownDictionary());
     const stored = isIndexed
-      ? Array.from(dataPage as number[], this.#knownDictionary().text)
+      ? Array.from(dataPage as number[], (index) => this.#entry(index))
       : convert(dataPage, decoder);
     // Without nulls, numbers can stay in their typed array, in a quarter of the room.
     if (!this.#isList && stored.length === (first ?? second)?.num_values)

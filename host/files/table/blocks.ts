@@ -1,135 +1,122 @@
 // Lays out rows of a columnar file as a block, if they are all regular: then the core reads them without any text.
-import { BlockColumn, CellForm } from "../../../assembly/layout.js";
+import { BlockColumn, BlockRole, CellForm } from "../../../assembly/layout.js";
 import type { Block } from "../../engine/input.js";
-import { isOptionalNumber, isPriceRole, isTextRole } from "./cells.js";
-import type { BinaryCells, Slice } from "./column-values.js";
-import type { Role } from "./mapping.js";
+import type { EventKind } from "../content.js";
+import { isNumberRole, isOptionalNumber, isTextRole } from "./cells.js";
+import type { BinaryCells, Slice, Values } from "./column-values.js";
+import { ROLES, type Role } from "./mapping.js";
+import { type RegularCells, regularCells } from "./regular-cells.js";
 
 export const MAX_BLOCK_ROWS = 4096;
-const MAX_TEXT_BYTES = 4 << 20;
-const NAN_HIGH_WORD = 0x7ff80000;
+/** Of a dictionary, or of the texts of a column. */
+const MAX_PART_BYTES = 16 << 20;
+const HEADER_BYTES = BlockRole.Count * BlockColumn.Bytes;
+const NO_TEXTS = new Uint8Array(0);
+const OTHER_ROLES: Partial<Record<Role, BlockRole>> = {
+  symbol: BlockRole.Symbol,
+  time: BlockRole.Time,
+  id: BlockRole.Id,
+  exchange: BlockRole.Venue,
+  conditions: BlockRole.Conditions,
+};
 
-export interface RoleSlice {
+const bytesOf = (array: Uint32Array | Int32Array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
+
+interface Column {
   role: Role;
-  slice: Slice;
-  /** A constant is text, whatever its role. */
-  isConstant: boolean;
+  blockRole: BlockRole;
+  /** The values that were looked at last, and what was found. */
+  values?: Values;
+  regular?: RegularCells | undefined;
+  /** What the core has as this column's dictionary. */
+  dictionary?: Values;
 }
 
-/** Returns false at a null that the form cannot show. */
-function gather({ indexes, first }: Slice, { form, words }: BinaryCells, into: Uint32Array): boolean {
-  if (indexes === undefined) {
-    into.set(words.subarray(2 * first, 2 * first + into.length));
-    return true;
-  }
-  for (let at = 0, row = first; at < into.length; at += 2, row++) {
-    const index = indexes[row] as number;
-    if (index < 0 && form !== CellForm.Text && form !== CellForm.Double) return false;
-    into[at] = index < 0 ? 0 : (words[2 * index] as number);
-    into[at + 1] = index >= 0 ? (words[2 * index + 1] as number) : form === CellForm.Text ? 0 : NAN_HIGH_WORD;
+function areRegular(
+  { indexes, hasNulls, first }: Slice,
+  rows: number,
+  role: Role,
+  { exceptions }: RegularCells,
+): boolean {
+  const takesNulls = isOptionalNumber(role) || (isTextRole(role) && role !== "symbol");
+  if (exceptions.size === 0 && (takesNulls || !hasNulls)) return true;
+  for (let row = first; row < first + rows; row++) {
+    const index = indexes ? (indexes[row] as number) : row;
+    if (index < 0 ? !takesNulls : exceptions.has(index)) return false;
   }
   return true;
 }
 
-/** A missing or negative amount may stand for none, or for 0. */
-function areRegularNumbers(cells: Uint32Array, form: CellForm, role: Role): boolean {
-  const [mayBeNegative, mayBeMissing] = [isPriceRole(role) && !isOptionalNumber(role), isOptionalNumber(role)];
-  if (form === CellForm.Long) {
-    for (let at = 1; at < cells.length && !mayBeNegative; at += 2) if ((cells[at] as number) >= 2 ** 31) return false;
-    return true;
-  }
-  const [numbers, least] = [
-    new Float64Array(cells.buffer, cells.byteOffset, cells.length / 2),
-    mayBeNegative ? -Number.MAX_VALUE : 0,
-  ];
-  for (let row = 0; row < numbers.length; row++) {
-    const value = numbers[row] as number;
-    if (!(value >= least && value <= Number.MAX_VALUE) && !(mayBeMissing && Number.isNaN(value))) return false;
-  }
-  return true;
+/** What the rows need of their values, and where the texts of that start. A dictionary goes whole. */
+function partOf({ indexes, first }: Slice, rows: number, { words, texts = NO_TEXTS }: BinaryCells) {
+  if (indexes) return { cells: words, texts, textStart: 0 };
+  const cells = words.subarray(2 * first, 2 * (first + rows));
+  const textStart = texts === NO_TEXTS ? 0 : (cells[0] as number);
+  return { cells, texts: texts.subarray(textStart, cells.at(-1)), textStart };
 }
 
-/** Whether all have 10, 13, 16 or 19 digits. A number of another length could be a date. */
-function areEpochs(cells: Uint32Array): boolean {
-  let least = 1e9;
-  for (let at = 0; at < cells.length; at += 2) {
-    const value = ((cells[at + 1] as number) | 0) * 2 ** 32 + (cells[at] as number);
-    while (at === 0 && value >= 1000 * least) least *= 1000;
-    if (!(value >= least && value < 10 * least)) return false;
-  }
-  return true;
-}
-
-/** The form in which the core is to read the cells, if they are regular in this role. */
-function formFor(
-  { role, isConstant }: RoleSlice,
-  { form, hasZone }: BinaryCells,
-  cells: Uint32Array,
-  zone: string,
-): CellForm | undefined {
-  if (role === "time") {
-    if (form === CellForm.Long) return areEpochs(cells) ? CellForm.Epoch : undefined;
-    return form === CellForm.Time && (hasZone || zone === "UTC") ? form : undefined;
-  }
-  if (isConstant) return form;
-  if (isTextRole(role))
-    return form === CellForm.Text || (form === CellForm.Long && role !== "conditions") ? form : undefined;
-  return (form === CellForm.Double || form === CellForm.Long) && areRegularNumbers(cells, form, role)
-    ? form
-    : undefined;
-}
-
-/** The part of the texts that the cells point into. */
-function usedTexts(cells: Uint32Array, texts: Uint8Array): [start: number, end: number] {
-  if (texts.length <= 2 * cells.length) return [0, texts.length];
-  let [start, end] = [texts.length, 0];
-  for (let at = 0; at < cells.length; at += 2) {
-    if (cells[at] === cells[at + 1]) continue;
-    start = Math.min(start, cells[at] as number);
-    end = Math.max(end, cells[at + 1] as number);
-  }
-  return [Math.min(start, end), end];
-}
-
+/** Every block that it writes must go to the same input, in order. */
 export class BlockWriter {
   readonly #zone: string;
-  #bytes = new Uint8Array(0);
+  readonly #columns: Column[];
+  #bytes = new Uint8Array(HEADER_BYTES);
+  #end = 0;
 
   /** `zone` is that of times without one. */
-  constructor(zone: string) {
+  constructor(kind: EventKind, roles: readonly Role[], zone: string) {
+    const numberRoles: readonly Role[] = ROLES[kind].filter(isNumberRole);
     this.#zone = zone;
+    this.#columns = roles.map((role) => ({
+      role,
+      blockRole: OTHER_ROLES[role] ?? BlockRole.Values + numberRoles.indexOf(role),
+    }));
   }
 
-  /** The block is valid until the next one is written. */
-  write(columns: readonly RoleSlice[], rows: number): Block | undefined {
-    const cellsAt = (column: number) => columns.length * BlockColumn.Bytes + column * rows * 8;
-    let end = cellsAt(columns.length);
-    this.#reserve(end);
-    for (const [index, column] of columns.entries()) {
-      const binary = column.slice.values.binary();
-      const cells = new Uint32Array(this.#bytes.buffer, cellsAt(index), 2 * rows);
-      const form =
-        binary && gather(column.slice, binary, cells) ? formFor(column, binary, cells, this.#zone) : undefined;
-      if (binary === undefined || form === undefined) return undefined;
-      const { texts = new Uint8Array(0), unitNs = 0 } = binary;
-      const [textStart, textEnd] = usedTexts(cells, texts);
-      if (textEnd - textStart > MAX_TEXT_BYTES) return undefined;
-      this.#reserve(end + textEnd - textStart);
-      this.#bytes.set(texts.subarray(textStart, textEnd), end);
-      const view = new DataView(this.#bytes.buffer, index * BlockColumn.Bytes);
-      view.setUint32(BlockColumn.Form, form, true);
-      view.setUint32(BlockColumn.Cells, cellsAt(index), true);
-      view.setInt32(BlockColumn.Texts, end - textStart, true);
-      view.setBigInt64(BlockColumn.UnitNs, BigInt(unitNs), true);
-      end += textEnd - textStart;
+  /** Takes a slice for each role. The block is valid until the next one is written. */
+  write(slices: readonly Slice[], rows: number): Block | undefined {
+    if (!this.#columns.every((column, index) => this.#fits(column, slices[index] as Slice, rows))) return undefined;
+    this.#bytes.fill(0, 0, HEADER_BYTES);
+    this.#end = HEADER_BYTES;
+    for (const [index, column] of this.#columns.entries()) this.#put(column, slices[index] as Slice, rows);
+    return { bytes: this.#bytes.subarray(0, this.#end), rows };
+  }
+
+  #fits(column: Column, slice: Slice, rows: number): boolean {
+    const binary = slice.values.binary();
+    if (column.values !== slice.values) column.regular = binary && regularCells(binary, column.role, this.#zone);
+    column.values = slice.values;
+    if (!binary || !column.regular || !areRegular(slice, rows, column.role, column.regular)) return false;
+    const { cells, texts } = partOf(slice, rows, binary);
+    return cells.byteLength + texts.length <= MAX_PART_BYTES;
+  }
+
+  #put(column: Column, slice: Slice, rows: number): void {
+    const { values, indexes, first } = slice;
+    const binary = values.binary() as BinaryCells;
+    const { cells, texts, textStart } = partOf(slice, rows, binary);
+    const indexesAt = indexes ? this.#append(bytesOf(indexes.subarray(first, first + rows))) : 0;
+    const cellsAt = this.#end;
+    if (!indexes || column.dictionary !== values) for (const bytes of [bytesOf(cells), texts]) this.#append(bytes);
+    if (indexes) column.dictionary = values;
+    const view = new DataView(this.#bytes.buffer, column.blockRole * BlockColumn.Bytes);
+    view.setUint32(BlockColumn.Form, column.regular?.form ?? CellForm.Absent, true);
+    view.setUint32(BlockColumn.Cells, cellsAt, true);
+    view.setInt32(BlockColumn.Texts, cellsAt + cells.byteLength - textStart, true);
+    view.setUint32(BlockColumn.Indexes, indexesAt, true);
+    view.setUint32(BlockColumn.DictionaryBytes, indexes ? this.#end - cellsAt : 0, true);
+    view.setBigInt64(BlockColumn.UnitNs, BigInt(binary.unitNs ?? 0), true);
+  }
+
+  /** Returns where the bytes start. */
+  #append(bytes: Uint8Array): number {
+    const start = this.#end;
+    this.#end += bytes.length;
+    if (this.#end > this.#bytes.length) {
+      const larger = new Uint8Array(2 * this.#end);
+      larger.set(this.#bytes.subarray(0, start));
+      this.#bytes = larger;
     }
-    return { bytes: this.#bytes.subarray(0, end), rows };
-  }
-
-  #reserve(sizeBytes: number): void {
-    if (sizeBytes <= this.#bytes.length) return;
-    const bytes = new Uint8Array(2 * sizeBytes);
-    bytes.set(this.#bytes);
-    this.#bytes = bytes;
+    this.#bytes.set(bytes, start);
+    return start;
   }
 }

@@ -18,7 +18,7 @@ export interface Values {
   readonly length: number;
   /** Empty for a null. */
   text(index: number): string;
-  /** Undefined where the values have no such form, or not all of them mean in it what their text does. */
+  /** Undefined where the values have no such form. */
   binary(): BinaryCells | undefined;
 }
 
@@ -26,6 +26,7 @@ export interface Values {
 export interface Slice {
   values: Values;
   indexes?: Int32Array | undefined;
+  hasNulls?: boolean;
   first: number;
 }
 
@@ -55,16 +56,17 @@ export function widened(integers: Int32Array): Uint32Array {
   return new Uint32Array(words.buffer);
 }
 
-/** `spans` are each text's start and end. Only printable ASCII is sure to pass the tolerant reader unchanged. */
-export function textCells(texts: Uint8Array, spans: Uint32Array): BinaryCells | undefined {
-  for (let span = 0; span < spans.length; span += 2) {
-    for (let at = spans[span] as number, end = spans[span + 1] as number; at < end; at++)
-      if (((texts[at] as number) - 0x20) >>> 0 > 0x5e) return undefined;
-  }
-  return { form: CellForm.Text, words: spans, texts };
-}
+/** `spans` are each text's start and end. */
+export const textCells = (texts: Uint8Array, spans: Uint32Array): BinaryCells => ({
+  form: CellForm.Text,
+  words: spans,
+  texts,
+});
 
-export function constantValues(text: string): Values {
+export function constantValues(text: string, isNumber = false): Values {
   const bytes = Buffer.from(text);
-  return { length: 1, text: () => text, binary: once(() => textCells(bytes, Uint32Array.of(0, bytes.length))) };
+  const binary = isNumber
+    ? { form: CellForm.Double, words: wordsOf(Float64Array.of(Number(text || Number.NaN))) }
+    : textCells(bytes, Uint32Array.of(0, bytes.length));
+  return { length: 1, text: () => text, binary: () => binary };
 }

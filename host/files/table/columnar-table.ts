@@ -3,10 +3,10 @@
 import { MAX_WATCHED_VALUES } from "../../../assembly/layout.js";
 import { unreadable } from "../containers/seekable.js";
 import { BlockWriter, MAX_BLOCK_ROWS } from "./blocks.js";
-import { dateReader } from "./cells.js";
+import { dateReader, isNumberRole } from "./cells.js";
 import { constantValues, type Slice, textAt } from "./column-values.js";
 import type { PieceRequest, Pieces, QuickTable } from "./pieces.js";
-import { writtenConstant, writtenRoles } from "./rewrite.js";
+import { writtenRoles } from "./rewrite.js";
 import type { TableRow } from "./table.js";
 
 const CHUNK_ROWS = 512;
@@ -63,28 +63,22 @@ async function* piecesOf(
   stripes: AsyncGenerator<[Stripe, number]>,
   { heading: { mapping }, local, watched }: PieceRequest,
 ): Pieces {
-  const [writer, hasNewValue] = [new BlockWriter(local.zone), noveltyTest(watched)];
-  const sources = writtenRoles(mapping).map((role) => {
-    const position = mapping.columns[role];
-    return { role, position, constant: position === undefined && constantSlice(writtenConstant(mapping, role)) };
-  });
-  // A constant is written as CSV, and a date would have to be joined with its time.
-  const takesBlocks =
-    !dateReader(mapping) && !sources.some(({ constant }) => constant && textAt(constant, 0).includes('"'));
+  const roles = writtenRoles(mapping);
+  const [writer, hasNewValue] = [new BlockWriter(mapping.kind, roles, local.zone), noveltyTest(watched)];
+  const sources = roles.map(
+    (role) => mapping.columns[role] ?? constantSlice(mapping.constants?.[role] ?? "", isNumberRole(role)),
+  );
   for await (const [stripe, firstLine] of stripes) {
-    const columns = sources.map(({ role, position = -1, constant }) => ({
-      role,
-      slice: constant || (stripe.slices[position] as Slice),
-      isConstant: Boolean(constant),
-    }));
-    const content = !hasNewValue(stripe) && takesBlocks && writer.write(columns, stripe.length);
+    const slices = sources.map((source) => (typeof source === "number" ? (stripe.slices[source] as Slice) : source));
+    // A date would have to be joined with its time.
+    const content = !hasNewValue(stripe) && !dateReader(mapping) && writer.write(slices, stripe.length);
     if (content) yield { content, rows: stripe.length, placeOf: (row) => rowOf(stripe, row, firstLine + row) };
     else yield* chunksOf(stripe, firstLine);
   }
 }
 
-function constantSlice(text: string): Slice {
-  return { values: constantValues(text), indexes: new Int32Array(MAX_BLOCK_ROWS), first: 0 };
+function constantSlice(text: string, isNumber = false): Slice {
+  return { values: constantValues(text, isNumber), indexes: new Int32Array(MAX_BLOCK_ROWS), first: 0 };
 }
 
 function headerOf(columns: About["columns"]): string[] {
@@ -101,12 +95,14 @@ export function columnarTable({ name, format, columns, symbol }: About, read: Re
 
   /** Each with the number of its first row. */
   async function* stripes(): AsyncGenerator<[Stripe, number]> {
-    const constants = added.map(constantSlice);
+    const constants = added.map((text) => constantSlice(text));
     let line = 1;
     try {
       for await (const { length, slices } of read((position) => kept?.includes(position) ?? true)) {
         yield [{ length, slices: [...slices, ...constants] }, line];
         line += length;
+        // Pages are read without waiting, and finished writes and signals need their turn.
+        await new Promise(setImmediate);
       }
     } catch (cause) {
       throw unreadable(name, cause, format);

@@ -10,8 +10,10 @@ import type { Conventions } from "./times.js";
 /** How much of a pipe may wait for a value that settles an ambiguity. */
 const MAX_WAITING_CHARACTERS = 4 << 20;
 
-/** With both, the conventions are assumed, and the survey must bear them out. */
-export type Knowledge = { conventions: Conventions; survey?: Survey } | { conventions?: undefined; survey: Survey };
+/** With a survey, the conventions are assumed from so many rows, and from there on the survey must bear them out. */
+type Fixed = { conventions: Conventions; survey?: Survey; assumedRows?: number };
+
+export type Knowledge = Fixed | { conventions?: undefined; survey: Survey };
 
 type Settled = AsyncGenerator<[TableRow[] | ReadyRows, Conventions], void, undefined>;
 
@@ -21,14 +23,21 @@ function checkAssumed(assumed: Conventions, survey: Survey): void {
   if (survey.isAmbiguous || spelled(survey.guess()) !== spelled(assumed)) throw new DoubtError();
 }
 
-async function* underConventions(pieces: Pieces, data: DataRows, conventions: Conventions, survey?: Survey): Settled {
+async function* underConventions(
+  pieces: Pieces,
+  data: DataRows,
+  { conventions, survey, assumedRows = 0 }: Fixed,
+): Settled {
+  let seenRows = 0;
   for await (const piece of pieces) {
     const rows = Array.isArray(piece) ? data.take(piece) : piece;
     if (Array.isArray(rows)) survey?.add(rows);
-    if (survey) checkAssumed(conventions, survey);
+    seenRows += Array.isArray(rows) ? rows.length : rows.rows;
+    if (survey && seenRows >= assumedRows) checkAssumed(conventions, survey);
     yield [rows, conventions];
   }
   data.end();
+  if (survey) checkAssumed(conventions, survey);
   survey?.settle();
 }
 
@@ -54,6 +63,8 @@ async function* whileSurveying(pieces: Pieces, data: DataRows, survey: Survey): 
 }
 
 /** Yields the data rows with their conventions. */
-export function settled(pieces: Pieces, data: DataRows, { conventions, survey }: Knowledge): Settled {
-  return conventions ? underConventions(pieces, data, conventions, survey) : whileSurveying(pieces, data, survey);
+export function settled(pieces: Pieces, data: DataRows, knowledge: Knowledge): Settled {
+  return knowledge.conventions
+    ? underConventions(pieces, data, knowledge)
+    : whileSurveying(pieces, data, knowledge.survey);
 }

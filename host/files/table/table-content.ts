@@ -41,7 +41,7 @@ export async function tableContent(table: QuickTable, options: ReadOptions, know
   const rowChunks = table.rows();
   try {
     const head = await firstRows(rowChunks, table.isRereadable && !known ? HEAD_ROWS : 1);
-    const heading = known?.heading ?? (await judgedInFull(head, table, options, findHeading(head, table, options)));
+    const heading = known?.heading ?? (await judgedInFull(head, table, options, await headingOf(head, table, options)));
     const glance = table.isRereadable ? glancer(known?.head ?? head, table, options, heading) : undefined;
     const reading = { table, heading, options, glance };
     const survey = new Survey(table, heading, options);
@@ -52,7 +52,7 @@ export async function tableContent(table: QuickTable, options: ReadOptions, know
     await rowChunks.return();
     if (!mayVary) return rewritten(reading, { survey });
     const assumed = looksAtAll(options) ? undefined : assumedConventions(reading, head);
-    if (assumed) return rewritten(reading, { conventions: assumed, survey });
+    if (assumed) return rewritten(reading, { ...assumed, survey });
     const { decimal, dateOrder, where } = options;
     const identity = [table.name, heading, decimal, dateOrder, where, head.slice(0, HEAD_ROWS)];
     return rewritten(reading, { conventions: await remembered(identity, () => surveyed(reading, survey)) });
@@ -60,6 +60,12 @@ export async function tableContent(table: QuickTable, options: ReadOptions, know
     await rowChunks.return();
     throw error;
   }
+}
+
+function headingOf(head: readonly TableRow[], table: QuickTable, options: ReadOptions): Promise<Heading> {
+  const { canRestart, isThorough, barSize, oddRows, ...flags } = options;
+  const identity = ["heading", table.name, table.header, [...(table.numericColumns ?? [])], flags, head];
+  return remembered(identity, async () => findHeading(head, table, options));
 }
 
 function isQuickToRead({ table, heading, options }: Reading): boolean {
@@ -81,10 +87,12 @@ function piecesOf(reading: Reading, data: DataRows, { conventions, survey }: Kno
 }
 
 /** Undefined where the first rows leave one open. */
-function assumedConventions({ table, heading, options }: Reading, head: readonly TableRow[]): Conventions | undefined {
-  const survey = new Survey(table, heading, options);
-  survey.add(new DataRows(table, heading).take(head));
-  return survey.isAmbiguous || !survey.readsClocks ? undefined : survey.settle();
+function assumedConventions({ table, heading, options }: Reading, head: readonly TableRow[]) {
+  const [survey, rows] = [new Survey(table, heading, options), new DataRows(table, heading).take(head)];
+  survey.add(rows);
+  return survey.isAmbiguous || !survey.readsClocks
+    ? undefined
+    : { conventions: survey.settle(), assumedRows: rows.length };
 }
 
 async function surveyed(reading: Reading, survey: Survey): Promise<Conventions> {
