@@ -24,6 +24,7 @@ export function offerBlock(input: Input, rows: i32): void {
       heap.free(load<usize>(dictionary));
       store<usize>(dictionary, allocatePadded(dictionaryBytes));
       memory.copy(load<usize>(dictionary), block + cells, dictionaryBytes);
+      if (role === BlockRole.Symbol) input.blockInstruments.clear();
     }
     const base = indexes === 0 ? block : load<usize>(dictionary) - cells;
     store<usize>(column, base + cells, BlockColumn.Cells);
@@ -33,13 +34,13 @@ export function offerBlock(input: Input, rows: i32): void {
 }
 
 // @inline
-function formOf(column: usize): CellForm {
+export function formOf(column: usize): CellForm {
   return load<CellForm>(column, BlockColumn.Form);
 }
 
 /** The address of the row's cell, or 0 where it has none. */
 // @inline
-function cellOf(column: usize, row: i32): usize {
+export function cellOf(column: usize, row: i32): usize {
   if (formOf(column) === CellForm.Absent) return 0;
   const indexes = load<usize>(column, BlockColumn.Indexes);
   const index = indexes === 0 ? row : load<i32>(indexes + (row << 2));
@@ -48,7 +49,7 @@ function cellOf(column: usize, row: i32): usize {
 
 /** A time, or one of the time parser's failures. */
 // @inline
-function timeOf(column: usize, count: i64): i64 {
+export function timeOf(column: usize, count: i64): i64 {
   const shiftNs = shiftDays * NS_PER_DAY;
   if (formOf(column) === CellForm.Epoch) {
     const timeNs = epochToNs(count);
@@ -60,6 +61,11 @@ function timeOf(column: usize, count: i64): i64 {
   if (abs(roughNs) > 8e18) return roughNs < 0 ? TIME_TOO_EARLY : TIME_TOO_LATE;
   const timeNs = count * unitNs + shiftNs;
   return timeNs < MIN_TIME_NS ? TIME_TOO_EARLY : timeNs > MAX_TIME_NS ? TIME_TOO_LATE : timeNs;
+}
+
+// @inline
+export function numberOf(column: usize, cell: usize): f64 {
+  return formOf(column) === CellForm.Long ? <f64>load<i64>(cell) : load<f64>(cell);
 }
 
 /** `span` is the address of one of the event's texts, which its length follows. A number is printed at `scratch`. */
@@ -98,7 +104,7 @@ export function nextBlockRow(input: Input): bool {
   for (let index = 0, values = valueCount(kind); index < values; index++) {
     const column = block + (BlockRole.Values + index) * BlockColumn.Bytes;
     const cell = cellOf(column, row);
-    event.setValue(index, cell === 0 ? NaN : formOf(column) === CellForm.Long ? <f64>load<i64>(cell) : load<f64>(cell));
+    event.setValue(index, cell === 0 ? NaN : numberOf(column, cell));
   }
   if (kind !== Kind.Trade) return true;
   const id = block + BlockRole.Id * BlockColumn.Bytes;

@@ -39,6 +39,10 @@ function isAmong(conditions: Deque, text: usize, textBytes: usize): bool {
   return false;
 }
 
+export function hasConditionRules(): bool {
+  return !excluded.isEmpty || !volumeOnly.isEmpty;
+}
+
 // @inline
 export function hasExcludedCondition(event: Event): bool {
   return !excluded.isEmpty && listsOneOf(excluded, event);

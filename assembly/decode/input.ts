@@ -1,10 +1,14 @@
 import { BlockRole, InputFormat, Kind, MAX_ID_BYTES, MAX_SYMBOL_BYTES, MAX_VENUE_BYTES } from "../layout";
 import { allocatePadded, allocateZeroed } from "../state/bytes";
+import { Deque, dequeAt } from "../state/deque";
 import { EVENT_BYTES, Event } from "./event";
 
 /** One stream of records, with the ring that the host fills and the event decoded last. */
 @unmanaged
 export class Input {
+  private blockInstrumentStorage: v128;
+  /** How many symbols had been forgotten when `blockInstruments` was started. */
+  forgottenSymbols: f64;
   /** The line or offset of the record read last. */
   position: f64;
   previousTimeNs: i64;
@@ -34,10 +38,25 @@ export class Input {
   hasEnded: bool;
   /** The event is decoded and valid, and waits for its turn in the merge. */
   hasEvent: bool;
-  timeRose: bool;
-  timeFell: bool;
-  timeRepeated: bool;
-  private padding: u16;
+  /** A bit each for a time that fell, was repeated, and rose. */
+  private timeSteps: i32;
+
+  /** For each entry of the symbols' dictionary, its instrument, or null where that must be looked up. */
+  get blockInstruments(): Deque {
+    return dequeAt(this, offsetof<Input>("blockInstrumentStorage"));
+  }
+
+  /** Notes the time of a valid event, in the order of the file. */
+  @inline noteOrder(timeNs: i64): void {
+    const previousNs = this.previousTimeNs;
+    if (previousNs !== 0) this.timeSteps |= 1 << (<i32>(timeNs >= previousNs) + <i32>(timeNs > previousNs));
+    this.previousTimeNs = timeNs;
+  }
+
+  /** In a file that runs newest first, equal times are in reverse too. */
+  get hasReversedTies(): bool {
+    return this.timeSteps === 0b011;
+  }
 
   get event(): Event {
     return changetype<Event>(changetype<usize>(this) + offsetof<Input>());
@@ -79,6 +98,7 @@ export function growInput(input: Input, capacityBytes: usize, keptBytes: usize):
 
 export function freeInput(input: Input): void {
   heap.free(input.buffer);
+  input.blockInstruments.release();
   heap.free(input.csv);
   for (let role = 0; role < BlockRole.Count; role++) heap.free(load<usize>(input.dictionaries + role * 4));
   heap.free(input.defaultSymbol);

@@ -17,6 +17,7 @@ import { inputBarEndNs, previewFormingBar } from "../window/input-bars";
 import { quoteHorizonNs } from "../window/quotes";
 import { ingestFrom, ingestingWatermarkNs } from "../window/watermark";
 import { applyEvent, instrumentFor, listEvent, reject } from "./apply";
+import { listBlockRows } from "./block-rows";
 import { applyListed, findSpan } from "./fast-path";
 
 let clockNs: i64 = 0;
@@ -117,17 +118,6 @@ function mergeTimeNs(event: Event): i64 {
   return event.kind === Kind.Bar ? inputBarEndNs(event.timeNs) + config.toleranceNs : event.timeNs;
 }
 
-// @inline
-function noteOrder(input: Input): void {
-  const event = input.event;
-  if (input.previousTimeNs !== 0) {
-    input.timeRose |= event.timeNs > input.previousTimeNs;
-    input.timeFell |= event.timeNs < input.previousTimeNs;
-    input.timeRepeated |= event.timeNs === input.previousTimeNs;
-  }
-  input.previousTimeNs = event.timeNs;
-}
-
 /** Whether applying the event now could give a different result than sorting the files first. */
 function isOutOfPlace(event: Event): bool {
   if (event.kind === Kind.Bar) hasSeenBars = true;
@@ -185,7 +175,7 @@ function mergeUntilDrained(inputs: usize, inputCount: i32): i32 {
 
     const input = inputAt(inputs, earliest);
     do {
-      noteOrder(input);
+      input.noteOrder(input.event.timeNs);
       // An event in the span is in its place, unless it is a quote that an input bar has passed.
       if (hasSeenBars || !listEvent(input.event)) {
         applyListed();
@@ -193,16 +183,15 @@ function mergeUntilDrained(inputs: usize, inputCount: i32): i32 {
         apply(input);
         findSpan(clockNs + config.maxFutureNs);
       }
+      if (input.blockRow < input.blockRows && !hasSeenBars) listBlockRows(input, untilNs);
       input.hasEvent = decodeFromFile(input);
     } while (input.hasEvent && mergeTimeNs(input.event) <= untilNs);
   }
 }
 
-/** In a file that runs newest first, equal times are in reverse too. */
 function hasReversedTies(inputs: usize, inputCount: i32): bool {
   for (let index = 0; index < inputCount; index++) {
-    const input = inputAt(inputs, index);
-    if (input.timeFell && !input.timeRose && input.timeRepeated) return true;
+    if (inputAt(inputs, index).hasReversedTies) return true;
   }
   return false;
 }

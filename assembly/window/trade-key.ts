@@ -26,16 +26,17 @@ export function setTradeKey(key: v128): void {
   tradeKey.venue = i64x2.extract_lane(key, 1);
 }
 
+// @inline
+export function venueKeyOf(venue: usize, venueBytes: usize): u64 {
+  if (venueBytes > 7) return hashBytes(venue, venueBytes, 1) | IS_HASH;
+  return (load<u64>(venue) & (((<u64>1) << ((<u64>venueBytes) << 3)) - 1)) | ((<u64>venueBytes) << 56);
+}
+
 /** The `id` and `venue` of a SeenId. 7 and "7" are one id; "007" is another. */
 export function tradeKeyOf(event: Event): v128 {
   const id = event.id;
   const idBytes = event.idBytes;
-  const venue = event.venue;
-  const venueBytes = event.venueBytes;
-  const venueKey =
-    venueBytes <= 7
-      ? (load<u64>(venue) & (((<u64>1) << ((<u64>venueBytes) << 3)) - 1)) | ((<u64>venueBytes) << 56)
-      : hashBytes(venue, venueBytes, 1) | IS_HASH;
+  const venueKey = venueKeyOf(event.venue, event.venueBytes);
   if (id === 0) return i64x2(event.idNumber, venueKey);
   let isInteger = idBytes <= MAX_U64_DIGITS && (idBytes === 1 || load<u8>(id) !== 0x30);
   let value: u64 = 0;

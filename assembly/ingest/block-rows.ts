@@ -1,0 +1,104 @@
+// Lists the rows of a block for the fast path straight from their cells, with each symbol looked up once.
+import { cellOf, formOf, numberOf, timeOf } from "../decode/blocks";
+import { hasConditionRules } from "../decode/conditions";
+import { CsvLayout } from "../decode/csv-split";
+import { isPlainQuote } from "../decode/event";
+import { Input } from "../decode/input";
+import { BlockColumn, BlockRole, CellForm, Control, Kind, MAX_CONDITIONS_BYTES, MAX_VENUE_BYTES } from "../layout";
+import { config } from "../state/config";
+import { cell } from "../state/control";
+import { Instrument } from "../state/instrument";
+import { findInstrument } from "../state/symbols";
+import { venueKeyOf } from "../window/trade-key";
+import { hasRoomForIds, isInSpan, list, NO_ID, takesFastPath } from "./fast-path";
+
+// @inline
+function columnOf(block: usize, role: i32): usize {
+  return block + role * BlockColumn.Bytes;
+}
+
+// @inline
+function textBytesOf(text: usize): usize {
+  return text === 0 ? 0 : load<usize>(text, 4) - load<usize>(text);
+}
+
+// @inline
+function textOf(column: usize, text: usize): usize {
+  return text === 0 ? 0 : load<usize>(column, BlockColumn.Texts) + load<usize>(text);
+}
+
+/** `index` is the row's entry of the dictionary. Without one, nothing is kept. */
+function lookUp(input: Input, row: i32, index: i32): Instrument | null {
+  const column = columnOf(input.buffer, BlockRole.Symbol);
+  const text = cellOf(column, row);
+  const found =
+    text === 0
+      ? findInstrument(input.defaultSymbol, input.defaultSymbolBytes)
+      : findInstrument(textOf(column, text), textBytesOf(text));
+  if (found === null || found.isUnknown) return null;
+  if (index < 0) return found;
+  const known = input.blockInstruments;
+  while (known.sizeBytes <= (<usize>index) << 2) store<usize>(known.push(4), 0);
+  store<Instrument>(known.head + (index << 2), found);
+  return found;
+}
+
+/** A price and its size, neither of which may be null. */
+// @inline
+function pairOf(block: usize, index: i32, row: i32): v128 {
+  const price = columnOf(block, BlockRole.Values + index);
+  const size = price + BlockColumn.Bytes;
+  return f64x2(numberOf(price, cellOf(price, row)), numberOf(size, cellOf(size, row)));
+}
+
+function isListable(block: usize, kind: Kind): bool {
+  if (formOf(columnOf(block, BlockRole.Symbol)) === CellForm.Long || kind === Kind.Bar) return false;
+  for (let index = 0; index < (kind === Kind.Quote ? 4 : 2); index++)
+    if (formOf(columnOf(block, BlockRole.Values + index)) === CellForm.Absent) return false;
+  const hasPlainIds = formOf(columnOf(block, BlockRole.Id)) !== CellForm.Text;
+  return hasPlainIds && formOf(columnOf(block, BlockRole.Venue)) !== CellForm.Long && !hasConditionRules();
+}
+
+/** Takes rows up to a time, for as long as they take the fast path. */
+export function listBlockRows(input: Input, untilNs: i64): void {
+  const block = input.buffer;
+  const kind = changetype<CsvLayout>(input.csv).plan.kind;
+  if (!isListable(block, kind)) return;
+  const known = input.blockInstruments;
+  if (input.forgottenSymbols !== cell(Control.SymbolsForgotten)) known.clear();
+  input.forgottenSymbols = cell(Control.SymbolsForgotten);
+  const symbols = load<usize>(columnOf(block, BlockRole.Symbol), BlockColumn.Indexes);
+  const firstRow = input.blockRow;
+  let row = firstRow;
+  for (; row < input.blockRows; row++) {
+    const times = columnOf(block, BlockRole.Time);
+    const timeNs = timeOf(times, load<i64>(cellOf(times, row)));
+    if (timeNs > untilNs || !isInSpan(timeNs)) break;
+    const index = symbols === 0 ? -1 : load<i32>(symbols + (row << 2));
+    let instrument =
+      <u32>index < <u32>(known.sizeBytes >> 2) ? load<Instrument | null>(known.head + (index << 2)) : null;
+    if (instrument === null) instrument = lookUp(input, row, index);
+    if (instrument === null || !takesFastPath(instrument)) break;
+    const first = pairOf(block, 0, row);
+    let second = kind === Kind.Quote ? pairOf(block, 2, row) : first;
+    if (!isPlainQuote(first, second)) break;
+    if (kind === Kind.Trade) {
+      const id = cellOf(columnOf(block, BlockRole.Id), row);
+      const venues = columnOf(block, BlockRole.Venue);
+      const venue = cellOf(venues, row);
+      const conditionsBytes = textBytesOf(cellOf(columnOf(block, BlockRole.Conditions), row));
+      if (textBytesOf(venue) > <usize>MAX_VENUE_BYTES || conditionsBytes > <usize>MAX_CONDITIONS_BYTES) break;
+      second = i64x2(0, NO_ID);
+      if (id !== 0 && config.dedup) {
+        if (!hasRoomForIds(instrument)) break;
+        second = i64x2(load<u64>(id), venueKeyOf(textOf(venues, venue), textBytesOf(venue)));
+      }
+    }
+    input.noteOrder(timeNs);
+    input.earliestNs = min(input.earliestNs, timeNs);
+    input.latestNs = max(input.latestNs, timeNs);
+    list(<u32>(kind === Kind.Quote), instrument, timeNs, first, second);
+  }
+  input.blockRow = row;
+  input.position += row - firstRow;
+}
