@@ -125,7 +125,7 @@ export function freeRewriter(rewriter: Rewriter): void {
   heap.free(changetype<usize>(rewriter));
 }
 
-/** Returns the position of the newline, or 0. The host splits otherwise where a cell holds a quote. */
+/** Returns the position of the newline, or 0. The host splits otherwise where a cell holds a quote or a control character. */
 // @inline
 function split(line: usize, layout: CsvLayout): usize {
   const newline = splitPlainRow(line, layout);
@@ -137,7 +137,7 @@ function splitQuotedRow(line: usize, layout: CsvLayout): usize {
   if (newline <= BAD_COUNT) return 0;
   for (let column = 0; column < layout.columns; column++) {
     const field = load<Field>(layout.fieldOf(column));
-    for (let at = field.start; at < field.end; at++) if (load<u8>(at) === QUOTE) return 0;
+    for (let at = field.start; at < field.end; at++) if (load<u8>(at) === QUOTE || load<u8>(at) < 0x20) return 0;
   }
   return newline;
 }

@@ -46,6 +46,8 @@ export interface BarSurvey {
   size: Timeframe | undefined;
   /** They are daily or longer, and some are from before 1971. */
   areOld: boolean;
+  /** Some file has a trade among its first events. */
+  opensWithTrade: boolean;
   warning: string | undefined;
   oddRows: NonNullable<ReadOptions["oddRows"]>;
 }
@@ -109,9 +111,11 @@ async function sample(
   // A few bars show whether a known size fits. Daily files are short, and may end in old bars or in an odd row.
   const limit = typeof known === "number" && known < DAY_MS ? MIN_SAMPLED_BARS : mostBars;
   let hasMore = true;
+  let opensWithTrade = false;
   try {
     // A file that opens with trades or quotes alone is taken to hold no bars.
     while (hasMore && (bars > 0 ? bars + others < limit : others === 0)) hasMore = await reader.transcribe(take);
+    opensWithTrade = reader.input.span?.kinds.includes(Kind.Trade) ?? false;
   } finally {
     await reader.close();
   }
@@ -128,6 +132,7 @@ async function sample(
     warning,
     isOld,
     others,
+    opensWithTrade,
     hasOnlyDates: hasOnlyDates && bars > 0,
     size: stated ?? (isConvincing ? sizeFromGaps(gapsMs) : undefined),
   };
@@ -158,7 +163,7 @@ export async function surveyBars(
   const unsureGapsMs: number[][] = [];
   const oddRows = new Map<string, Map<number, number | null>>();
   let warning: string | undefined;
-  let [isOld, hasOthers, hasOnlyDates] = [false, false, false];
+  let [isOld, hasOthers, hasOnlyDates, opensWithTrade] = [false, false, false, false];
   for (const file of files) {
     const { gapsMs, size, odd, ...seen } = await sample(
       core,
@@ -170,6 +175,7 @@ export async function surveyBars(
     const { name } = file;
     if (odd?.size) oddRows.set(name, odd);
     warning ??= seen.warning;
+    opensWithTrade ||= seen.opensWithTrade;
     isOld ||= seen.isOld;
     hasOthers ||= seen.others > 0;
     hasOnlyDates ||= seen.hasOnlyDates === true;
@@ -185,6 +191,7 @@ export async function surveyBars(
     return {
       size,
       oddRows,
+      opensWithTrade,
       warning,
       areOld: isOld && !hasOthers && size !== undefined && factsOf(size).sizeMs >= DAY_MS,
     };

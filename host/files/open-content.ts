@@ -16,6 +16,9 @@ const EXTENSIONS =
   /(?<=.)(\.(csv|tsv|txt|dat|log|json|jsonl|ndjson|((snappy|zstd|gz)\.)?parquet|pq|feather|arrows?|ipc|xls[xm]))?(\.(gz|zstd?|xz|bz2))*$/i;
 const SYMBOL_FOLDER = /^(?:symbol|sym|ticker)=(?!__HIVE_DEFAULT_PARTITION__$)(.+)$/i;
 
+const fileNumbers = new WeakMap<object, number>();
+let numberedFiles = 0;
+
 export async function openContent(file: InputFile, options: ReadOptions): Promise<Content> {
   const notes = new Set(file.notes);
   const partition = symbolFromFolder(file.name);
@@ -58,7 +61,10 @@ async function openColumnar(
       ? (await import("./arrow/arrow-table.js")).arrowTable
       : (await import("./parquet/parquet-table.js")).parquetTable;
   const table = await open(name, file, symbol);
-  const content = await (await import("./table/table-content.js")).tableContent(table, options);
+  const { judgedTable, tableContent } = await import("./table/table-content.js");
+  const number = fileNumbers.get(file) ?? ++numberedFiles;
+  fileNumbers.set(file, number);
+  const content = await tableContent(table, options, await judgedTable(table, options, ["columnar", number]));
   if (content.usedColumns) table.keepOnly(content.usedColumns);
   return content;
 }

@@ -82,10 +82,11 @@ export async function withRestarts<Result>(
         areOld,
         warning,
         oddRows,
+        opensWithTrade,
       } = await surveyBars(rereadable, options, settings, hasBarSize ? settings.inputBarSize : undefined);
       const takesOldBars = areOld && !given.hasSinks && rereadable.length === files.length;
       Object.assign(options, { oddRows, barSize: inferred ?? settings.inputBarSize });
-      const canChoose = !hasSource && rereadable.length === files.length;
+      const canChoose = !hasSource && !opensWithTrade && rereadable.length === files.length;
       const chosenSource = canChoose ? await chooseSource(files, options, settings, hasTimeframes) : undefined;
       const chosen = {
         ...settings,

@@ -1,6 +1,6 @@
 // The ring through which another thread sends events to an engine.
 
-import type { CcxtOrderBook, CcxtTicker, CcxtTrade, InputBar, Quote, Trade } from "../engine/events.js";
+import type { CcxtOrderBook, CcxtTicker, CcxtTrade, CloseOnlyBar, InputBar, Quote, Trade } from "../engine/events.js";
 import { RowWriter } from "../engine/rows.js";
 import { TidemarkError } from "../errors.js";
 import { SpscRing } from "./spsc-ring.js";
@@ -39,7 +39,7 @@ export class RingWriter {
     this.#putRow(this.#rows.quote(quote));
   }
 
-  bar(bar: InputBar): void {
+  bar(bar: InputBar | CloseOnlyBar): void {
     if (bar?.isFinal === false) throw new TidemarkError("a ring takes only finished bars");
     this.#putRow(this.#rows.bar(bar));
   }

@@ -44,8 +44,9 @@ class SignalStream extends Transform {
 
   #writeEvent(event: Trade | Quote | InputBar): void {
     const has = (name: string) => typeof event === "object" && name in event;
-    // A ticker of ccxt has a close too.
-    if (has("bidPrice") || has("bidVolume") || has("bids")) this.engine.quote(event as Quote);
+    // A candle has a bid too, and a ticker of ccxt has a close.
+    if (has("timeframe") && has("close")) this.engine.bar(event as InputBar);
+    else if (has("bidPrice") || has("bidVolume") || has("bids")) this.engine.quote(event as Quote);
     else if (has("close")) this.engine.bar(event as InputBar);
     else if (has("bid") && !has("price")) this.engine.quote(event as Quote);
     else this.engine.trade(event as Trade);

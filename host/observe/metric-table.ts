@@ -88,7 +88,7 @@ export const METRICS = {
   events_total: counter("Events by kind, and by outcome: accepted, duplicate, ignored, or a dead letter's reason", readOutcomes, "kind", "outcome"),
   late_events_total: counter("Events rejected as late", ({ status }) => status.counts.late),
   alerts_total: counter("Alert records that are active", ({ status }) => status.counts.alerts),
-  retractions_total: counter("Alert records that take one back", ({ status }) => status.counts.retractions),
+  alert_retractions_total: counter("Alert records that take one back", ({ status }) => status.counts.retractions),
   corrections_total: counter("Final signals that replaced an earlier revision", ({ status }) => status.counts.corrections),
   bars_total: counter("Final bars", ({ tallies }) => tallies.cell(Tally.Bars)),
   signals_total: counter("Final signals", ({ tallies }) => tallies.cell(Tally.Signals)),
@@ -119,7 +119,7 @@ export const METRICS = {
   rebalances_total: counter("Shards assigned to this process or taken from it"),
 
   brokers_up: gauge("Brokers that the cluster lists; 0 when none responds", ({ options }) => options.brokers?.()?.up),
-  client_replacements_total: counter("Kafka clients of this process that were stuck and were replaced; those of sinks are only logged", ({ options }) => options.clientReplacements?.() ?? 0),
+  kafka_client_replacements_total: counter("Kafka clients of this process that were stuck and were replaced; those of sinks are only logged", ({ options }) => options.clientReplacements?.() ?? 0),
   leaderless_partitions: gauge("Input partitions that have no leader", ({ options }) => options.brokers?.()?.leaderlessPartitions),
   ring_fill_ratio: gauge("How full the input queues are, and the output that waits for a transaction", readRings, "shard", "ring"),
   backpressure_seconds_total: counter("Time for which input was paused because output waited"),

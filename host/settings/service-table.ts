@@ -78,7 +78,7 @@ export const REGISTRY_TABLE = {
   schemaRegistryUrl: { type: httpUrl, help: "Schema registry, for Avro input and output" },
   schemaRegistryUsername: { type: id, help: "User name for the registry's basic authentication" },
   schemaRegistryPassword: { type: secretText, secret: true, help: "Password for the registry's basic authentication" },
-  maxUnknownSchemaRun: {
+  maxUnknownSchemaMessages: {
     type: integer(0, 1_000_000),
     default: 10,
     help: "A longer run of Avro messages whose schemas the registry does not give stops the reading; 0 never does",

@@ -19,6 +19,7 @@ export interface FeedPlan {
   symbols: string[];
   endpoints: Endpoint[];
   hasTradingHours: boolean;
+  hasQuotes: boolean;
 }
 
 /** Checks what the user has asked for, and says which connections serve it. */
@@ -27,11 +28,17 @@ export function planFeed({ exchange, symbols: written, feed, url }: FeedChoice, 
   if (exchange === "binance") {
     const market = choose(BINANCE_URLS, feed ?? "spot");
     const endpoints = binanceEndpoints(market, symbols, url ?? new URL(BINANCE_URLS[market]));
-    return { name: exchange, symbols, endpoints, hasTradingHours: false };
+    return { name: exchange, symbols, endpoints, hasTradingHours: false, hasQuotes: market !== "spot" };
   }
   const alpacaFeed = choose(ALPACA_URLS, feed ?? (symbols.every((symbol) => symbol.includes("/")) ? "crypto" : "iex"));
   const endpoints = [alpacaEndpoint(symbols, url ?? new URL(ALPACA_URLS[alpacaFeed]), alpacaKeys(environment))];
-  return { name: exchange, symbols, endpoints, hasTradingHours: alpacaFeed !== "crypto" && alpacaFeed !== "test" };
+  return {
+    name: exchange,
+    symbols,
+    endpoints,
+    hasTradingHours: alpacaFeed !== "crypto" && alpacaFeed !== "test",
+    hasQuotes: true,
+  };
 }
 
 function choose<Feed extends string>(urls: Record<Feed, string>, written: string): Feed {

@@ -25,8 +25,8 @@ export class Decoder {
     this.core.output.onReject((letter) => this.#rejects.push(letter));
   }
 
-  lines(format: "json" | "csv", text: Uint8Array | string): Decoded {
-    const input = this.core.openInput({ format, timeZone: format === "csv" ? "UTC" : undefined });
+  lines(format: "json" | "csv", text: Uint8Array | string, defaultSymbol?: string): Decoded {
+    const input = this.core.openInput({ format, defaultSymbol, timeZone: format === "csv" ? "UTC" : undefined });
     input.push(Buffer.concat([Buffer.from(text), Buffer.from("\n")]));
     const decoded = this.#transcribe(input);
     input.close();

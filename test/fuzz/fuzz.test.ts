@@ -9,6 +9,7 @@ import { csv } from "./targets/csv.js";
 import { duplicates } from "./targets/duplicates.js";
 import { formulas } from "./targets/formulas.js";
 import { jsonDocuments, jsonFrames, jsonLines } from "./targets/json.js";
+import { regularRows } from "./targets/regular-rows.js";
 import { settings } from "./targets/settings.js";
 import { damagedSnapshots, forgedSnapshots, largeSnapshots } from "./targets/snapshots.js";
 import { numbers, times } from "./targets/text.js";
@@ -29,6 +30,7 @@ const TARGETS: Record<string, (random: Random) => number | Promise<number>> = {
   jsonFrames,
   jsonDocuments,
   csv,
+  regularRows,
   numbers,
   times,
   avro,

@@ -156,6 +156,14 @@ describe("ccxt's shapes", () => {
     ).toEqual(candles);
   });
 
+  test("a stream takes a candle for a bar, although it has a bid", async () => {
+    const { engine, candles } = watched();
+    engine.trade({ symbol: "A", time: START_MS, price: 10, size: 2 });
+    engine.end();
+    const stream = createSignalStream({ records: "candle", inputBarSize: "1s" });
+    expect(await Readable.from(candles).pipe(stream).toArray()).toMatchObject([{ symbol: "A", close: 10, volume: 2 }]);
+  });
+
   test("a row, a candle object, and a candle of another engine", () => {
     const [first, second] = [watched(), watched()];
     first.engine.bar("A", [minute(0), 10, 12, 9, 11, 100]);

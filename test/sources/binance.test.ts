@@ -171,6 +171,12 @@ describe("live binance", { timeout: 30_000 }, () => {
     expect(code).toBe(1);
   });
 
+  test("bars from quotes are refused on the spot market, which could give none", async () => {
+    const url = await startExchange(() => {});
+    const ended = await startLive(url, [...BARS, "--bars-from", "mid"]).ended;
+    expect(ended).toMatchObject({ code: 2, stderr: expect.stringContaining("spot quotes have no time") });
+  });
+
   test("a wrong path fails at once, without its query", async () => {
     const url = await startExchange(() => {}, { verifyClient: (_, done) => done(false, 404) });
     expect(await startLive(`${url}/x?token=hidden`, BARS).ended).toMatchObject({

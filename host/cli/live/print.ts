@@ -14,6 +14,10 @@ export async function openPrinting(plan: FeedPlan, flags: LiveFlags, settings: L
   checkDestinations(flags, settings, []);
   if (settings.barsFrom === "bars")
     throw new SettingError("live reads trades and quotes only: remove --bars-from bars");
+  if (settings.barsFrom !== "trades" && !plan.hasQuotes)
+    throw new SettingError(
+      `Binance's spot quotes have no time: remove --bars-from ${settings.barsFrom}, or give --feed usdm`,
+    );
   const engine = await LocalEngine.start({
     settings,
     mode: "live",

@@ -10,7 +10,7 @@ const GROUPS: readonly (readonly [RegExp, string])[] = [
   ],
   [/Topic$/, "Topics"],
   [/^kafka|^(clientId|groupId|shards|autoOffsetReset)$/, "Kafka"],
-  [/^schemaRegistry|^(maxUnknownSchemaRun|outputFormat)$/, "Schema registry"],
+  [/^schemaRegistry|^(maxUnknownSchemaMessages|outputFormat)$/, "Schema registry"],
   [/^(checkpoint|savepoint)|^(warmupMs|fromSavepoint|freshStart)$/, "State"],
   [/^s3/, "S3"],
   [/^(clickhouse|lake|redis)/, "Sinks"],

@@ -31,7 +31,6 @@ export async function openDelimited(text: DelimitedText, options: ReadOptions): 
   const { name, isRereadable } = text;
   const isEnough = (bytes: Buffer) => bytes.length > HEAD_BYTES || (!isRereadable && showsEnough(bytes, name, options));
   const [bytes, chunks] = await peek(text.read(), isEnough);
-  let unread: Chunks | undefined = chunks;
   try {
     const headText = isEnough(bytes) ? wholeLines(bytes) : bytes.toString();
     const { canRestart, isThorough, barSize, oddRows, ...flags } = options;
@@ -46,15 +45,12 @@ export async function openDelimited(text: DelimitedText, options: ReadOptions): 
     const heading = await judgedInFull(head.rows, whole, options, head.heading);
     const table: QuickTable = {
       ...about,
-      rows() {
-        const input = unread ?? text.read();
-        unread = undefined;
-        return splitChunks(input, head);
-      },
+      rows: () => splitChunks(isRereadable ? text.read() : chunks, head),
       pieces: (request) => delimitedPieces(text.read(), head, request),
     };
     const isClean = cleanRowTest(heading, delimiter, zoneOf(heading, options));
     if (!mayPassThrough({ ...head, heading }, text, options) || !head.rows.slice(heading.rowsBefore).every(isClean)) {
+      if (isRereadable) await chunks.return();
       return await tableContent(table, options, { heading, head: head.rows });
     }
     if (!isRereadable) return { ...describe(table, heading, options), chunks };
@@ -70,9 +66,7 @@ export async function openDelimited(text: DelimitedText, options: ReadOptions): 
       isMisread: (line) => !splitText(line, head).every(isClean),
     };
   } catch (error) {
-    // A generator only closes its file if it has been started.
-    await unread?.next();
-    await unread?.return();
+    await chunks.return();
     throw error;
   }
 }

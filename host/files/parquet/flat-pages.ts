@@ -22,6 +22,14 @@ export function readRuns(bytes: Uint8Array, widthBits: number, count: number, li
   return widthBits === 0 ? new Int32Array(count) : new Int32Array(wasm.bytes.buffer, output, count).slice();
 }
 
+/** Typed arrays start at a multiple of eight. What lies before a page's values has been read, so they can move down. */
+function aligned(bytes: Uint8Array): Uint8Array {
+  const start = bytes.byteOffset & ~7;
+  new Uint8Array(bytes.buffer).copyWithin(start, bytes.byteOffset, bytes.byteOffset + bytes.length);
+  return new Uint8Array(bytes.buffer, start, bytes.length);
+}
+
+/** The bytes' buffer must be the page's own. */
 export function plainValues(
   bytes: Uint8Array,
   count: number,
@@ -40,7 +48,10 @@ export function plainValues(
       FIXED_LEN_BYTE_ARRAY: element.type_length ?? 0,
     }[type];
     if (count * widthBytes > bytes.length) throw new Error("a page ends before its values do");
-    return storedValues(readPlain({ view, offset: 0 }, type, count, element.type_length), cells);
+    return storedValues(
+      readPlain({ view: viewOf(aligned(bytes)), offset: 0 }, type, count, element.type_length),
+      cells,
+    );
   }
   const spans = new Uint32Array(2 * count);
   for (let span = 0, at = 0; span < spans.length; span += 2) {

@@ -37,35 +37,46 @@ interface Reading {
   glance: Glance | undefined;
 }
 
+/** Judges a table that can be read again. `identity` tells its file from all others. */
+export function judgedTable(table: QuickTable, options: ReadOptions, identity: unknown): Promise<Judged> {
+  const { canRestart, isThorough, barSize, oddRows, ...flags } = options;
+  const judge = async () => {
+    const rowChunks = table.rows();
+    const head = await firstRows(rowChunks, HEAD_ROWS).finally(() => rowChunks.return());
+    return { head, heading: await judgedInFull(head, table, options, findHeading(head, table, options)) };
+  };
+  return remembered([identity, flags, looksAtAll(options)], judge, ({ head }) => head.length);
+}
+
 export async function tableContent(table: QuickTable, options: ReadOptions, known?: Judged): Promise<TableContent> {
+  if (known && table.isRereadable) return fromItsStart(table, options, known);
   const rowChunks = table.rows();
   try {
-    const head = await firstRows(rowChunks, table.isRereadable && !known ? HEAD_ROWS : 1);
-    const heading = known?.heading ?? (await judgedInFull(head, table, options, await headingOf(head, table, options)));
-    const glance = table.isRereadable ? glancer(known?.head ?? head, table, options, heading) : undefined;
-    const reading = { table, heading, options, glance };
-    const survey = new Survey(table, heading, options);
-    const isQuick = isQuickToRead(reading);
-    // Text is rewritten in runs only under fixed conventions.
-    const mayVary = survey.readsNumbers || !hasPlainTimes(head, heading) || (isQuick && table.delimiter !== undefined);
-    if (!table.isRereadable || (!mayVary && !isQuick)) return rewritten(reading, { survey }, withHead(head, rowChunks));
+    const head = await firstRows(rowChunks, table.isRereadable ? HEAD_ROWS : 1);
+    const heading = known?.heading ?? (await judgedInFull(head, table, options, findHeading(head, table, options)));
+    if (!table.isRereadable) {
+      const survey = new Survey(table, heading, options);
+      return rewritten({ table, heading, options, glance: undefined }, { survey }, withHead(head, rowChunks));
+    }
     await rowChunks.return();
-    if (!mayVary) return rewritten(reading, { survey });
-    const assumed = looksAtAll(options) ? undefined : assumedConventions(reading, head);
-    if (assumed) return rewritten(reading, { ...assumed, survey });
-    const { decimal, dateOrder, where } = options;
-    const identity = [table.name, heading, decimal, dateOrder, where, head.slice(0, HEAD_ROWS)];
-    return rewritten(reading, { conventions: await remembered(identity, () => surveyed(reading, survey)) });
+    return await fromItsStart(table, options, { heading, head });
   } catch (error) {
     await rowChunks.return();
     throw error;
   }
 }
 
-function headingOf(head: readonly TableRow[], table: QuickTable, options: ReadOptions): Promise<Heading> {
-  const { canRestart, isThorough, barSize, oddRows, ...flags } = options;
-  const identity = ["heading", table.name, table.header, [...(table.numericColumns ?? [])], flags, head];
-  return remembered(identity, async () => findHeading(head, table, options));
+async function fromItsStart(table: QuickTable, options: ReadOptions, { heading, head }: Judged): Promise<TableContent> {
+  const reading = { table, heading, options, glance: glancer(head, table, options, heading) };
+  const survey = new Survey(table, heading, options);
+  // Text is rewritten in runs only under fixed conventions.
+  const isQuickText = isQuickToRead(reading) && table.delimiter !== undefined;
+  if (!survey.readsNumbers && hasPlainTimes(head, heading) && !isQuickText) return rewritten(reading, { survey });
+  const assumed = looksAtAll(options) ? undefined : assumedConventions(reading, head);
+  if (assumed) return rewritten(reading, { ...assumed, survey });
+  const { decimal, dateOrder, where } = options;
+  const identity = [table.name, heading, decimal, dateOrder, where, head.slice(0, HEAD_ROWS)];
+  return rewritten(reading, { conventions: await remembered(identity, () => surveyed(reading, survey)) });
 }
 
 function isQuickToRead({ table, heading, options }: Reading): boolean {
@@ -108,7 +119,7 @@ function hasPlainTimes(head: readonly TableRow[], { mapping, rowsBefore }: Headi
   return head.length > rowsBefore && head.slice(rowsBefore, rowsBefore + HEAD_ROWS).every(isPlain);
 }
 
-/** `begun` are the table's rows, where it cannot or need not be read anew. */
+/** `begun` are the table's rows, where it cannot be read anew. */
 function rewritten(reading: Reading, knowledge: Knowledge, begun?: RowChunks): TableContent {
   const { table, heading, options, glance } = reading;
   const { mapping } = heading;

@@ -1,8 +1,9 @@
 import type { KafkaConsumer, Metadata } from "node-rdkafka";
 import type { TopicPartition } from "../../log/ports.js";
 import type { ServiceSettings } from "../../settings/service.js";
-import { connectOrExplain, disconnect, readMetadata } from "../calls.js";
+import { disconnect, readMetadata } from "../calls.js";
 import { connectionConfig } from "../config.js";
+import { connectOrRelease } from "../connect-or-release.js";
 import type { Kafka } from "../library.js";
 import { Offsets } from "../offsets.js";
 import type { AdminClient, Isolation, TopicDescription } from "./client.js";
@@ -77,7 +78,7 @@ export class PlainAdminClient implements AdminClient {
       },
       {},
     );
-    await connectOrExplain(consumer, settings.tradesTopic, settings).catch((error: unknown) => {
+    await connectOrRelease(this.#kafka, consumer, settings.tradesTopic, settings).catch((error: unknown) => {
       this.#consumers.delete(isolation);
       throw error;
     });

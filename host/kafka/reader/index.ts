@@ -59,5 +59,7 @@ export async function openInputReader(options: ReaderOptions): Promise<InputRead
   });
   const decode = (onUnknown?: OnUnknownSchema) =>
     new DecodingReader(raw, new WriterSchemas(schemas, logger), wake, onUnknown);
-  return isReplay || settings.maxUnknownSchemaRun === 0 ? decode() : new UnknownSchemaGuard(decode, settings, wake);
+  return isReplay || settings.maxUnknownSchemaMessages === 0
+    ? decode()
+    : new UnknownSchemaGuard(decode, settings, wake);
 }

@@ -14,7 +14,7 @@ const MAX_HELD_BYTES = 4 << 20;
 
 export type OnUnknownSchema = (index: number, offset: number, id: number) => void;
 
-type Settings = Pick<ServiceSettings, "maxUnknownSchemaRun" | "schemaRegistryUrl">;
+type Settings = Pick<ServiceSettings, "maxUnknownSchemaMessages" | "schemaRegistryUrl">;
 
 interface Run {
   firstOffset: number;
@@ -109,7 +109,7 @@ export class UnknownSchemaGuard implements InputReader {
       known && offset - known.lastOffset <= RUN_GAP_OFFSETS ? known : { firstOffset: offset, messages: 0 };
     const run = { firstOffset, lastOffset: offset, messages: messages + 1 };
     this.#runs.set(index, run);
-    if (run.messages > this.#settings.maxUnknownSchemaRun) this.#failure ??= this.#explain(index, run, id);
+    if (run.messages > this.#settings.maxUnknownSchemaMessages) this.#failure ??= this.#explain(index, run, id);
     if (this.#holds.has(index)) return;
     const timer = setTimeout(() => {
       hold.isOver = true;
@@ -127,7 +127,7 @@ export class UnknownSchemaGuard implements InputReader {
         ? "look like Avro: set TA_SCHEMA_REGISTRY_URL"
         : `name schemas, such as ${id}, that the registry at ${url} does not give as usable Avro: check TA_SCHEMA_REGISTRY_URL, and grant the right to read the topic's subjects`;
     return new TidemarkError(
-      `${messages} messages of ${topic} partition ${partition}, offsets ${firstOffset} to ${lastOffset}, ${cause}. If they are garbage, get past them with TA_MAX_UNKNOWN_SCHEMA_RUN=0`,
+      `${messages} messages of ${topic} partition ${partition}, offsets ${firstOffset} to ${lastOffset}, ${cause}. If they are garbage, get past them with TA_MAX_UNKNOWN_SCHEMA_MESSAGES=0`,
     );
   }
 }

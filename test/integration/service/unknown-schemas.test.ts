@@ -57,7 +57,7 @@ describeKafka("Avro input of unknown schemas", () => {
     const { id, env, trade, closes, deadLetters } = await deploy();
     const passing = new ServiceProcess({
       ...env,
-      TA_MAX_UNKNOWN_SCHEMA_RUN: "0",
+      TA_MAX_UNKNOWN_SCHEMA_MESSAGES: "0",
       TA_CHECKPOINT_INTERVAL_MS: "3600000",
     });
     await passing.logs("shard running");

@@ -19,7 +19,7 @@ function guarded(settings = { schemaRegistryUrl: "http://registry" }) {
     onUnknown = report;
     return { add() {}, drain: (events) => deliver(events) };
   };
-  const guard = new UnknownSchemaGuard(decode, { maxUnknownSchemaRun: 2, ...settings }, drain);
+  const guard = new UnknownSchemaGuard(decode, { maxUnknownSchemaMessages: 2, ...settings }, drain);
   for (const partition of [0, 1]) guard.add({ topic: "trades", partition, offset: 0 });
   function arrive(offset: number, kind: "known" | "unknown", index = 0, sizeBytes = 8) {
     deliver = (events) => {
@@ -42,7 +42,7 @@ test("a run that comes in pieces, between other messages, hands over nothing", (
   arrive(2, "unknown");
   arrive(0, "known", 1);
   expect(() => arrive(102, "unknown")).toThrow(/^3 messages of trades partition 0, offsets 0 to 102, .* such as 7/);
-  expect(drain).toThrow(/TA_MAX_UNKNOWN_SCHEMA_RUN=0$/);
+  expect(drain).toThrow(/TA_MAX_UNKNOWN_SCHEMA_MESSAGES=0$/);
   expect(seen).toEqual([[], [0, "end 1"]]);
 });
 

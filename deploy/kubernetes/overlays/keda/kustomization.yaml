@@ -8,7 +8,7 @@ configMapGenerator:
   - name: tidemark
     behavior: merge
     literals:
-      # It must divide the partition count of each input topic, and cannot change without a fresh start.
+      # It must divide the partition count of each input topic, and changes only through a savepoint or a fresh start.
       - TA_SHARDS=32
 patches:
   - target: { kind: Deployment, name: tidemark }
