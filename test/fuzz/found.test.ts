@@ -1,4 +1,5 @@
 // Regression tests for bugs that the fuzzer found.
+
 import CRC32 from "crc-32";
 import { expect, test } from "vitest";
 import type { SavedState } from "../../host/engine/saved-state.js";
@@ -7,6 +8,7 @@ import { SettingError, SnapshotError } from "../../host/errors.js";
 import { createEngine } from "../../host/index.js";
 import { referenceFromCsv } from "../../host/settings/reference-csv.js";
 import { resolveServiceSettings } from "../../host/settings/service.js";
+import { rewrite } from "../files/csv/delimited-text.js";
 import { withinTime } from "./deadline.js";
 import { Decoder } from "./decoder.js";
 
@@ -59,4 +61,12 @@ test("a malformed snapshot with the right checksum is a SnapshotError", () => {
   for (const restore of [cutShort, ...changes.map((change) => sealSnapshot({ ...saved, ...change }))]) {
     expect(() => createEngine({ restore })).toThrow(SnapshotError);
   }
+});
+
+test("rows that only look like their regular neighbours are read one at a time", async () => {
+  const times = [...Array(9).fill("2025-03-09-02:25:10"), "2025-03-09-02:25", "\x0113.03.2025 02:25"];
+  const text = `Zeit;Kurs;Menge\n${times.map((time) => `${time};5,25;1\n`).join("")}`;
+  const { rows, notes } = await rewrite(text, { unchecked: true });
+  expect(rows.slice(-2)).toEqual(["?,5.25,1", "2025-03-13T02:25:00,5.25,1"]);
+  expect(notes).toContain("day first");
 });

@@ -127,6 +127,8 @@ export class RowRewriter {
         ? [read.slice(0, 14), read.slice(14 + clock.length)]
         : [];
     });
+    // After a hyphen, only a clock with seconds is one.
+    if (!times.read(`${before}30${after}`, date).startsWith("30", 14)) return undefined;
     return first.length > 0 && first.join() === last.join() ? first : undefined;
   }
 }

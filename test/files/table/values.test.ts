@@ -139,8 +139,8 @@ describe("times", () => {
 
   test("the whole file decides the order of day and month", async () => {
     const early = Array(5000).fill("02/03/2026 00:00");
-    expect((await times([...early, "13/03/2026"]))[0]).toBe("2026-03-02T00:00:00");
-    expect((await times([...early, "02/13/2026"]))[0]).toBe("2026-02-03T00:00:00");
+    expect((await times([...early, "13/03/2026"]))[0]).toBe("2026-03-02T00:00");
+    expect((await times([...early, "02/13/2026"]))[0]).toBe("2026-02-03T00:00");
   });
 
   test.each([

@@ -95,8 +95,10 @@ function splitBy(evidence: Evidence, position: number): "symbols" | "perhaps" | 
     return isSymbols ? "symbols" : hasManyConflicts(evidence) ? "perhaps" : undefined;
   }
   // Series that follow one another, such as days or futures contracts, are several symbols only across a great jump.
-  if (switches.length < distinct.length)
-    return looksLikeTickers && between > Math.max(0.2, 20 * within) ? "symbols" : undefined;
+  if (switches.length < distinct.length) {
+    const isCounter = new Set(distinct.map((cell) => cell.replace(/\d+/g, ""))).size === 1 && !LIKELY_NAME.test(key);
+    return looksLikeTickers && !isCounter && between > Math.max(0.2, 20 * within) ? "symbols" : undefined;
+  }
   // Trades at the bid and at the ask are a spread apart, which can be half of a small price. But F and T are tickers too.
   const isFlag = distinct.every((cell) => FLAG_WORD.test(cell) || SIDE_WORD.test(cell));
   if (isFlag && (OTHER_NAME.test(key) || !(between > 0.5))) return undefined;
