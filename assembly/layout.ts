@@ -395,6 +395,8 @@ export enum BlockColumn {
   Indexes = 12, // u32
   /** The size of a new dictionary, whose texts follow its cells. With 0, that of the block before still holds. */
   DictionaryBytes = 16, // u32
+  /** The core notes here where it has put the times or numbers, one for each row. */
+  Plain = 20, // u32
   UnitNs = 24, // i64
   Bytes = 32,
 }

@@ -1,11 +1,9 @@
 // npm run bench:files: whether `replay` stays linear in time and bounded in memory, sorted or not.
 import { spawnSync } from "node:child_process";
-import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { closeSync, openSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { COMMAND, inScratchFolder } from "./processes.js";
 
-const COMMAND = fileURLToPath(new URL("../dist/host/cli/main.js", import.meta.url));
 const TELL_PEAK = "data:text/javascript,process.on('exit',()=>console.error('peak',process.resourceUsage().maxRSS))";
 const START_MS = Date.UTC(2025, 2, 3);
 const ROWS_PER_WRITE = 10_000;
@@ -38,14 +36,11 @@ function measure(path: string, rows: number, { stride, header, spell }: (typeof 
   return { seconds: (performance.now() - startedMs) / 1000, peakMb: Number(/peak (\d+)/.exec(stderr)?.[1]) / 976.5625 };
 }
 
-const folder = mkdtempSync(join(tmpdir(), "tidemark-bench-"));
-try {
+await inScratchFolder(async (folder) => {
   for (const [name, form] of Object.entries(CASES)) {
     const path = join(folder, "trades.csv");
     const [small, large] = [measure(path, 1e6, form), measure(path, 1e7, form)];
     const figures = [small, large].map(({ seconds, peakMb }) => `${seconds.toFixed(1)} s in ${peakMb.toFixed(0)} MB`);
     console.log(`${name}: 1 million rows ${figures[0]}; 10 million ${figures[1]}`);
   }
-} finally {
-  rmSync(folder, { recursive: true });
-}
+});

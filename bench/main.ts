@@ -8,6 +8,7 @@ import { bytes } from "./rows/bytes.js";
 import { checkpoint } from "./rows/checkpoint.js";
 import { columns } from "./rows/columns.js";
 import { corrections } from "./rows/corrections.js";
+import { formats } from "./rows/formats.js";
 import { formulas } from "./rows/formulas.js";
 import { indicators } from "./rows/indicators.js";
 import { latency } from "./rows/latency.js";
@@ -28,7 +29,9 @@ const DEFAULT_ROWS = {
   columns,
   indicators,
   csv: replay("csv"),
+  "large-csv": replay("large-csv"),
   jsonl: replay("jsonl"),
+  formats,
   symbols,
 };
 const ROWS = new Map<string, Row>(Object.entries({ ...DEFAULT_ROWS, objects, corrections, memory, series, formulas }));

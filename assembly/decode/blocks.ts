@@ -14,6 +14,8 @@ export function offerBlock(input: Input, rows: i32): void {
   const block = input.buffer;
   input.blockRow = 0;
   input.blockRows = rows;
+  input.blockPlain.clear();
+  const plain = input.blockPlain.push((BlockRole.Count * rows) << 3);
   for (let role = 0; role < BlockRole.Count; role++) {
     const column = block + role * BlockColumn.Bytes;
     const cells = load<u32>(column, BlockColumn.Cells);
@@ -26,11 +28,48 @@ export function offerBlock(input: Input, rows: i32): void {
       memory.copy(load<usize>(dictionary), block + cells, dictionaryBytes);
       if (role === BlockRole.Symbol) input.blockInstruments.clear();
     }
+    store<usize>(column, plain + ((role * rows) << 3), BlockColumn.Plain);
     const base = indexes === 0 ? block : load<usize>(dictionary) - cells;
     store<usize>(column, base + cells, BlockColumn.Cells);
     store<usize>(column, base + load<u32>(column, BlockColumn.Texts), BlockColumn.Texts);
     if (indexes !== 0) store<usize>(column, block + indexes, BlockColumn.Indexes);
   }
+  spreadTimes(block + BlockRole.Time * BlockColumn.Bytes, rows);
+  for (let index = 0; index < valueCount(kindOf(input)); index++)
+    spreadNumbers(block + (BlockRole.Values + index) * BlockColumn.Bytes, rows);
+}
+
+// @inline
+export function kindOf(input: Input): Kind {
+  return changetype<CsvLayout>(input.csv).plan.kind;
+}
+
+// Times and numbers are made plain a column at a time, so that the processor fetches many from a dictionary at once.
+
+function spreadTimes(column: usize, rows: i32): void {
+  const plain = load<usize>(column, BlockColumn.Plain);
+  for (let row = 0; row < rows; row++) store<i64>(plain + (row << 3), timeOf(column, load<i64>(cellOf(column, row))));
+}
+
+function spreadNumbers(column: usize, rows: i32): void {
+  const plain = load<usize>(column, BlockColumn.Plain);
+  const isLong = formOf(column) === CellForm.Long;
+  for (let row = 0; row < rows; row++) {
+    const cell = cellOf(column, row);
+    store<f64>(plain + (row << 3), cell === 0 ? NaN : isLong ? <f64>load<i64>(cell) : load<f64>(cell));
+  }
+}
+
+/** The row's time in nanoseconds, or one of the time parser's failures. */
+// @inline
+export function timeAt(block: usize, row: i32): i64 {
+  return load<i64>(load<usize>(block, BlockRole.Time * BlockColumn.Bytes + BlockColumn.Plain) + (row << 3));
+}
+
+/** NaN for a null. */
+// @inline
+export function valueAt(block: usize, index: i32, row: i32): f64 {
+  return load<f64>(load<usize>(block + (BlockRole.Values + index) * BlockColumn.Bytes, BlockColumn.Plain) + (row << 3));
 }
 
 // @inline
@@ -47,9 +86,8 @@ export function cellOf(column: usize, row: i32): usize {
   return index < 0 ? 0 : load<usize>(column, BlockColumn.Cells) + (index << 3);
 }
 
-/** A time, or one of the time parser's failures. */
 // @inline
-export function timeOf(column: usize, count: i64): i64 {
+function timeOf(column: usize, count: i64): i64 {
   const shiftNs = shiftDays * NS_PER_DAY;
   if (formOf(column) === CellForm.Epoch) {
     const timeNs = epochToNs(count);
@@ -61,11 +99,6 @@ export function timeOf(column: usize, count: i64): i64 {
   if (abs(roughNs) > 8e18) return roughNs < 0 ? TIME_TOO_EARLY : TIME_TOO_LATE;
   const timeNs = count * unitNs + shiftNs;
   return timeNs < MIN_TIME_NS ? TIME_TOO_EARLY : timeNs > MAX_TIME_NS ? TIME_TOO_LATE : timeNs;
-}
-
-// @inline
-export function numberOf(column: usize, cell: usize): f64 {
-  return formOf(column) === CellForm.Long ? <f64>load<i64>(cell) : load<f64>(cell);
 }
 
 /** `span` is the address of one of the event's texts, which its length follows. A number is printed at `scratch`. */
@@ -87,7 +120,7 @@ export function nextBlockRow(input: Input): bool {
   const block = input.buffer;
   const event = input.event;
   const spans = changetype<usize>(event);
-  const kind = changetype<CsvLayout>(input.csv).plan.kind;
+  const kind = kindOf(input);
   const row = input.blockRow;
   input.blockRow = row + 1;
   input.position++;
@@ -99,13 +132,9 @@ export function nextBlockRow(input: Input): bool {
     event.symbolBytes = input.defaultSymbolBytes;
   }
   takeText(block, row, spans + offsetof<Event>("symbol"), input.scratchStart);
-  const time = block + BlockRole.Time * BlockColumn.Bytes;
-  event.setTime(timeOf(time, load<i64>(cellOf(time, row))));
-  for (let index = 0, values = valueCount(kind); index < values; index++) {
-    const column = block + (BlockRole.Values + index) * BlockColumn.Bytes;
-    const cell = cellOf(column, row);
-    event.setValue(index, cell === 0 ? NaN : numberOf(column, cell));
-  }
+  event.setTime(timeAt(block, row));
+  for (let index = 0, values = valueCount(kind); index < values; index++)
+    event.setValue(index, valueAt(block, index, row));
   if (kind !== Kind.Trade) return true;
   const id = block + BlockRole.Id * BlockColumn.Bytes;
   if (formOf(id) === CellForm.Long) {

@@ -7,6 +7,7 @@ import { EVENT_BYTES, Event } from "./event";
 @unmanaged
 export class Input {
   private blockInstrumentStorage: v128;
+  private blockPlainStorage: v128;
   /** How many symbols had been forgotten when `blockInstruments` was started. */
   forgottenSymbols: f64;
   /** The line or offset of the record read last. */
@@ -40,6 +41,11 @@ export class Input {
   hasEvent: bool;
   /** A bit each for a time that fell, was repeated, and rose. */
   private timeSteps: i32;
+
+  /** Room for the block's times and numbers. */
+  get blockPlain(): Deque {
+    return dequeAt(this, offsetof<Input>("blockPlainStorage"));
+  }
 
   /** For each entry of the symbols' dictionary, its instrument, or null where that must be looked up. */
   get blockInstruments(): Deque {
@@ -99,6 +105,7 @@ export function growInput(input: Input, capacityBytes: usize, keptBytes: usize):
 export function freeInput(input: Input): void {
   heap.free(input.buffer);
   input.blockInstruments.release();
+  input.blockPlain.release();
   heap.free(input.csv);
   for (let role = 0; role < BlockRole.Count; role++) heap.free(load<usize>(input.dictionaries + role * 4));
   heap.free(input.defaultSymbol);

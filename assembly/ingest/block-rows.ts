@@ -1,7 +1,6 @@
 // Lists the rows of a block for the fast path straight from their cells, with each symbol looked up once.
-import { cellOf, formOf, numberOf, timeOf } from "../decode/blocks";
+import { cellOf, formOf, kindOf, timeAt, valueAt } from "../decode/blocks";
 import { hasConditionRules } from "../decode/conditions";
-import { CsvLayout } from "../decode/csv-split";
 import { isPlainQuote } from "../decode/event";
 import { Input } from "../decode/input";
 import { BlockColumn, BlockRole, CellForm, Control, Kind, MAX_CONDITIONS_BYTES, MAX_VENUE_BYTES } from "../layout";
@@ -43,18 +42,14 @@ function lookUp(input: Input, row: i32, index: i32): Instrument | null {
   return found;
 }
 
-/** A price and its size, neither of which may be null. */
+/** A price and its size. */
 // @inline
 function pairOf(block: usize, index: i32, row: i32): v128 {
-  const price = columnOf(block, BlockRole.Values + index);
-  const size = price + BlockColumn.Bytes;
-  return f64x2(numberOf(price, cellOf(price, row)), numberOf(size, cellOf(size, row)));
+  return f64x2(valueAt(block, index, row), valueAt(block, index + 1, row));
 }
 
 function isListable(block: usize, kind: Kind): bool {
   if (formOf(columnOf(block, BlockRole.Symbol)) === CellForm.Long || kind === Kind.Bar) return false;
-  for (let index = 0; index < (kind === Kind.Quote ? 4 : 2); index++)
-    if (formOf(columnOf(block, BlockRole.Values + index)) === CellForm.Absent) return false;
   const hasPlainIds = formOf(columnOf(block, BlockRole.Id)) !== CellForm.Text;
   return hasPlainIds && formOf(columnOf(block, BlockRole.Venue)) !== CellForm.Long && !hasConditionRules();
 }
@@ -62,7 +57,7 @@ function isListable(block: usize, kind: Kind): bool {
 /** Takes rows up to a time, for as long as they take the fast path. */
 export function listBlockRows(input: Input, untilNs: i64): void {
   const block = input.buffer;
-  const kind = changetype<CsvLayout>(input.csv).plan.kind;
+  const kind = kindOf(input);
   if (!isListable(block, kind)) return;
   const known = input.blockInstruments;
   if (input.forgottenSymbols !== cell(Control.SymbolsForgotten)) known.clear();
@@ -71,8 +66,7 @@ export function listBlockRows(input: Input, untilNs: i64): void {
   const firstRow = input.blockRow;
   let row = firstRow;
   for (; row < input.blockRows; row++) {
-    const times = columnOf(block, BlockRole.Time);
-    const timeNs = timeOf(times, load<i64>(cellOf(times, row)));
+    const timeNs = timeAt(block, row);
     if (timeNs > untilNs || !isInSpan(timeNs)) break;
     const index = symbols === 0 ? -1 : load<i32>(symbols + (row << 2));
     let instrument =

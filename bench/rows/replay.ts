@@ -1,26 +1,17 @@
-import { execFileSync } from "node:child_process";
-import { closeSync, mkdtempSync, openSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { DuckDBInstance } from "@duckdb/node-api";
 import { type Finding, type Row, type RowOptions, rounded, whole } from "../finding.js";
+import { COMMAND, generated, inScratchFolder, runNode } from "../processes.js";
 import { mediansInTurnMs } from "../timing.js";
 
-const COMMAND = fileURLToPath(new URL("../../dist/host/cli/main.js", import.meta.url));
 const PEER = fileURLToPath(new URL("../peers/duckdb-bars.js", import.meta.url));
-/** Five million trades, and a million envelopes. */
-const TAPE_SECONDS = { csv: 3000, jsonl: 200 };
-
-/** Without a path, the output is written and discarded, so that no disk is measured. */
-function runNode(args: string[], outputPath?: string): void {
-  const output = outputPath ? openSync(outputPath, "w") : "ignore";
-  try {
-    execFileSync(process.execPath, args, { env: {}, stdio: ["ignore", output, "pipe"] });
-  } finally {
-    if (output !== "ignore") closeSync(output);
-  }
-}
+/** Of the standard tape: two million trades, ten times as many, and a million envelopes. */
+const TAPES = {
+  csv: { format: "csv", seconds: 1200 },
+  "large-csv": { format: "csv", seconds: 12_000 },
+  jsonl: { format: "jsonl", seconds: 200 },
+} as const;
 
 async function compareBars(ours: string, theirs: string): Promise<{ bars: number; trades: number }> {
   const instance = await DuckDBInstance.create();
@@ -39,23 +30,27 @@ async function compareBars(ours: string, theirs: string): Promise<{ bars: number
   return { bars, trades };
 }
 
-async function measure(format: "csv" | "jsonl", folder: string, { scale, passes }: RowOptions): Promise<Finding> {
-  const [tape, ours, theirs] = [join(folder, `tape.${format}`), join(folder, "ours.csv"), join(folder, "theirs.csv")];
-  runNode([COMMAND, "generate", "--format", format, "--duration", `${Math.ceil(TAPE_SECONDS[format] * scale)}`], tape);
+async function measure(name: keyof typeof TAPES, folder: string, { scale, passes }: RowOptions): Promise<Finding> {
+  const { format, seconds } = TAPES[name];
+  const [tape, ours, theirs] = [
+    generated(folder, format, seconds * scale),
+    join(folder, "ours.csv"),
+    join(folder, "theirs.csv"),
+  ];
   runNode([COMMAND, "replay", tape, "--print", "bars", "--format", "csv"], ours);
   runNode([PEER, format, tape], theirs);
   const { bars, trades } = await compareBars(ours, theirs);
-  const { tidemarkMs, duckDbMs } = mediansInTurnMs(passes, {
+  const { tidemarkMs, duckDbMs } = mediansInTurnMs(name === "large-csv" ? passes : 3 * passes, {
     tidemarkMs: () => runNode([COMMAND, "replay", tape]),
     duckDbMs: () => runNode([PEER, format, tape]),
   });
   return {
-    id: `replay-${format}`,
-    work: `replay of ${format.toUpperCase()} to signals, beside DuckDB to bars`,
+    id: `replay-${name}`,
+    work: `replay of ${name.replace("-", " ").replace(format, format.toUpperCase())} to signals, beside DuckDB to bars`,
     value: duckDbMs / tidemarkMs,
     unit: "x",
     better: "higher",
-    mustReach: 1,
+    mustReach: 1.3,
     aim: 2,
     summary: `${rounded(tidemarkMs / 1000)} s, DuckDB ${rounded(duckDbMs / 1000)} s; ${whole(trades)} trades, ${whole(bars)} bars`,
     figures: { trades, bars, tidemarkMs, duckDbMs },
@@ -63,12 +58,6 @@ async function measure(format: "csv" | "jsonl", folder: string, { scale, passes 
 }
 
 export const replay =
-  (format: "csv" | "jsonl"): Row =>
-  async (options) => {
-    const folder = mkdtempSync(join(tmpdir(), "tidemark-bench-"));
-    try {
-      return [await measure(format, folder, options)];
-    } finally {
-      rmSync(folder, { recursive: true });
-    }
-  };
+  (name: keyof typeof TAPES): Row =>
+  (options) =>
+    inScratchFolder(async (folder) => [await measure(name, folder, options)]);

@@ -7,7 +7,7 @@ import type { BinaryCells, Slice, Values } from "./column-values.js";
 import { ROLES, type Role } from "./mapping.js";
 import { type RegularCells, regularCells } from "./regular-cells.js";
 
-export const MAX_BLOCK_ROWS = 4096;
+export const MAX_BLOCK_ROWS = 16_384;
 /** Of a dictionary, or of the texts of a column. */
 const MAX_PART_BYTES = 16 << 20;
 const HEADER_BYTES = BlockRole.Count * BlockColumn.Bytes;

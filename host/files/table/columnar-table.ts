@@ -5,7 +5,7 @@ import { unreadable } from "../containers/seekable.js";
 import { BlockWriter, MAX_BLOCK_ROWS } from "./blocks.js";
 import { dateReader, isNumberRole } from "./cells.js";
 import { constantValues, type Slice, textAt } from "./column-values.js";
-import type { PieceRequest, Pieces, QuickTable } from "./pieces.js";
+import type { PieceRequest, Pieces, QuickTable, ReadyRows } from "./pieces.js";
 import { writtenRoles } from "./rewrite.js";
 import type { TableRow } from "./table.js";
 
@@ -31,49 +31,79 @@ interface Stripe {
   slices: (Slice | undefined)[];
 }
 
-type Read = (isKept: (position: number) => boolean) => AsyncGenerator<Stripe>;
-
-function rowOf({ slices }: Stripe, row: number, line: number): TableRow {
-  const cells = slices.map((slice) => (slice ? textAt(slice, row) : ""));
-  return { line, cells, original: cells.join(",") };
+interface NumberedStripe extends Stripe {
+  firstLine: number;
 }
 
-function* chunksOf(stripe: Stripe, firstLine: number): Generator<TableRow[], void> {
-  for (let first = 0; first < stripe.length; first += CHUNK_ROWS) {
-    const length = Math.min(CHUNK_ROWS, stripe.length - first);
-    yield Array.from({ length }, (_, row) => rowOf(stripe, first + row, firstLine + first + row));
+type Read = (isKept: (position: number) => boolean) => AsyncGenerator<Stripe>;
+
+function rowOf({ slices, firstLine }: NumberedStripe, row: number): TableRow {
+  const cells = slices.map((slice) => (slice ? textAt(slice, row) : ""));
+  return { line: firstLine + row, cells, original: cells.join(",") };
+}
+
+const rowsOf = (stripe: NumberedStripe) => Array.from({ length: stripe.length }, (_, row) => rowOf(stripe, row));
+
+function* partsOf({ length, slices, firstLine }: NumberedStripe): Generator<NumberedStripe, void> {
+  for (let skipped = 0; skipped < length; skipped += CHUNK_ROWS) {
+    yield {
+      length: Math.min(CHUNK_ROWS, length - skipped),
+      slices: slices.map((slice) => slice && { ...slice, first: slice.first + skipped }),
+      firstLine: firstLine + skipped,
+    };
   }
 }
 
-/** The function notes a stripe's values in the watched columns, and tells whether any is new. */
-function noveltyTest(watched: readonly number[]): (stripe: Stripe) => boolean {
-  const columns = watched.map((position) => ({ position, seen: new Set<string>() }));
-  return ({ length, slices }) => {
-    let isNew = false;
-    for (const { position, seen } of columns) {
-      const [slice, before] = [slices[position], seen.size];
-      for (let row = 0; slice && row < length && seen.size < MAX_WATCHED_VALUES; row++) seen.add(textAt(slice, row));
-      isNew ||= seen.size > before;
-    }
-    return isNew;
-  };
+/** Knows the values that the watched columns have had. */
+class SeenValues {
+  readonly #columns: { position: number; seen: Set<string> }[];
+
+  constructor(watched: readonly number[]) {
+    this.#columns = watched.map((position) => ({ position, seen: new Set() }));
+  }
+
+  hasNew({ length, slices }: Stripe): boolean {
+    return this.#columns.some(({ position, seen }) => {
+      const slice = slices[position];
+      for (let row = 0; slice && row < length && seen.size < MAX_WATCHED_VALUES; row++)
+        if (!seen.has(textAt(slice, row))) return true;
+      return false;
+    });
+  }
+
+  add(rows: readonly TableRow[]): void {
+    for (const { position, seen } of this.#columns)
+      for (const { cells } of rows) if (seen.size < MAX_WATCHED_VALUES) seen.add(cells[position] ?? "");
+  }
 }
 
 async function* piecesOf(
-  stripes: AsyncGenerator<[Stripe, number]>,
+  stripes: AsyncGenerator<NumberedStripe>,
   { heading: { mapping }, local, watched }: PieceRequest,
 ): Pieces {
   const roles = writtenRoles(mapping);
-  const [writer, hasNewValue] = [new BlockWriter(mapping.kind, roles, local.zone), noveltyTest(watched)];
+  const [writer, values] = [new BlockWriter(mapping.kind, roles, local.zone), new SeenValues(watched)];
   const sources = roles.map(
     (role) => mapping.columns[role] ?? constantSlice(mapping.constants?.[role] ?? "", isNumberRole(role)),
   );
-  for await (const [stripe, firstLine] of stripes) {
-    const slices = sources.map((source) => (typeof source === "number" ? (stripe.slices[source] as Slice) : source));
+  function asBlock(stripe: NumberedStripe): ReadyRows | undefined {
     // A date would have to be joined with its time.
-    const content = !hasNewValue(stripe) && !dateReader(mapping) && writer.write(slices, stripe.length);
-    if (content) yield { content, rows: stripe.length, placeOf: (row) => rowOf(stripe, row, firstLine + row) };
-    else yield* chunksOf(stripe, firstLine);
+    if (dateReader(mapping) || values.hasNew(stripe)) return undefined;
+    const slices = sources.map((source) => (typeof source === "number" ? (stripe.slices[source] as Slice) : source));
+    const content = writer.write(slices, stripe.length);
+    return content && { content, rows: stripe.length, placeOf: (row) => rowOf(stripe, row) };
+  }
+
+  function asRows(stripe: NumberedStripe): TableRow[] {
+    const rows = rowsOf(stripe);
+    values.add(rows);
+    return rows;
+  }
+
+  for await (const stripe of stripes) {
+    const whole = asBlock(stripe);
+    if (whole) yield whole;
+    else for (const part of partsOf(stripe)) yield asBlock(part) ?? asRows(part);
   }
 }
 
@@ -93,13 +123,12 @@ export function columnarTable({ name, format, columns, symbol }: About, read: Re
   if (added.length > 0) header.push("symbol");
   let kept: readonly number[] | undefined;
 
-  /** Each with the number of its first row. */
-  async function* stripes(): AsyncGenerator<[Stripe, number]> {
+  async function* stripes(): AsyncGenerator<NumberedStripe> {
     const constants = added.map((text) => constantSlice(text));
     let line = 1;
     try {
       for await (const { length, slices } of read((position) => kept?.includes(position) ?? true)) {
-        yield [{ length, slices: [...slices, ...constants] }, line];
+        yield { length, slices: [...slices, ...constants], firstLine: line };
         line += length;
         // Pages are read without waiting, and finished writes and signals need their turn.
         await new Promise(setImmediate);
@@ -119,7 +148,7 @@ export function columnarTable({ name, format, columns, symbol }: About, read: Re
       kept = positions;
     },
     async *rows() {
-      for await (const [stripe, firstLine] of stripes()) yield* chunksOf(stripe, firstLine);
+      for await (const stripe of stripes()) for (const part of partsOf(stripe)) yield rowsOf(part);
     },
     pieces: (request) => piecesOf(stripes(), request),
   };
