@@ -9,7 +9,7 @@ import { ASKED_SYMBOL } from "./encode/latest";
 import { ALERT_COLUMNS, OWN_SOURCE, TEXT_RINGS } from "./encode/output";
 import { defineIndicators } from "./indicators/registry";
 import { INPUT_COLUMNS } from "./ingest/columns";
-import { applyInput, nextOffset, reachedNs } from "./ingest/inputs";
+import { applyOne, nextOffset, reachedNs } from "./ingest/inputs";
 import { Cut, Emit, Source } from "./layout";
 import { allocatePadded } from "./state/bytes";
 import { config, FOREVER_NS, LAST_NS, NS_PER_MS, Timeframe, timeframeAt } from "./state/config";
@@ -42,7 +42,8 @@ export { computeArrays, startArrays } from "./ingest/arrays";
 export { ingestColumns, registerSymbol } from "./ingest/columns";
 export { lastEventSubject, lastEventTimeNs, preloadRow, setTakesHistory } from "./ingest/history";
 export { applyInput, ingestFrames, mergeInputs, peekBarStartNs, previewInput, transcribeInput } from "./ingest/inputs";
-export { addRewrittenCell, freeRewriter, newRewriter, rewriteRows, setDecimalMark, teachTime } from "./rewrite/rows";
+export { addRewrittenCell, freeRewriter, newRewriter, setDecimalMark, teachTime } from "./rewrite/rewriter";
+export { rewriteRows } from "./rewrite/rows";
 export { unpackRuns } from "./rewrite/runs";
 export { finishShares, loadShare } from "./snapshot/shares";
 export { loadState, measureState, saveState } from "./snapshot/snapshot";
@@ -296,7 +297,7 @@ export function finishBatch(): void {
 /** A whole batch of one row in one call, since each call from the host costs as much as a few indicators. */
 export function applyRow(input: Input, rowBytes: usize): void {
   offerBytes(input, 0, rowBytes, false);
-  applyInput(input);
+  applyOne(input);
   finishBatch();
 }
 

@@ -15,7 +15,7 @@ import { ROOT } from "./run.js";
 import { cached } from "./servers/cache.js";
 import type { Missing } from "./servers/missing.js";
 
-export const RELEASE_COMMIT = "39c7f8cb894d7cc40ba3e1f970a35b44bc0c4c04";
+const RELEASE_COMMIT = "39c7f8cb894d7cc40ba3e1f970a35b44bc0c4c04";
 
 const SHORT_COMMIT = RELEASE_COMMIT.slice(0, 7);
 /** Packages with native code fit one platform and one version of Node's ABI. */

@@ -126,7 +126,7 @@ export function isPlainQuote(bid: v128, ask: v128): bool {
 
 /** The same for a trade's price and size. */
 // @inline
-export function isPlainTrade(trade: v128): bool {
+function isPlainTrade(trade: v128): bool {
   const isLargeEnough = f64x2.ge(trade, f64x2.splat(SMALLEST_VALUE));
   return i64x2.bitmask(v128.and(isLargeEnough, f64x2.le(trade, f64x2.splat(MAX_VALUE)))) === 3;
 }

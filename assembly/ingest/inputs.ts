@@ -93,6 +93,13 @@ export function applyInput(input: Input): void {
   applyListed();
 }
 
+/** The same for one event, to which a list would add only time. */
+export function applyOne(input: Input): void {
+  clockNs = nowNs();
+  ingestFrom(0);
+  if (decodeUsable(input)) apply(input);
+}
+
 /** Returns the start of the input's one bar, or 0 if that is not valid. Nothing is counted or reported. */
 export function peekBarStartNs(input: Input): i64 {
   clockNs = nowNs();

@@ -1,129 +1,16 @@
 // Rewrites the regular rows of a file that needs the host's tolerant reader, as that reader would. It stops before any
 // other row, which the host then takes. It has nothing to do with the engine's state.
-import { BAD_COUNT, CsvLayout, newCsvLayout, splitPlainRow, splitRow } from "../decode/csv-split";
-import { FIELD_BYTES, Field } from "../decode/fields";
+import { BAD_COUNT, CsvLayout, splitPlainRow, splitRow } from "../decode/csv-split";
+import { Field } from "../decode/fields";
 import { COMMA, NEWLINE, QUOTE } from "../decode/json-syntax";
-import { MAX_ID_BYTES, MAX_WATCHED_VALUES, RewriteCell, RewriteStop, RewrittenAs } from "../layout";
-import { allocateZeroed, copyShort, hashBytes } from "../state/bytes";
-import { Deque, dequeAt } from "../state/deque";
-import { POINT } from "../text/digits";
+import { MAX_ID_BYTES, RewriteCell, RewriteStop, RewrittenAs } from "../layout";
+import { copyShort } from "../state/bytes";
 import { putNumber, Shown, shownBy } from "./numbers";
-import { putTime, TAUGHT_TIME_BYTES, TaughtTime } from "./times";
+import { Cell, isNewValue, Rewriter } from "./rewriter";
+import { putTime } from "./times";
 
-/** More than one row can become: each of its ten values at most is no longer than an id. */
+/** No rewritten row is longer: it has at most ten values, and none is much longer than an id. */
 const LONGEST_ROW_BYTES: usize = 16 * MAX_ID_BYTES;
-const WATCHED_PLACES: usize = 4096;
-
-@unmanaged
-class Cell {
-  kind: RewrittenAs;
-  field: Field;
-  /** The hashes of a watched column's values, open-addressed, and how many they are. */
-  seen: usize;
-  seenCount: i32;
-}
-
-/** The host's RewriteCells come first, and the taught time last. */
-@unmanaged
-class Rewriter {
-  private hostCells: v128;
-  private moreHostCells: v128;
-  private lastHostCells: v128;
-  private cellStorage: v128;
-  layout: CsvLayout;
-  fields: usize;
-  date: Field | null;
-  hasDates: bool;
-  /** 0 while it is not known, and rows are only looked at. */
-  decimalMark: u8;
-  /** A bit for each Shown that the host need not see itself. */
-  countedShown: i32;
-
-  get cells(): Deque {
-    return dequeAt(this, offsetof<Rewriter>("cellStorage"));
-  }
-
-  get time(): TaughtTime {
-    return changetype<TaughtTime>(changetype<usize>(this) + offsetof<Rewriter>());
-  }
-
-  @inline tell(cell: i32, value: usize): void {
-    store<u32>(changetype<usize>(this) + ((<usize>cell) << 2), value);
-  }
-}
-
-export function newRewriter(delimiter: u32, columns: i32, hasDates: bool): Rewriter {
-  const rewriter = changetype<Rewriter>(allocateZeroed(offsetof<Rewriter>() + TAUGHT_TIME_BYTES + 16));
-  const layout = newCsvLayout();
-  layout.delimiter = delimiter;
-  layout.columns = columns;
-  rewriter.layout = layout;
-  rewriter.hasDates = hasDates;
-  rewriter.fields = allocateZeroed(<usize>columns * FIELD_BYTES);
-  for (let column = 0; column < columns; column++)
-    store<usize>(layout.fieldOf(column), rewriter.fields + <usize>column * FIELD_BYTES);
-  return rewriter;
-}
-
-/** A constant is a text that the rewriter now owns. */
-export function addRewrittenCell(
-  rewriter: Rewriter,
-  kind: RewrittenAs,
-  column: i32,
-  text: usize,
-  textBytes: usize,
-): void {
-  const isConstant = kind === RewrittenAs.Constant;
-  const field = isConstant
-    ? changetype<Field>(allocateZeroed(FIELD_BYTES))
-    : load<Field>(rewriter.layout.fieldOf(column));
-  if (isConstant) field.setText(text, text + textBytes);
-  if (kind === RewrittenAs.Date) {
-    rewriter.date = field;
-    return;
-  }
-  const cell = changetype<Cell>(rewriter.cells.push(offsetof<Cell>()));
-  cell.kind = kind;
-  cell.field = field;
-  cell.seen = kind === RewrittenAs.Watched ? allocateZeroed(WATCHED_PLACES * 8) : 0;
-  cell.seenCount = 0;
-}
-
-export function setDecimalMark(
-  rewriter: Rewriter,
-  mark: u8,
-  countsEitherWithPoint: bool,
-  countsEitherWithComma: bool,
-): void {
-  rewriter.decimalMark = mark;
-  rewriter.countedShown =
-    (1 << Shown.Nothing) |
-    ((<i32>(mark !== COMMA)) << Shown.Point) |
-    ((<i32>(mark !== POINT)) << Shown.Comma) |
-    ((<i32>countsEitherWithPoint) << Shown.EitherWithPoint) |
-    ((<i32>countsEitherWithComma) << Shown.EitherWithComma);
-}
-
-/** Returns where the host is to write the parts that times.ts lists. */
-export function teachTime(rewriter: Rewriter, hasClock: bool): usize {
-  rewriter.time.isTaught = true;
-  rewriter.time.hasClock = hasClock;
-  return rewriter.time.parts;
-}
-
-export function freeRewriter(rewriter: Rewriter): void {
-  for (let at = rewriter.cells.head; at < rewriter.cells.tail; at += offsetof<Cell>()) {
-    const cell = changetype<Cell>(at);
-    heap.free(cell.seen);
-    if (cell.kind !== RewrittenAs.Constant) continue;
-    heap.free(cell.field.start);
-    heap.free(changetype<usize>(cell.field));
-  }
-  rewriter.cells.release();
-  heap.free(rewriter.fields);
-  heap.free(changetype<usize>(rewriter.layout));
-  heap.free(changetype<usize>(rewriter));
-}
 
 /** Returns the position of the newline, or 0. The host splits otherwise where a cell holds a quote or a control character. */
 // @inline
@@ -161,20 +48,6 @@ function isPlainText(start: usize, end: usize): bool {
     if (odd !== 0) return <usize>ctz(odd) >= end - at;
   }
   return true;
-}
-
-/** Notes the value, if there is room. */
-function isNewValue(cell: Cell): bool {
-  if (cell.seenCount === MAX_WATCHED_VALUES) return false;
-  const hash = hashBytes(cell.field.start, cell.field.sizeBytes, 0) | (1 << 63);
-  for (let index = <usize>hash; ; index++) {
-    const place = cell.seen + ((index & (WATCHED_PLACES - 1)) << 3);
-    if (load<u64>(place) === hash) return false;
-    if (load<u64>(place) !== 0) continue;
-    store<u64>(place, hash);
-    cell.seenCount++;
-    return true;
-  }
 }
 
 function noteNewTime(rewriter: Rewriter, time: Field): void {

@@ -8,9 +8,9 @@ import { doublePower, integerPower, MAX_EXACT_DOUBLE_POWER } from "./powers";
 export const DECIMAL_SIZE_BYTES = 16;
 export const DECIMAL_NEGATIVE: u32 = 1;
 /** The mantissa is only the first 19 significant digits. */
-export const DECIMAL_TRUNCATED: u32 = 2;
+const DECIMAL_TRUNCATED: u32 = 2;
 /** The text has a fraction or an exponent. With no flag at all, the mantissa is the integer that was written. */
-export const DECIMAL_SCALED: u32 = 4;
+const DECIMAL_SCALED: u32 = 4;
 
 const MAX_MANTISSA_DIGITS = 19;
 const MAX_EXACT_MANTISSA: u64 = u64(1) << 53;

@@ -23,7 +23,7 @@ function* chunksOf({ fd, sizeBytes }: Packed, start = 0, end = sizeBytes): Gener
   }
 }
 
-export async function loadZstd(): Promise<(chunks: Iterable<Uint8Array>, write: Write) => void> {
+async function loadZstd(): Promise<(chunks: Iterable<Uint8Array>, write: Write) => void> {
   const decoder = new (await import("zstddec/stream")).ZSTDDecoder();
   await decoder.init();
   return (chunks, write) => {
