@@ -9,6 +9,9 @@ import { CsvLayout } from "./csv-split";
 import { Event, valueCount } from "./event";
 import { Input, SCRATCH_TEXT_BYTES } from "./input";
 
+/** A NaN as a double, and negative as a long, which no long of a block is. */
+const NULL_BITS: i64 = -1;
+
 /** The block lies at the start of the input's ring. Its offsets become addresses here. */
 export function offerBlock(input: Input, rows: i32): void {
   const block = input.buffer;
@@ -46,18 +49,50 @@ export function kindOf(input: Input): Kind {
 
 // Times and numbers are made plain a column at a time, so that the processor fetches many from a dictionary at once.
 
+/** Copies each row's cell to the column's plain cells. Returns their end. */
+function gather(column: usize, rows: i32): usize {
+  const plain = load<usize>(column, BlockColumn.Plain);
+  const cells = load<usize>(column, BlockColumn.Cells);
+  const indexes = load<usize>(column, BlockColumn.Indexes);
+  const end = plain + (rows << 3);
+  if (formOf(column) === CellForm.Absent) for (let to = plain; to < end; to += 8) store<f64>(to, NaN);
+  else if (indexes === 0) memory.copy(plain, cells, rows << 3);
+  else {
+    for (let to = plain, at = indexes; to < end; to += 8, at += 4) {
+      const index = load<i32>(at);
+      store<i64>(to, index < 0 ? NULL_BITS : load<i64>(cells + (index << 3)));
+    }
+  }
+  return end;
+}
+
+/** Leaves nanoseconds, or the time parser's failures. */
 function spreadTimes(column: usize, rows: i32): void {
   const plain = load<usize>(column, BlockColumn.Plain);
-  for (let row = 0; row < rows; row++) store<i64>(plain + (row << 3), timeOf(column, load<i64>(cellOf(column, row))));
+  const end = gather(column, rows);
+  const shiftNs = shiftDays * NS_PER_DAY;
+  if (formOf(column) === CellForm.Epoch) {
+    for (let at = plain; at < end; at += 8) {
+      const timeNs = epochToNs(load<i64>(at));
+      store<i64>(at, timeNs < 0 ? timeNs : timeNs + shiftNs);
+    }
+    return;
+  }
+  // The bounds are compared in the column's unit, because the product may overflow. Both are whole days.
+  const unitNs = load<i64>(column, BlockColumn.UnitNs);
+  const least = (MIN_TIME_NS - shiftNs) / unitNs;
+  const limit = (MAX_TIME_NS + 1 - shiftNs) / unitNs;
+  for (let at = plain; at < end; at += 8) {
+    const count = load<i64>(at);
+    store<i64>(at, count < least ? TIME_TOO_EARLY : count >= limit ? TIME_TOO_LATE : count * unitNs + shiftNs);
+  }
 }
 
 function spreadNumbers(column: usize, rows: i32): void {
-  const plain = load<usize>(column, BlockColumn.Plain);
-  const isLong = formOf(column) === CellForm.Long;
-  for (let row = 0; row < rows; row++) {
-    const cell = cellOf(column, row);
-    store<f64>(plain + (row << 3), cell === 0 ? NaN : isLong ? <f64>load<i64>(cell) : load<f64>(cell));
-  }
+  const end = gather(column, rows);
+  if (formOf(column) !== CellForm.Long) return;
+  for (let at = load<usize>(column, BlockColumn.Plain); at < end; at += 8)
+    if (load<i64>(at) !== NULL_BITS) store<f64>(at, <f64>load<i64>(at));
 }
 
 /** The row's time in nanoseconds, or one of the time parser's failures. */
@@ -84,21 +119,6 @@ export function cellOf(column: usize, row: i32): usize {
   const indexes = load<usize>(column, BlockColumn.Indexes);
   const index = indexes === 0 ? row : load<i32>(indexes + (row << 2));
   return index < 0 ? 0 : load<usize>(column, BlockColumn.Cells) + (index << 3);
-}
-
-// @inline
-function timeOf(column: usize, count: i64): i64 {
-  const shiftNs = shiftDays * NS_PER_DAY;
-  if (formOf(column) === CellForm.Epoch) {
-    const timeNs = epochToNs(count);
-    return timeNs < 0 ? timeNs : timeNs + shiftNs;
-  }
-  const unitNs = load<i64>(column, BlockColumn.UnitNs);
-  // As doubles first, because the product may overflow.
-  const roughNs = <f64>count * <f64>unitNs + <f64>shiftNs;
-  if (abs(roughNs) > 8e18) return roughNs < 0 ? TIME_TOO_EARLY : TIME_TOO_LATE;
-  const timeNs = count * unitNs + shiftNs;
-  return timeNs < MIN_TIME_NS ? TIME_TOO_EARLY : timeNs > MAX_TIME_NS ? TIME_TOO_LATE : timeNs;
 }
 
 /** `span` is the address of one of the event's texts, which its length follows. A number is printed at `scratch`. */

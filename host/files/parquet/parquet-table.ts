@@ -9,6 +9,7 @@ import { cellType } from "./cells.js";
 import { type Column, ColumnCursor } from "./column.js";
 import { compressorsFor } from "./compressors.js";
 
+const FIRST_ROWS = 1024;
 const MAX_FOOTER_BYTES = 64 << 20;
 
 /** A list is one column under its own name. A struct gives one column for each field, named `parent.field`. */
@@ -54,7 +55,8 @@ export async function parquetTable(
       for (let left = Number(group.num_rows); left > 0; ) {
         const kept = cursors.map((cursor, position) => (isKept(position) ? cursor : undefined));
         const ready = await Promise.all(kept.map((cursor) => cursor?.readyRows() ?? left));
-        const length = Math.min(left, MAX_BLOCK_ROWS, ...ready);
+        // A file is often opened only for a look at its start.
+        const length = Math.min(left, rows === 0 ? FIRST_ROWS : MAX_BLOCK_ROWS, ...ready);
         left -= length;
         rows += length;
         file.readFraction = rows / Number(metadata.num_rows);
