@@ -43,7 +43,7 @@ const filename = require.resolve("./${name}.cjs");
 const cachePath = filename.replace(/cjs$/, "v8");
 const cachedData = existsSync(cachePath) ? readFileSync(cachePath) : undefined;
 export const script = new Script(readFileSync(filename, "latin1"), { filename, cachedData });
-script.runInThisContext()(require, { url: import.meta.url, importPackage: (name) => import(name) });
+script.runInThisContext()(require, { url: import.meta.url, resolve: import.meta.resolve, importPackage: (name) => import(name) });
 `;
 
 /**

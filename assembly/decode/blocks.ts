@@ -12,6 +12,11 @@ import { Input, SCRATCH_TEXT_BYTES } from "./input";
 /** A NaN as a double, and negative as a long, which no long of a block is. */
 const NULL_BITS: i64 = -1;
 
+// @inline
+export function columnOf(block: usize, role: i32): usize {
+  return block + role * BlockColumn.Bytes;
+}
+
 /** The block lies at the start of the input's ring. Its offsets become addresses here. */
 export function offerBlock(input: Input, rows: i32): void {
   const block = input.buffer;
@@ -20,7 +25,7 @@ export function offerBlock(input: Input, rows: i32): void {
   input.blockPlain.clear();
   const plain = input.blockPlain.push((BlockRole.Count * rows) << 3);
   for (let role = 0; role < BlockRole.Count; role++) {
-    const column = block + role * BlockColumn.Bytes;
+    const column = columnOf(block, role);
     const cells = load<u32>(column, BlockColumn.Cells);
     const indexes = load<u32>(column, BlockColumn.Indexes);
     const dictionaryBytes = load<u32>(column, BlockColumn.DictionaryBytes);
@@ -37,9 +42,9 @@ export function offerBlock(input: Input, rows: i32): void {
     store<usize>(column, base + load<u32>(column, BlockColumn.Texts), BlockColumn.Texts);
     if (indexes !== 0) store<usize>(column, block + indexes, BlockColumn.Indexes);
   }
-  spreadTimes(block + BlockRole.Time * BlockColumn.Bytes, rows);
+  spreadTimes(columnOf(block, BlockRole.Time), rows);
   for (let index = 0; index < valueCount(kindOf(input)); index++)
-    spreadNumbers(block + (BlockRole.Values + index) * BlockColumn.Bytes, rows);
+    spreadNumbers(columnOf(block, BlockRole.Values + index), rows);
 }
 
 // @inline
@@ -104,7 +109,7 @@ export function timeAt(block: usize, row: i32): i64 {
 /** NaN for a null. */
 // @inline
 export function valueAt(block: usize, index: i32, row: i32): f64 {
-  return load<f64>(load<usize>(block + (BlockRole.Values + index) * BlockColumn.Bytes, BlockColumn.Plain) + (row << 3));
+  return load<f64>(load<usize>(columnOf(block, BlockRole.Values + index), BlockColumn.Plain) + (row << 3));
 }
 
 // @inline
@@ -147,16 +152,16 @@ export function nextBlockRow(input: Input): bool {
   event.reset(block);
   event.recordEnd = block;
   event.kind = kind;
-  if (formOf(block) === CellForm.Absent) {
+  if (formOf(columnOf(block, BlockRole.Symbol)) === CellForm.Absent) {
     event.symbol = input.defaultSymbol;
     event.symbolBytes = input.defaultSymbolBytes;
   }
-  takeText(block, row, spans + offsetof<Event>("symbol"), input.scratchStart);
+  takeText(columnOf(block, BlockRole.Symbol), row, spans + offsetof<Event>("symbol"), input.scratchStart);
   event.setTime(timeAt(block, row));
   for (let index = 0, values = valueCount(kind); index < values; index++)
     event.setValue(index, valueAt(block, index, row));
   if (kind !== Kind.Trade) return true;
-  const id = block + BlockRole.Id * BlockColumn.Bytes;
+  const id = columnOf(block, BlockRole.Id);
   if (formOf(id) === CellForm.Long) {
     const cell = cellOf(id, row);
     if (cell !== 0) event.setIdNumber(load<u64>(cell));
@@ -165,11 +170,11 @@ export function nextBlockRow(input: Input): bool {
     dropAmbiguousId(event);
   }
   takeText(
-    block + BlockRole.Venue * BlockColumn.Bytes,
+    columnOf(block, BlockRole.Venue),
     row,
     spans + offsetof<Event>("venue"),
     input.scratchStart + SCRATCH_TEXT_BYTES,
   );
-  takeText(block + BlockRole.Conditions * BlockColumn.Bytes, row, spans + offsetof<Event>("conditions"), 0);
+  takeText(columnOf(block, BlockRole.Conditions), row, spans + offsetof<Event>("conditions"), 0);
   return true;
 }

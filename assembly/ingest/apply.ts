@@ -19,7 +19,7 @@ import { addQuote, hasPrice } from "../window/quotes";
 import { setTradeKey, tradeKeyOf } from "../window/trade-key";
 import { addPrice, applyTrade, ignoresTrade, isOlderThanTtl, refusalOfQuote } from "../window/trades";
 import { observeEventTime } from "../window/watermark";
-import { hasRoomForIds, isInSpan, list, NO_ID, takesFastPath } from "./fast-path";
+import { hasRoomForIds, isInFastRange, list, NO_ID, takesFastPath } from "./fast-path";
 
 export function reject(event: Event, inputId: i32): void {
   countOutcome(event.kind, Control.Rejected + event.fault / FAULTS_PER_REASON);
@@ -91,7 +91,7 @@ function priceOf(timeNs: i64, bid: v128, ask: v128): f64 {
 /** Lists a valid event for the fast path, if it can take that. */
 // @inline
 export function listEvent(event: Event): bool {
-  if (event.kind === Kind.Bar || !isInSpan(event.timeNs)) return false;
+  if (event.kind === Kind.Bar || !isInFastRange(event.timeNs)) return false;
   const instrument = findInstrument(event.symbol, event.symbolBytes);
   if (instrument === null || instrument.isUnknown || !takesFastPath(instrument)) return false;
   let second = i64x2(0, NO_ID);

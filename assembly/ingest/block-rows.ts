@@ -1,5 +1,5 @@
 // Lists the rows of a block for the fast path straight from their cells, with each symbol looked up once.
-import { cellOf, formOf, kindOf, timeAt, valueAt } from "../decode/blocks";
+import { cellOf, columnOf, formOf, kindOf, timeAt, valueAt } from "../decode/blocks";
 import { hasConditionRules } from "../decode/conditions";
 import { isPlainQuote } from "../decode/event";
 import { Input } from "../decode/input";
@@ -9,12 +9,7 @@ import { cell } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { findInstrument } from "../state/symbols";
 import { venueKeyOf } from "../window/trade-key";
-import { hasRoomForIds, isInSpan, list, NO_ID, takesFastPath } from "./fast-path";
-
-// @inline
-function columnOf(block: usize, role: i32): usize {
-  return block + role * BlockColumn.Bytes;
-}
+import { hasRoomForIds, isInFastRange, list, NO_ID, takesFastPath } from "./fast-path";
 
 // @inline
 function textBytesOf(text: usize): usize {
@@ -67,13 +62,14 @@ export function listBlockRows(input: Input, untilNs: i64): void {
   let row = firstRow;
   for (; row < input.blockRows; row++) {
     const timeNs = timeAt(block, row);
-    if (timeNs > untilNs || !isInSpan(timeNs)) break;
+    if (timeNs > untilNs || !isInFastRange(timeNs)) break;
     const index = symbols === 0 ? -1 : load<i32>(symbols + (row << 2));
     let instrument =
       <u32>index < <u32>(known.sizeBytes >> 2) ? load<Instrument | null>(known.head + (index << 2)) : null;
     if (instrument === null) instrument = lookUp(input, row, index);
     if (instrument === null || !takesFastPath(instrument)) break;
     const first = pairOf(block, 0, row);
+    // A trade's price and size stand in for both sides.
     let second = kind === Kind.Quote ? pairOf(block, 2, row) : first;
     if (!isPlainQuote(first, second)) break;
     if (kind === Kind.Trade) {

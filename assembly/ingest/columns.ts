@@ -13,7 +13,7 @@ import { tradeKey } from "../window/trade-key";
 import { applyTrade, ignoresTrade, isOlderThanTtl } from "../window/trades";
 import { ingestFrom } from "../window/watermark";
 import { applyQuote, instrumentFor, reject } from "./apply";
-import { applyListed, findSpan, hasRoomForIds, isInSpan, list, NO_ID, takesFastPath } from "./fast-path";
+import { applyListed, findFastRange, hasRoomForIds, isInFastRange, list, NO_ID, takesFastPath } from "./fast-path";
 
 @unmanaged
 class Registered {
@@ -107,7 +107,7 @@ function listRows(firstRow: i32, rows: i32, dedups: bool): i32 {
     const timeNs = load<i64>(row << 3, INPUT_COLUMNS + InputColumn.TimeNs * INPUT_STRIDE_BYTES);
     const kind = <u32>load<u8>(row, INPUT_COLUMNS + InputColumn.Kind * INPUT_STRIDE_BYTES);
     const instrument = cachedInstrument(load<u32>(row << 2, INPUT_COLUMNS + InputColumn.SymbolId * INPUT_STRIDE_BYTES));
-    if (instrument === null || kind > 1 || !isInSpan(timeNs) || !takesFastPath(instrument)) break;
+    if (instrument === null || kind > 1 || !isInFastRange(timeNs) || !takesFastPath(instrument)) break;
     // A trade's price and size stand in for both sides, so that nothing branches on the kind.
     const first = pairOf(InputColumn.Price + 2 * kind, row);
     const second = pairOf(InputColumn.Price + 4 * kind, row);
@@ -158,7 +158,7 @@ export function ingestColumns(rows: i32, hasIds: bool, inputId: i32): void {
   ingestFrom(0);
   for (let row = 0; row < rows; row++) {
     refreshCache();
-    findSpan(latestNs);
+    findFastRange(latestNs);
     row = listRows(row, rows, dedups);
     if (row < rows) ingestRow(row, latestNs, dedups, inputId);
   }

@@ -1,5 +1,5 @@
-// Nearly every event only adds to its symbol's newest bar or quote. That is known beforehand within the **span**: a range
-// of times in one window, up to where the watermark would next close or forget something. There trades and quotes do not
+// Nearly every event only adds to its symbol's newest bar or quote. That is known beforehand within the **fast range**:
+// the times of one window, up to where the watermark would next close or forget something. There trades and quotes do not
 // depend on each other, so they are listed by kind and applied a list at a time. A processor can then work on several at
 // once, and need not guess which kind comes next. The state afterwards is the same as by the general path.
 import { Control, Kind, MAX_OPEN_WINDOWS_PER_SYMBOL, MAX_TRADE_IDS_PER_SYMBOL, Source } from "../layout";
@@ -30,9 +30,9 @@ class Listed {
 }
 
 @unmanaged
-class Span {
+class FastRange {
   fromNs: i64;
-  /** 0 where there is no span. */
+  /** 0 where there is no range. */
   lengthNs: u64;
   barEndNs: i64;
   /** No listed event is later. */
@@ -48,7 +48,7 @@ const TRADES = memory.data(<i32>LIST_BYTES, 16);
 const QUOTES = memory.data(<i32>LIST_BYTES, 16);
 /** In place of a key's venue. No key has these bits: a short venue's length is under 8, and a hash has the top bit. */
 export const NO_ID: u64 = 8 << 56;
-const span = changetype<Span>(memory.data(offsetof<Span>(), 8));
+const range = changetype<FastRange>(memory.data(offsetof<FastRange>(), 8));
 
 /** Whether the settings give an event nothing to do but to join a bar of the smallest timeframe, or a quote slot. */
 function allowsFastPath(): bool {
@@ -57,29 +57,29 @@ function allowsFastPath(): bool {
 }
 
 /** Call with empty lists, at the start of a batch and after each event that took the general path. */
-export function findSpan(latestNs: i64): void {
-  span.lengthNs = 0;
-  span.newestNs = 0;
+export function findFastRange(latestNs: i64): void {
+  range.lengthNs = 0;
+  range.newestNs = 0;
   const newestNs = ingestingWatermarkNs() + config.toleranceNs;
   if (newestNs < MIN_TIME_NS || !allowsFastPath()) return;
   const window = windowAt(0, newestNs);
   // Otherwise the window's trades count as out of order.
   if (watermarkNs() + config.toleranceNs >= window.endNs) return;
-  span.fromNs = max(max(window.startNs, MIN_TIME_NS), max(watermarkNs(), oldestKeptNs()));
-  span.lengthNs = max(0, min(window.endNs, min(firstEventfulNs(), latestNs + 1)) - span.fromNs);
-  span.barEndNs = window.endNs;
+  range.fromNs = max(max(window.startNs, MIN_TIME_NS), max(watermarkNs(), oldestKeptNs()));
+  range.lengthNs = max(0, min(window.endNs, min(firstEventfulNs(), latestNs + 1)) - range.fromNs);
+  range.barEndNs = window.endNs;
 }
 
 // @inline
-export function isInSpan(timeNs: i64): bool {
-  return <u64>(timeNs - span.fromNs) < span.lengthNs && timeNs >= span.newestNs - config.toleranceNs;
+export function isInFastRange(timeNs: i64): bool {
+  return <u64>(timeNs - range.fromNs) < range.lengthNs && timeNs >= range.newestNs - config.toleranceNs;
 }
 
-/** Whether nothing about the symbol could refuse an event in the span. */
+/** Whether nothing about the symbol could refuse an event in the fast range. */
 // @inline
 export function takesFastPath(instrument: Instrument): bool {
   const series = instrument.series(0);
-  if (mayHaveExpired(instrument) || max(instrument.historyEndNs, series.finalEndNs) > span.fromNs) return false;
+  if (mayHaveExpired(instrument) || max(instrument.historyEndNs, series.finalEndNs) > range.fromNs) return false;
   return series.open.sizeBytes < <usize>MAX_OPEN_WINDOWS_PER_SYMBOL * BAR_BYTES;
 }
 
@@ -88,11 +88,11 @@ export function hasRoomForIds(instrument: Instrument): bool {
   return heldIds(instrument) < <u32>MAX_TRADE_IDS_PER_SYMBOL - <u32>MAX_LISTED;
 }
 
-/** The event must be valid and in the span, and its symbol must take the fast path. `isQuote` is 0 or 1. */
+/** The event must be valid and in the fast range, and its symbol must take the fast path. `isQuote` is 0 or 1. */
 // @inline
 export function list(isQuote: u32, instrument: Instrument, timeNs: i64, first: v128, second: v128): void {
-  const tradesBytes = span.tradesBytes;
-  const quotesBytes = span.quotesBytes;
+  const tradesBytes = range.tradesBytes;
+  const quotesBytes = range.quotesBytes;
   const listed = changetype<Listed>(select<usize>(QUOTES + quotesBytes, TRADES + tradesBytes, isQuote));
   listed.first = first;
   listed.second = second;
@@ -100,24 +100,24 @@ export function list(isQuote: u32, instrument: Instrument, timeNs: i64, first: v
   listed.quotesBytes = quotesBytes;
   listed.instrument = instrument;
   const addedBytes = <usize>isQuote * LISTED_BYTES;
-  span.quotesBytes = quotesBytes + addedBytes;
-  span.tradesBytes = tradesBytes + LISTED_BYTES - addedBytes;
-  span.newestNs = max(span.newestNs, timeNs);
+  range.quotesBytes = quotesBytes + addedBytes;
+  range.tradesBytes = tradesBytes + LISTED_BYTES - addedBytes;
+  range.newestNs = max(range.newestNs, timeNs);
   if (tradesBytes + quotesBytes === LIST_BYTES - LISTED_BYTES) applyListed();
 }
 
 /** Call before anything else reads or changes the state. */
 export function applyListed(): void {
-  if (span.tradesBytes !== 0) applyListedTrades();
-  if (span.quotesBytes !== 0) applyListedQuotes();
+  if (range.tradesBytes !== 0) applyListedTrades();
+  if (range.quotesBytes !== 0) applyListedQuotes();
 }
 
 function applyListedTrades(): void {
-  const endNs = span.barEndNs;
+  const endNs = range.barEndNs;
   let newestNs: i64 = 0;
   let observedBytes: usize = 0;
   let trades = 0;
-  for (let at = TRADES, end = at + span.tradesBytes; at < end; at += LISTED_BYTES) {
+  for (let at = TRADES, end = at + range.tradesBytes; at < end; at += LISTED_BYTES) {
     const listed = changetype<Listed>(at);
     const instrument = listed.instrument;
     const timeNs = listed.timeNs;
@@ -146,14 +146,14 @@ function applyListedTrades(): void {
     newestNs = max(newestNs, timeNs);
     trades++;
   }
-  span.tradesBytes = 0;
+  range.tradesBytes = 0;
   countOutcomes(Kind.Trade, Control.Accepted, trades);
   observeEventTime(newestNs);
 }
 
 function applyListedQuotes(): void {
   let newestNs: i64 = 0;
-  for (let at = QUOTES, end = at + span.quotesBytes; at < end; at += LISTED_BYTES) {
+  for (let at = QUOTES, end = at + range.quotesBytes; at < end; at += LISTED_BYTES) {
     const listed = changetype<Listed>(at);
     const instrument = listed.instrument;
     const timeNs = listed.timeNs;
@@ -161,7 +161,7 @@ function applyListedQuotes(): void {
     addQuote(instrument, timeNs, listed.first, listed.second);
     newestNs = max(newestNs, timeNs);
   }
-  countOutcomes(Kind.Quote, Control.Accepted, <i32>(span.quotesBytes / LISTED_BYTES));
-  span.quotesBytes = 0;
+  countOutcomes(Kind.Quote, Control.Accepted, <i32>(range.quotesBytes / LISTED_BYTES));
+  range.quotesBytes = 0;
   observeEventTime(newestNs);
 }

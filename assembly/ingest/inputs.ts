@@ -18,7 +18,7 @@ import { quoteHorizonNs } from "../window/quotes";
 import { ingestFrom, ingestingWatermarkNs } from "../window/watermark";
 import { applyEvent, instrumentFor, listEvent, reject } from "./apply";
 import { listBlockRows } from "./block-rows";
-import { applyListed, findSpan } from "./fast-path";
+import { applyListed, findFastRange } from "./fast-path";
 
 let clockNs: i64 = 0;
 
@@ -83,12 +83,12 @@ function apply(input: Input): void {
 export function applyInput(input: Input): void {
   clockNs = nowNs();
   ingestFrom(0);
-  findSpan(clockNs + config.maxFutureNs);
+  findFastRange(clockNs + config.maxFutureNs);
   while (decodeUsable(input)) {
     if (listEvent(input.event)) continue;
     applyListed();
     apply(input);
-    findSpan(clockNs + config.maxFutureNs);
+    findFastRange(clockNs + config.maxFutureNs);
   }
   applyListed();
 }
@@ -149,7 +149,7 @@ function inputAt(inputs: usize, index: i32): Input {
 export function mergeInputs(inputs: usize, inputCount: i32): i32 {
   clockNs = nowNs();
   ingestFrom(0);
-  findSpan(clockNs + config.maxFutureNs);
+  findFastRange(clockNs + config.maxFutureNs);
   const code = mergeUntilDrained(inputs, inputCount);
   applyListed();
   return code;
@@ -183,12 +183,12 @@ function mergeUntilDrained(inputs: usize, inputCount: i32): i32 {
     const input = inputAt(inputs, earliest);
     do {
       input.noteOrder(input.event.timeNs);
-      // An event in the span is in its place, unless it is a quote that an input bar has passed.
+      // An event in the fast range is in its place, unless it is a quote that an input bar has passed.
       if (hasSeenBars || !listEvent(input.event)) {
         applyListed();
         if (config.stopsOnDisorder && isOutOfPlace(input.event)) return MERGE_DISORDER;
         apply(input);
-        findSpan(clockNs + config.maxFutureNs);
+        findFastRange(clockNs + config.maxFutureNs);
       }
       if (input.blockRow < input.blockRows && !hasSeenBars) listBlockRows(input, untilNs);
       input.hasEvent = decodeFromFile(input);

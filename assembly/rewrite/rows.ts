@@ -29,7 +29,7 @@ function splitQuotedRow(line: usize, layout: CsvLayout): usize {
   return newline;
 }
 
-/** Whether the text needs no unwrapping, and no quotes when it is written. The scanner itself drops a null or rounded id. */
+/** Whether the text is ASCII, and needs no unwrapping, and no quotes when it is written. The scanner itself drops a null or rounded id. */
 // @inline
 function isPlainText(start: usize, end: usize): bool {
   if (start === end) return true;
@@ -44,7 +44,7 @@ function isPlainText(start: usize, end: usize): bool {
   for (let at = start; at < end; at += 16) {
     const bytes = v128.load(at);
     const marks = v128.or(i8x16.eq(bytes, i8x16.splat(<i8>COMMA)), i8x16.eq(bytes, i8x16.splat(<i8>QUOTE)));
-    const odd = i8x16.bitmask(v128.or(marks, i8x16.lt_u(bytes, i8x16.splat(0x20))));
+    const odd = i8x16.bitmask(v128.or(marks, i8x16.lt_s(bytes, i8x16.splat(0x20))));
     if (odd !== 0) return <usize>ctz(odd) >= end - at;
   }
   return true;

@@ -45,6 +45,11 @@ export interface ReadOptions extends FileFlags {
   oddRows?: ReadonlyMap<string, ReadonlyMap<number, number | null>> | undefined;
 }
 
+/** Without what earlier passes have found. */
+export function flagsOf({ canRestart, isThorough, barSize, oddRows, ...flags }: ReadOptions): FileFlags {
+  return flags;
+}
+
 /** Up to this share of bars may replace others with another open, as corrections do. */
 export const MAX_REOPENED_SHARE = 0.1;
 

@@ -35,7 +35,7 @@ export function temporaryFile(): Descriptor {
 /** Pool threads read the next pieces while this one is written. */
 async function copyToStandardOutput(file: Descriptor, sizeBytes: number): Promise<void> {
   let positionBytes = 0;
-  const readNext = async (buffer: Buffer) => {
+  const readInto = async (buffer: Buffer) => {
     const [start, pieceBytes] = [positionBytes, Math.min(COPY_BYTES, sizeBytes - positionBytes)];
     positionBytes += pieceBytes;
     for (let done = 0; done < pieceBytes; ) {
@@ -44,6 +44,12 @@ async function copyToStandardOutput(file: Descriptor, sizeBytes: number): Promis
       done += bytesRead;
     }
     return buffer.subarray(0, pieceBytes);
+  };
+  const readNext = (buffer: Buffer) => {
+    const reading = readInto(buffer);
+    // A failure is thrown where the piece is awaited, which may be later.
+    reading.catch(() => {});
+    return reading;
   };
   const pieces = Array.from({ length: PIECES_AHEAD }, () => readNext(Buffer.allocUnsafeSlow(COPY_BYTES)));
   try {

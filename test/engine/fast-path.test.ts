@@ -20,7 +20,7 @@ function randomSettings(random) {
   };
 }
 
-/** Dense, so that spans hold many events; with repeated and falling ids, stragglers, gaps and bad values. */
+/** Dense, so that many events are listed at a time; with repeated and falling ids, stragglers, gaps and bad values. */
 function randomEvents(random) {
   const [disorderMs, oddness] = [random.pick([0, 20, 400, 4000]), random.pick([0, 0.002, 0.05])];
   let [clockMs, id] = [0, 1000];

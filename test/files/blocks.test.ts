@@ -1,10 +1,12 @@
 // Parquet's rows reach the core as blocks where they are regular. They must give what DuckDB's CSV of them gives.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { tableFromArrays, tableToIPC, utf8 } from "@uwdata/flechette";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Input } from "../../host/engine/input.js";
-import { scratchFolder } from "../cli/command.js";
+import { scratchFile, scratchFolder } from "../cli/command.js";
 import { queryDuckDb } from "../support/duckdb.js";
-import { replayPaths } from "../support/files.js";
+import { replayFile, replayPaths } from "../support/files.js";
 
 const ROWS = 14_000;
 const TIME = "TIMESTAMP '2025-01-02 14:30:00' + to_milliseconds(7 * i)";
@@ -133,4 +135,51 @@ test.each([9030, ROWS])("a second ticker is noticed, though it has only rows 900
       new Set(["NVDA 1", "MSFT 4"]),
     );
   }
+});
+
+function arrowBytes(rows) {
+  const column = (at) => Float64Array.from({ length: rows }, (_, row) => at(row));
+  const time = BigInt64Array.from({ length: rows }, (_, row) => BigInt(1735828200000 + row));
+  const symbol = Array.from({ length: rows }, (_, row) => "AB"[row % 2]);
+  const table = tableFromArrays(
+    { symbol, time, price: column((row) => 100 + (row % 7) / 4), size: column((row) => 1 + (row % 5)) },
+    { types: { symbol: utf8() } },
+  );
+  return Buffer.from(tableToIPC(table, { format: "file" }));
+}
+
+test("Arrow's rows come in blocks too", async () => {
+  const blockRows = rowsInBlocks();
+  const { bars } = await replayFile("m", arrowBytes(1000));
+  expect(blockRows()).toBeGreaterThanOrEqual(1000);
+  expect(bars).toMatchObject([
+    { symbol: "A", o: 100, h: 101.5, c: 101, v: 1500, count: 500 },
+    { symbol: "B", o: 100.25, h: 101.5, c: 101.25, v: 1500, count: 500 },
+  ]);
+});
+
+test("an Arrow column that says it is shorter than the others is damage", async () => {
+  const bytes = arrowBytes(1000);
+  // A batch lists each column's length and its count of nulls.
+  const nodes = bytes.indexOf(Buffer.from(BigInt64Array.of(1000n, 0n, 1000n, 0n, 1000n, 0n, 1000n, 0n).buffer));
+  bytes.writeBigInt64LE(999n, nodes + 2 * 16);
+  await expect(replayFile("m", bytes)).rejects.toThrow("damaged Arrow data: its columns differ in length");
+});
+
+test("no flipped bit in a Parquet page's header changes a result in silence", async () => {
+  const { parquet } = await written({ time: TIME, price: PRICE, size: "1" }, ", COMPRESSION uncompressed");
+  const [{ at }] = await queryDuckDb(
+    `SELECT data_page_offset AS at FROM parquet_metadata('${parquet}') WHERE path_in_schema = 'price'`,
+  );
+  const expected = await outcomeOf([parquet]);
+  const messages = new Set();
+  for (let byte = 0; byte < 16; byte++) {
+    const damaged = readFileSync(parquet);
+    damaged[at + byte] ^= 1;
+    await outcomeOf([scratchFile("NVDA.parquet", damaged)]).then(
+      (outcome) => expect(outcome).toEqual(expected),
+      ({ message }) => messages.add(/damaged Parquet data: (.*)/.exec(message)[1]),
+    );
+  }
+  expect(messages).toContain("a page has a negative size");
 });

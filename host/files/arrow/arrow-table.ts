@@ -9,7 +9,7 @@ import type { InputFile } from "../input-file.js";
 import { type CellType, cellType } from "../parquet/cells.js";
 import { MAX_BLOCK_ROWS } from "../table/blocks.js";
 import { type ColumnarTable, columnarTable } from "../table/columnar-table.js";
-import { MAX_BATCH_BYTES, type Piece, piecesOf } from "./batches.js";
+import { MAX_BATCH_BYTES, type StoredBatch, storedBatchesOf } from "./batches.js";
 import { sliceOf } from "./slices.js";
 
 const EXACT = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
@@ -53,7 +53,7 @@ function cellTypeOf(type: DataType): CellType {
   }
 }
 
-async function loadDecoder(): Promise<(piece: Piece) => ReturnType<typeof tableFromIPC>> {
+async function loadDecoder(): Promise<(stored: StoredBatch) => ReturnType<typeof tableFromIPC>> {
   const zstd = await loadSizedZstd();
   return ([bytes]) => {
     let unpackedBytes = 0;
@@ -80,19 +80,21 @@ export async function arrowTable(
   symbol?: string,
 ): Promise<ColumnarTable> {
   const decode = await loadDecoder();
-  const { fields } = await piecesOf(file.seekable)
+  const { fields } = await storedBatchesOf(file.seekable)
     .next()
-    .then(({ value }) => decode(value as Piece).schema)
+    .then(({ value }) => decode(value as StoredBatch).schema)
     .catch((cause) => {
       throw unreadable(name, cause, "Arrow");
     });
   const columns = fields.map((field) => ({ name: field.name, ...cellTypeOf(field.type) }));
   return columnarTable({ name, format: "Arrow", columns, symbol }, async function* (isKept) {
-    for await (const piece of piecesOf(file.seekable)) {
-      const batch = decode(piece);
+    for await (const stored of storedBatchesOf(file.seekable)) {
+      const batch = decode(stored);
       // A column of nulls takes no bytes, so a damaged count could otherwise run for ever.
       if (batch.numRows > MAX_BATCH_BYTES) throw new Error("a record batch has too many rows");
-      file.readFraction = piece[1];
+      if (batch.children.some(({ length }) => length !== batch.numRows))
+        throw new Error("its columns differ in length");
+      file.readFraction = stored[1];
       const whole = columns.map((type, position) =>
         isKept(position) ? sliceOf(batch.getChildAt(position), type) : undefined,
       );

@@ -8,7 +8,7 @@ const BLOCK_BYTES = 24;
 const RECORD_BATCH = 3;
 
 /** Input for the library, and how far into the file it reaches. */
-export type Piece = [bytes: Uint8Array | Uint8Array[], fraction: number];
+export type StoredBatch = [bytes: Uint8Array | Uint8Array[], fraction: number];
 
 function checked(sizeBytes: number): number {
   if (sizeBytes > MAX_BATCH_BYTES) throw new Error("a record batch is over 256 MiB: write it in smaller chunks");
@@ -24,7 +24,7 @@ function fieldAt(buffer: Buffer, field: number): number {
 }
 
 /** Each piece has the schema and the dictionaries so far. */
-async function* ofStream(file: Seekable): AsyncGenerator<Piece, void> {
+async function* ofStream(file: Seekable): AsyncGenerator<StoredBatch, void> {
   const before: Buffer[] = [];
   let [beforeBytes, batches] = [0, 0];
   for (let at = 0; at < file.sizeBytes; ) {
@@ -49,7 +49,7 @@ async function* ofStream(file: Seekable): AsyncGenerator<Piece, void> {
 }
 
 /** Each piece is a small file, with a copy of the footer that lists the dictionaries and one batch. */
-async function* ofFile(file: Seekable): AsyncGenerator<Piece, void> {
+async function* ofFile(file: Seekable): AsyncGenerator<StoredBatch, void> {
   const tail = await file.read(file.sizeBytes - 10, 10);
   if (tail.toString("latin1", 4) !== MAGIC) throw new Error("it is cut short");
   const footerBytes = checked(tail.readUInt32LE(0));
@@ -84,6 +84,6 @@ async function* ofFile(file: Seekable): AsyncGenerator<Piece, void> {
 }
 
 /** There is at least one, which has the schema. */
-export async function* piecesOf(file: Seekable): AsyncGenerator<Piece, void> {
+export async function* storedBatchesOf(file: Seekable): AsyncGenerator<StoredBatch, void> {
   yield* (await file.read(0, MAGIC.length)).toString("latin1") === MAGIC ? ofFile(file) : ofStream(file);
 }

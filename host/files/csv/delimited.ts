@@ -1,7 +1,7 @@
 // Opens CSV and other delimited text. A plain file goes to the core as it is; any other is rewritten.
 
 import { type Chunks, peek } from "../chunks.js";
-import type { Content, ReadOptions } from "../content.js";
+import { type Content, flagsOf, type ReadOptions } from "../content.js";
 import { isPlainHeader } from "../table/columns.js";
 import { needsTable } from "../table/flags.js";
 import { looksLikeData } from "../table/header.js";
@@ -33,7 +33,7 @@ export async function openDelimited(text: DelimitedText, options: ReadOptions): 
   const [bytes, chunks] = await peek(text.read(), isEnough);
   try {
     const headText = isEnough(bytes) ? wholeLines(bytes) : bytes.toString();
-    const { canRestart, isThorough, barSize, oddRows, ...flags } = options;
+    const flags = flagsOf(options);
     const head = await remembered(
       [name, headText, flags],
       async () => readHead(headText, name, flags),

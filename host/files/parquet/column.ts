@@ -12,7 +12,7 @@ import type { ColumnDecoder, PageHeader } from "hyparquet/src/types.js";
 import type { Seekable } from "../containers/seekable.js";
 import { constantValues, type Slice, type Values } from "../table/column-values.js";
 import type { CellType } from "./cells.js";
-import { areAllDefined, plainValues, readRuns, withNulls } from "./flat-pages.js";
+import { areAllDefined, plainValues, readerOf, readRuns, withNulls } from "./flat-pages.js";
 import { storedValues, withKeptTexts } from "./values.js";
 
 export interface Column extends CellType {
@@ -28,10 +28,8 @@ const MAX_PAGE_VALUES = 1 << 25;
 const HEADER_BYTES = [1 << 12, 1 << 20];
 const PARSERS = { ...DEFAULT_PARSERS, timestampFromNanoseconds: (ns: bigint) => ns };
 
-const readerOf = (bytes: Uint8Array) => ({
-  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
-  offset: 0,
-});
+export const isList = (schemaPath: readonly SchemaTree[]) =>
+  schemaPath.slice(1).some(({ element }) => element.repetition_type === "REPEATED");
 
 export class ColumnCursor {
   readonly #seekable: Seekable;
@@ -52,7 +50,7 @@ export class ColumnCursor {
     this.#column = column;
     this.#position = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
     this.#end = this.#position + Number(chunk.total_compressed_size);
-    this.#isList = column.schemaPath.slice(1).some(({ element }) => element.repetition_type === "REPEATED");
+    this.#isList = isList(column.schemaPath);
     // Without its annotations hyparquet leaves the values as they are stored, and rounds none.
     const element = { ...column.element, converted_type: undefined, logical_type: undefined };
     const { type, codec, path_in_schema: pathInSchema } = chunk;
@@ -80,6 +78,7 @@ export class ColumnCursor {
     if (!(Math.max(packedBytes, sizeBytes) <= MAX_PAGE_BYTES && (values ?? 0) <= MAX_PAGE_VALUES)) {
       throw new Error(`a page of column "${this.#column.name}" is over 256 MiB or ${MAX_PAGE_VALUES} values`);
     }
+    if (Math.min(sizeBytes, values ?? 0) < 0) throw new Error("a page has a negative size");
     const bytes = await this.#seekable.read(this.#position, packedBytes);
     this.#position += packedBytes;
     if (header.crc !== undefined && header.crc >>> 0 !== crc32(bytes))

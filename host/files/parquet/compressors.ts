@@ -5,6 +5,7 @@ import type { Compressors } from "hyparquet";
 import { readVarInt } from "hyparquet/src/thrift.js";
 import { snappyUncompressor } from "hysnappy";
 import { loadSizedZstd } from "../containers/codecs.js";
+import { readerOf } from "./flat-pages.js";
 
 const OWN_CODECS = ["UNCOMPRESSED", "SNAPPY", "GZIP", "ZSTD"];
 let snappy: Compressors["SNAPPY"];
@@ -13,8 +14,7 @@ let snappy: Compressors["SNAPPY"];
 function checkedSnappy(): Compressors["SNAPPY"] {
   const unpack = snappyUncompressor();
   return (bytes, sizeBytes) => {
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    if (readVarInt({ view, offset: 0 }) !== sizeBytes) throw new Error("a page does not unpack to its stated size");
+    if (readVarInt(readerOf(bytes)) !== sizeBytes) throw new Error("a page does not unpack to its stated size");
     return unpack(bytes, sizeBytes);
   };
 }

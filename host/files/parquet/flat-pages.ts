@@ -8,7 +8,11 @@ import { scratchSpace, workspace } from "../workspace.js";
 import type { CellType } from "./cells.js";
 import { byteValues, storedValues } from "./values.js";
 
-const viewOf = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+/** As hyparquet reads bytes. */
+export const readerOf = (bytes: Uint8Array) => ({
+  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length),
+  offset: 0,
+});
 
 /** Levels, or indexes into a dictionary: each must be below the limit. */
 export function readRuns(bytes: Uint8Array, widthBits: number, count: number, limit: number): Int32Array {
@@ -36,7 +40,7 @@ export function plainValues(
   { type, element }: ColumnDecoder,
   cells: CellType,
 ): Values {
-  const view = viewOf(bytes);
+  const { view } = readerOf(bytes);
   if (type !== "BYTE_ARRAY") {
     const widthBytes = {
       BOOLEAN: 1 / 8,
@@ -48,10 +52,7 @@ export function plainValues(
       FIXED_LEN_BYTE_ARRAY: element.type_length ?? 0,
     }[type];
     if (count * widthBytes > bytes.length) throw new Error("a page ends before its values do");
-    return storedValues(
-      readPlain({ view: viewOf(aligned(bytes)), offset: 0 }, type, count, element.type_length),
-      cells,
-    );
+    return storedValues(readPlain(readerOf(aligned(bytes)), type, count, element.type_length), cells);
   }
   const spans = new Uint32Array(2 * count);
   for (let span = 0, at = 0; span < spans.length; span += 2) {

@@ -6,7 +6,7 @@ import type { InputFile } from "../input-file.js";
 import { MAX_BLOCK_ROWS } from "../table/blocks.js";
 import { type ColumnarTable, columnarTable } from "../table/columnar-table.js";
 import { cellType } from "./cells.js";
-import { type Column, ColumnCursor } from "./column.js";
+import { type Column, ColumnCursor, isList } from "./column.js";
 import { compressorsFor } from "./compressors.js";
 
 const FIRST_ROWS = 1024;
@@ -16,11 +16,12 @@ const MAX_FOOTER_BYTES = 64 << 20;
 function columnsOf(schemaPath: SchemaTree[], tree: SchemaTree): Column[] {
   const path = [...schemaPath, tree];
   if (tree.children.length > 0) return tree.children.flatMap((child) => columnsOf(path, child));
-  const isList = path.slice(1).some(({ element }) => element.repetition_type === "REPEATED");
   const isAlone = path.slice(1).every(({ children }) => children.length <= 1);
-  const name = isList && isAlone ? (tree.path[0] ?? "") : tree.path.join(".");
+  const name = isList(path) && isAlone ? (tree.path[0] ?? "") : tree.path.join(".");
   const type = cellType(tree.element);
-  return [{ name, schemaPath: path, element: tree.element, ...(isList ? { kind: "text", text: type.text } : type) }];
+  return [
+    { name, schemaPath: path, element: tree.element, ...(isList(path) ? { kind: "text", text: type.text } : type) },
+  ];
 }
 
 function readMetadata(seekable: Seekable): Promise<FileMetaData> {

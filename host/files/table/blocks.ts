@@ -82,6 +82,8 @@ export class BlockWriter {
   }
 
   #fits(column: Column, slice: Slice, rows: number): boolean {
+    if (slice.first + rows > (slice.indexes ?? slice.values).length)
+      throw new Error("a column ends before its rows do");
     const binary = slice.values.binary();
     if (column.values !== slice.values) column.regular = binary && regularCells(binary, column.role, this.#zone);
     column.values = slice.values;

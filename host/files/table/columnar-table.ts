@@ -77,7 +77,7 @@ class SeenValues {
   }
 }
 
-async function* piecesOf(
+async function* blocksAndRowsOf(
   stripes: AsyncGenerator<NumberedStripe>,
   { heading: { mapping }, local, watched }: PieceRequest,
 ): Pieces {
@@ -150,6 +150,6 @@ export function columnarTable({ name, format, columns, symbol }: About, read: Re
     async *rows() {
       for await (const stripe of stripes()) for (const part of partsOf(stripe)) yield rowsOf(part);
     },
-    pieces: (request) => piecesOf(stripes(), request),
+    pieces: (request) => blocksAndRowsOf(stripes(), request),
   };
 }

@@ -19,7 +19,7 @@ export type Pieces = AsyncGenerator<TableRow[] | ReadyRows, void, undefined>;
 export interface PieceRequest {
   heading: Heading;
   local: LocalTimes;
-  /** Without them the rows are only surveyed, and what is ready is of no use. */
+  /** Without them, text is only surveyed: its ready rows lack their times, and must not reach the core. */
   conventions: Conventions | undefined;
   /** It must learn what the ready rows show. */
   survey: Survey | undefined;

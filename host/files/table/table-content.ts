@@ -1,6 +1,6 @@
 // The tolerant reader: any table becomes the CSV that the core scans.
 
-import { type Content, type Place, type ReadOptions, RowCounts } from "../content.js";
+import { type Content, flagsOf, type Place, type ReadOptions, RowCounts } from "../content.js";
 import { adjustmentsOf, leavesWholeRows } from "./adjustments.js";
 import { cellReader } from "./cells.js";
 import { findHeading } from "./find-heading.js";
@@ -30,7 +30,7 @@ export interface Judged {
 }
 
 /** What is known of a table before its conventions are. */
-interface Reading {
+interface HeadedTable {
   table: QuickTable;
   heading: Heading;
   options: ReadOptions;
@@ -39,13 +39,12 @@ interface Reading {
 
 /** Judges a table that can be read again. `identity` tells its file from all others. */
 export function judgedTable(table: QuickTable, options: ReadOptions, identity: unknown): Promise<Judged> {
-  const { canRestart, isThorough, barSize, oddRows, ...flags } = options;
   const judge = async () => {
     const rowChunks = table.rows();
     const head = await firstRows(rowChunks, HEAD_ROWS).finally(() => rowChunks.return());
     return { head, heading: await judgedInFull(head, table, options, findHeading(head, table, options)) };
   };
-  return remembered([identity, flags, looksAtAll(options)], judge, ({ head }) => head.length);
+  return remembered([identity, flagsOf(options), looksAtAll(options)], judge, ({ head }) => head.length);
 }
 
 export async function tableContent(table: QuickTable, options: ReadOptions, known?: Judged): Promise<TableContent> {
@@ -67,38 +66,38 @@ export async function tableContent(table: QuickTable, options: ReadOptions, know
 }
 
 async function fromItsStart(table: QuickTable, options: ReadOptions, { heading, head }: Judged): Promise<TableContent> {
-  const reading = { table, heading, options, glance: glancer(head, table, options, heading) };
+  const headed = { table, heading, options, glance: glancer(head, table, options, heading) };
   const survey = new Survey(table, heading, options);
   // Text is rewritten in runs only under fixed conventions.
-  const isQuickText = isQuickToRead(reading) && table.delimiter !== undefined;
-  if (!survey.readsNumbers && hasPlainTimes(head, heading) && !isQuickText) return rewritten(reading, { survey });
-  const assumed = looksAtAll(options) ? undefined : assumedConventions(reading, head);
-  if (assumed) return rewritten(reading, { ...assumed, survey });
+  const isQuickText = isQuickToRead(headed) && table.delimiter !== undefined;
+  if (!survey.readsNumbers && hasPlainTimes(head, heading) && !isQuickText) return rewritten(headed, { survey });
+  const assumed = looksAtAll(options) ? undefined : assumedConventions(headed, head);
+  if (assumed) return rewritten(headed, { ...assumed, survey });
   const { decimal, dateOrder, where } = options;
   const identity = [table.name, heading, decimal, dateOrder, where, head.slice(0, HEAD_ROWS)];
-  return rewritten(reading, { conventions: await remembered(identity, () => surveyed(reading, survey)) });
+  return rewritten(headed, { conventions: await remembered(identity, () => surveyed(headed, survey)) });
 }
 
-function isQuickToRead({ table, heading, options }: Reading): boolean {
+function isQuickToRead({ table, heading, options }: HeadedTable): boolean {
   const isRegular = mayBeRegular(heading) && leavesWholeRows(table.name, heading.mapping, options);
   return isRegular && table.isRereadable && table.pieces !== undefined;
 }
 
-const localTimesOf = ({ heading, options }: Reading) => ({
+const localTimesOf = ({ heading, options }: HeadedTable) => ({
   zone: zoneOf(heading, options),
   repeatedTime: options.repeatedTime,
 });
 
-function piecesOf(reading: Reading, data: DataRows, { conventions, survey }: Knowledge): Pieces {
-  const { table, heading, glance } = reading;
-  if (!isQuickToRead(reading) || !table.pieces) return table.rows();
+function piecesOf(headed: HeadedTable, data: DataRows, { conventions, survey }: Knowledge): Pieces {
+  const { table, heading, glance } = headed;
+  if (!isQuickToRead(headed) || !table.pieces) return table.rows();
   const watched = (glance && heading.watched) ?? [];
   const isBetweenRows = () => data.isBetweenRows;
-  return table.pieces({ heading, local: localTimesOf(reading), conventions, survey, watched, isBetweenRows });
+  return table.pieces({ heading, local: localTimesOf(headed), conventions, survey, watched, isBetweenRows });
 }
 
 /** Undefined where the first rows leave one open. */
-function assumedConventions({ table, heading, options }: Reading, head: readonly TableRow[]) {
+function assumedConventions({ table, heading, options }: HeadedTable, head: readonly TableRow[]) {
   const [survey, rows] = [new Survey(table, heading, options), new DataRows(table, heading).take(head)];
   survey.add(rows);
   return survey.isAmbiguous || !survey.readsClocks
@@ -106,9 +105,9 @@ function assumedConventions({ table, heading, options }: Reading, head: readonly
     : { conventions: survey.settle(), assumedRows: rows.length };
 }
 
-async function surveyed(reading: Reading, survey: Survey): Promise<Conventions> {
-  const data = new DataRows(reading.table, reading.heading);
-  for await (const piece of piecesOf({ ...reading, glance: undefined }, data, { survey }))
+async function surveyed(headed: HeadedTable, survey: Survey): Promise<Conventions> {
+  const data = new DataRows(headed.table, headed.heading);
+  for await (const piece of piecesOf({ ...headed, glance: undefined }, data, { survey }))
     if (Array.isArray(piece)) survey.add(data.take(piece));
   return survey.settle();
 }
@@ -120,11 +119,11 @@ function hasPlainTimes(head: readonly TableRow[], { mapping, rowsBefore }: Headi
 }
 
 /** `begun` are the table's rows, where it cannot be read anew. */
-function rewritten(reading: Reading, knowledge: Knowledge, begun?: RowChunks): TableContent {
-  const { table, heading, options, glance } = reading;
+function rewritten(headed: HeadedTable, knowledge: Knowledge, begun?: RowChunks): TableContent {
+  const { table, heading, options, glance } = headed;
   const { mapping } = heading;
   const content = describe(table, heading, options);
-  const local = localTimesOf(reading);
+  const local = localTimesOf(headed);
   const note = (texts: string[]) => {
     const { notes } = content.recognised;
     notes.push(...texts.filter((text) => !notes.includes(text)));
@@ -135,7 +134,7 @@ function rewritten(reading: Reading, knowledge: Knowledge, begun?: RowChunks): T
   content.recognised.rowCounts = [counts];
   const adjustments = adjustmentsOf({ name: table.name, mapping, options, local, counts });
   const data = new DataRows(table, heading);
-  const pieces = begun ?? piecesOf(reading, data, knowledge);
+  const pieces = begun ?? piecesOf(headed, data, knowledge);
 
   function written(all: TableRow[], conventions: Conventions): ReadyRows {
     glance?.(all);
