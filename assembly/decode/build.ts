@@ -141,6 +141,7 @@ function takeLocalTime(input: Input, localNs: i64): void {
   else event.setTime(timeNs < MIN_TIME_NS ? TIME_TOO_EARLY : timeNs);
 }
 
+// @inline
 export function buildEvent(input: Input, plan: Plan): void {
   const event = input.event;
   const spans = changetype<usize>(event);

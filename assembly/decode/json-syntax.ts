@@ -44,15 +44,20 @@ export function skipSpace(start: usize): usize {
   }
 }
 
+/** A bit for each quote, backslash or control character. */
+// @inline
+export function textStops(bytes: v128): i32 {
+  // Flipping bit 1 moves the quote to 0x20 and keeps the control characters below it: one comparison for both.
+  const isLow = i8x16.le_u(v128.xor(bytes, i8x16.splat(2)), i8x16.splat(0x20));
+  return i8x16.bitmask(v128.or(isLow, i8x16.eq(bytes, i8x16.splat(<i8>BACKSLASH))));
+}
+
 /** The first quote, backslash or control character. */
 // @inline
 export function findTextStop(start: usize): usize {
   let at = start;
   while (true) {
-    const bytes = v128.load(at);
-    // Flipping bit 1 moves the quote to 0x20 and keeps the control characters below it: one comparison for both.
-    const isLow = i8x16.le_u(v128.xor(bytes, i8x16.splat(2)), i8x16.splat(0x20));
-    const stops = i8x16.bitmask(v128.or(isLow, i8x16.eq(bytes, i8x16.splat(<i8>BACKSLASH))));
+    const stops = textStops(v128.load(at));
     if (stops !== 0) return at + <usize>ctz(stops);
     at += 16;
   }

@@ -5,10 +5,10 @@
 
 import { Kind } from "../layout";
 import { scanDecimal, skipInteger } from "../text/decimal";
-import { LOWER_CASE, LOWER_E, POINT, ZERO } from "../text/digits";
-import { otherBytes, parseShortDecimal, wordAt } from "../text/short-decimal";
+import { LOWER_CASE, LOWER_E, POINT } from "../text/digits";
+import { fractionToDouble, otherBytes, wholeToDouble, wordAt } from "../text/short-decimal";
 import { Field, ValueType } from "./fields";
-import { findTextStop, OPEN_BRACKET, QUOTE, scanValue, syntax } from "./json-syntax";
+import { findTextStop, OPEN_BRACKET, QUOTE, scanValue, syntax, textStops } from "./json-syntax";
 import { Plan } from "./shapes";
 
 @unmanaged
@@ -76,8 +76,10 @@ function noteOtherLength(segment: Segment, textBytes: usize): void {
 /** Where the text stops. The next literal starts with its closing quote, and so fails at an escape. */
 // @inline
 function scanText(segment: Segment, start: usize): usize {
-  const end = findTextStop(start);
   const usualBytes = segment.usualBytes;
+  // Two vectors hold a time, and spare it a loop.
+  const stops = textStops(v128.load(start)) | (usualBytes < 16 ? 0 : textStops(v128.load(start, 16)) << 16);
+  const end = stops !== 0 ? start + <usize>ctz(stops) : findTextStop(start);
   if (usualBytes === 0) return end;
   // The same value, but one that the processor has before the scan is done, so that it can go on meanwhile.
   if (end - start === usualBytes) return start + usualBytes;
@@ -88,22 +90,24 @@ function scanText(segment: Segment, start: usize): usize {
 /** The end of a number of up to seven bytes, which it reads into the field, or else 0. */
 // @inline
 function scanShortNumber(start: usize, field: Field): usize {
-  const others = otherBytes(wordAt(start));
+  const word = wordAt(start);
+  const others = otherBytes(word);
   const wholeBytes = <usize>ctz(others) >> 3;
-  const hasPoint = load<u8>(start + wholeBytes) === POINT;
-  let sizeBytes = wholeBytes;
-  if (hasPoint) {
-    sizeBytes = <usize>ctz(others & (others - 1)) >> 3;
-    if (sizeBytes === wholeBytes + 1) return 0;
+  if (wholeBytes - 1 >= 7 || (<u8>word === 0 && wholeBytes > 1)) return 0;
+  const next = load<u8>(start + wholeBytes);
+  if (next !== POINT) {
+    store<f64>(field.scanned, wholeToDouble(word, wholeBytes));
+    return (next | LOWER_CASE) === LOWER_E ? 0 : start + wholeBytes;
   }
-  const end = start + sizeBytes;
-  if (wholeBytes === 0 || sizeBytes === 8 || (load<u8>(end) | LOWER_CASE) === LOWER_E) return 0;
-  if (load<u8>(start) === ZERO && wholeBytes > 1) return 0;
-  store<f64>(field.scanned, parseShortDecimal(start, sizeBytes));
-  return end;
+  const sizeBytes = <usize>ctz(others & (others - 1)) >> 3;
+  if (sizeBytes === wholeBytes + 1 || sizeBytes === 8 || (load<u8>(start + sizeBytes) | LOWER_CASE) === LOWER_E)
+    return 0;
+  store<f64>(field.scanned, fractionToDouble(word, wholeBytes, sizeBytes));
+  return start + sizeBytes;
 }
 
 /** Returns the position after the object and sets `predictedPlan`, or returns 0 when no layout fits. */
+// @inline
 export function readPredicted(start: usize, topicKind: Kind): usize {
   let at = start;
   let segment = load<Segment | null>(ROOTS + ((<usize>topicKind) << 2));

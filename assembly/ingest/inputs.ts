@@ -23,6 +23,7 @@ import { applyListed, findFastRange } from "./fast-path";
 let clockNs: i64 = 0;
 
 /** Decodes and checks the next event. Returns false when the input has no more. */
+// @inline
 function decode(input: Input): bool {
   const format = input.format;
   let hasEvent: bool;

@@ -24,17 +24,28 @@ function wordToDouble(word: u64): f64 {
   return f64(i32(u32(fours) & 0xffff) * 10000 + i32((fours >> 32) & 0xffff));
 }
 
+/** The word's first bytes, which are digits. */
+// @inline
+export function wholeToDouble(word: u64, sizeBytes: usize): f64 {
+  return wordToDouble(word << (u64(8 - sizeBytes) << 3));
+}
+
+/** The word's first bytes, which are digits but for the point after `wholeBytes`. */
+// @inline
+export function fractionToDouble(word: u64, wholeBytes: usize, sizeBytes: usize): f64 {
+  const whole = (u64(1) << (u64(wholeBytes) << 3)) - 1;
+  const digits = (word & whole) | ((word >> 8) & ~whole);
+  // Both operands are exact, so the one rounding of the division is the right one.
+  return wholeToDouble(digits, sizeBytes - 1) / doublePower(i32(sizeBytes - wholeBytes) - 1);
+}
+
 /** NaN unless the text, of one to eight bytes, is digits with at most one point among or beside them. */
 // @inline
 export function parseShortDecimal(start: usize, sizeBytes: usize): f64 {
-  const word = wordAt(start) << (u64(8 - sizeBytes) << 3);
-  const others = otherBytes(word);
-  if (others === 0) return wordToDouble(word);
-  const point = others >> 7;
-  if ((others & (others - 1)) !== 0 || (word & (point * 0xff)) !== point * (POINT ^ ZERO) || sizeBytes === 1)
-    return NaN;
-  const whole = word & (point - 1);
-  const digits = word - point * (POINT ^ ZERO) + whole * 0xff;
-  // Both operands are exact, so the one rounding of the division is the right one.
-  return wordToDouble(digits) / doublePower(i32(clz(others)) >> 3);
+  const word = wordAt(start);
+  const others = otherBytes(word) & (u64.MAX_VALUE >> (u64(8 - sizeBytes) << 3));
+  if (others === 0) return wholeToDouble(word, sizeBytes);
+  const wholeBytes = usize(ctz(others)) >> 3;
+  if ((others & (others - 1)) !== 0 || load<u8>(start + wholeBytes) !== POINT || sizeBytes === 1) return NaN;
+  return fractionToDouble(word, wholeBytes, sizeBytes);
 }

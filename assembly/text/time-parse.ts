@@ -137,6 +137,7 @@ function parseUncached(start: usize, end: usize): i64 {
 }
 
 /** A span that is a date, a date and time (RFC 3339 or kdb), or an epoch number. */
+// @inline
 export function parseTime(start: usize, end: usize): i64 {
   if (end - start < 19 || v128.any_true(v128.xor(v128.load(start), v128.load(MINUTE_TEXT))) || !minuteNs) {
     return parseUncached(start, end);
@@ -146,7 +147,7 @@ export function parseTime(start: usize, end: usize): i64 {
   const length = i32(end - start) - 16 - i32(isUtc);
   const digits = v128.xor(v128.load(start + 16), i8x16(58, 48, 48, 46, 48, 48, 48, 48, 48, 48, 48, 48, 48, 0, 0, 0));
   if (length === 3 || u32(length - 5) <= 8) {
-    const used = v128.and(digits, i8x16.shr_s(lanesFrom(-length), 7));
+    const used = v128.and(digits, i8x16.lt_s(lanesFrom(-length), i8x16.splat(0)));
     if (!v128.any_true(i8x16.sub_sat_u(used, i8x16(0, 5, 9, 0, 9, 9, 9, 9, 9, 9, 9, 9, 9, 0, 0, 0)))) {
       timeHadNoZone = !isUtc;
       const inOrder = i8x16.shuffle(used, used, 0, 0, 0, 0, 0, 1, 2, 4, 5, 6, 7, 8, 9, 10, 11, 12);
