@@ -8,7 +8,7 @@ import { Deque } from "./deque";
 import { Instrument, instrumentBytes } from "./instrument";
 import { Labels } from "./labels";
 
-// Open addressing, at most an eighth full, so that nearly every search ends at its first probe.
+// Open addressing, at most a quarter full, so that nearly every search ends at its first probe.
 let table: usize = 0;
 let tableMask: u32 = 0;
 /** Instruments by slot, null where one was forgotten. The host knows a symbol by its slot. */
@@ -81,7 +81,7 @@ export function addInstrument(name: usize, nameBytes: usize, labels: Labels | nu
   }
   store<Instrument>(slots.head + ((<usize>instrument.slot) << 2), instrument);
   count(Control.Symbols);
-  if (<u32>cell(Control.Symbols) * 8 > tableMask) rebuildTable((tableMask + 1) * 2);
+  if (<u32>cell(Control.Symbols) * 4 > tableMask) rebuildTable((tableMask + 1) * 2);
   else insertInTable(instrument);
   return instrument;
 }
