@@ -9,19 +9,15 @@ import { createGunzip, createInflateRaw } from "node:zlib";
 export type Chunks = AsyncGenerator<Buffer, void, undefined>;
 
 const MAX_READ_BYTES = 1 << 20;
-/** A file is opened several times for a look at its start. */
-const FIRST_READ_BYTES = 1 << 17;
 const MIN_READ_BYTES = 1 << 12;
 const INFLATE_BYTES = 1 << 18;
 
 /** Two buffers take turns: a pool thread fills one while the engine works on the other. */
 export async function* fileChunks(path: string, sizeBytes: number): Chunks {
   const bufferBytes = Math.min(MAX_READ_BYTES, Math.max(MIN_READ_BYTES, sizeBytes));
-  let readBytes = Math.min(FIRST_READ_BYTES, bufferBytes);
   const file = await open(path);
   const fill = (buffer: Buffer) => {
-    const reading = file.read(buffer, 0, readBytes);
-    readBytes = Math.min(2 * readBytes, bufferBytes);
+    const reading = file.read(buffer, 0, bufferBytes);
     // A failure is thrown where the chunk is awaited, which may be later or never.
     reading.catch(() => {});
     return reading;

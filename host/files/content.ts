@@ -40,13 +40,15 @@ export interface ReadOptions extends FileFlags {
   canRestart?: boolean;
   /** Judges the columns by the whole file, and not by its first rows. A pass that cannot restart always does. */
   isThorough?: boolean;
+  /** Previews or corrections come at the end of each batch, so a table is cut into batches in one way only. */
+  showsBatches?: boolean;
   barSize?: Timeframe | undefined;
   /** By file and time: the time of the bar that a row updates, or null for a row to leave out. */
   oddRows?: ReadonlyMap<string, ReadonlyMap<number, number | null>> | undefined;
 }
 
 /** Without what earlier passes have found. */
-export function flagsOf({ canRestart, isThorough, barSize, oddRows, ...flags }: ReadOptions): FileFlags {
+export function flagsOf({ canRestart, isThorough, showsBatches, barSize, oddRows, ...flags }: ReadOptions): FileFlags {
   return flags;
 }
 

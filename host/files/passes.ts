@@ -70,7 +70,8 @@ export async function withRestarts<Result>(
   const rereadable = files.filter(({ isRereadable }) => isRereadable);
   const isLive = given.asLive || rereadable.length < files.length;
   let way: Pass["way"] = isLive ? "live" : rereadable.length > MAX_MERGED_FILES ? "sorted" : "trusted";
-  const options: ReadOptions = { ...given, canRestart: !isLive };
+  const showsBatches = settings.emit === "tick" || (isLive && settings.allowedLatenessMs > 0);
+  const options: ReadOptions = { ...given, canRestart: !isLive, showsBatches };
   const { hasBarSize, hasSource, hasTimeframes = false, nameOf = flagName, historyFile } = given;
   // These say what only the files to replay hold.
   const { columns, date, timeUnit, priceScale, barTime, where, cumulativeVolume, ...ofHistory } = given;

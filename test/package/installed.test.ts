@@ -135,7 +135,9 @@ test("no link of the shipped manual is dead", () => {
 
 test("it ships code, the declarations of public types, the manual and nothing else", () => {
   const files = shippedFiles(projects.tarball);
-  expect(shippedFiles(projects.git)).toEqual(files);
+  // The command's script names the folders that it was built from, so its hash varies.
+  const withoutHash = (paths: string[]) => paths.map((path) => path.replace(/command-\w+/, "command"));
+  expect(withoutHash(shippedFiles(projects.git))).toEqual(withoutHash(files));
   const isCode = (path: string) =>
     /^dist\/((host\/.*|assembly\/layout|tidemark)\.(js|d\.ts)|host\/cli\/command-\w+\.(cjs|v8))$/.test(path);
   const isAddon = (path: string) => /^(host\/kafka\/addon\/\w+\.[ch]|scripts\/build-addon\.js)$/.test(path);

@@ -80,7 +80,7 @@ async function fromItsStart(table: QuickTable, options: ReadOptions, { heading, 
 
 function isQuickToRead({ table, heading, options }: HeadedTable): boolean {
   const isRegular = mayBeRegular(heading) && leavesWholeRows(table.name, heading.mapping, options);
-  return isRegular && table.isRereadable && table.pieces !== undefined;
+  return isRegular && table.isRereadable && !options.showsBatches && table.pieces !== undefined;
 }
 
 const localTimesOf = ({ heading, options }: HeadedTable) => ({
