@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, createWriteStream, readdirSync, readFileSync } from "node:fs";
+import { appendFileSync, createWriteStream, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test, vi } from "vitest";
@@ -169,6 +169,27 @@ describe("failure", () => {
     const file = scratchFile("bars.csv", TRADES);
     expect(await tidemark(["replay", file, "--format", "csv", "--out", dirname(file)])).toMatchObject({ code: 2 });
     expect(readFileSync(file, "utf8")).toBe(TRADES);
+  });
+
+  const PAST_BARS = "time,symbol,open,high,low,close,volume\n2024-12-31T00:00:00Z,A,1,1,1,1,1\n";
+  test.each([
+    ["--history", PAST_BARS, (file) => file],
+    ["--history", PAST_BARS, dirname],
+    ["--reference-file", "symbol,sector\nA,energy\n", (file) => file],
+    ["--indicators-file", "sma(2)\n", (file) => file],
+    ["--alerts-file", "up = close > open\n", (file) => file],
+  ])("results do not overwrite what %s names", async (flag, text, pathOf) => {
+    const file = join(scratchFolder(), "bars.csv");
+    writeFileSync(file, text);
+    const reading = ["replay", scratchFile("t.csv", TRADES), flag, pathOf(file), "--format", "csv"];
+    for (const writing of [
+      ["--out", dirname(file), "--as-live"],
+      ["--report", file],
+    ]) {
+      const { code, stderr } = await tidemark([...reading, ...writing]);
+      expect([code, stderr]).toEqual([2, expect.stringContaining(`would overwrite the input ${file}`)]);
+      expect(readFileSync(file, "utf8")).toBe(text);
+    }
   });
 
   test("a failed replay leaves earlier results whole, and nothing else", async () => {

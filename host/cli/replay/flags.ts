@@ -24,6 +24,9 @@ export interface ReplayFlags extends FileFlags, ResultFlags {
   inputBarSize?: string;
   timeframes?: string;
   barsFrom?: string;
+  referenceFile?: string;
+  indicatorsFile?: string;
+  alertsFile?: string;
   asLive?: true;
   strict?: true;
 }

@@ -2,14 +2,17 @@
 // clean is thrown away, and `withRestarts` begins another. So all state belongs to one call of `runPass`, and nothing
 // is reported until a pass has returned its outcome.
 
+import { existsSync } from "node:fs";
 import { InputError } from "../../errors.js";
+import { filesIn, statOf } from "../../files/containers/folder.js";
 import { findInputFiles } from "../../files/find-files.js";
 import { type Pass, type PassOptions, withRestarts } from "../../files/passes.js";
 import { completeS3Settings } from "../../settings/s3-table.js";
 import { flagName, variableName } from "../../settings/setting.js";
 import { configuredSinks } from "../../sinks/index.js";
 import { Progress } from "../shared/progress.js";
-import { checkDestinations, ResultWriter } from "../shared/result-writer.js";
+import { checkDestinations, type ReadFile } from "../shared/result-plan.js";
+import { ResultWriter } from "../shared/result-writer.js";
 import { describeReject, RejectSamples } from "../shared/summary.js";
 import { warn } from "../shared/terminal.js";
 import type { ReplayFlags, ReplaySettings } from "./flags.js";
@@ -17,11 +20,14 @@ import { type Outcome, tellOutcome } from "./outcome.js";
 import { type Job, playWithSinks } from "./play.js";
 import { describeReadings } from "./recognised.js";
 
+/** The settings hold what these files say, and no longer their paths. */
+const FILE_SETTINGS = ["referenceFile", "indicatorsFile", "alertsFile"] as const;
+
 export async function replay(paths: readonly string[], flags: ReplayFlags, given: ReplaySettings): Promise<void> {
   const startedMs = performance.now();
   const settings = completeS3Settings(given);
   const files = await findInputFiles(paths);
-  checkDestinations(flags, settings, files);
+  checkDestinations(flags, settings, [...files, ...filesOfSettings(flags, settings)]);
   const hasSinks = configuredSinks(settings).length > 0;
   const sinks = hasSinks ? await (await import("./sinks.js")).ReplaySinks.open(settings) : undefined;
   const job: Job = { files, sinks, progress: new Progress() };
@@ -46,6 +52,16 @@ export async function replay(paths: readonly string[], flags: ReplayFlags, given
   } finally {
     await sinks?.close();
   }
+}
+
+/** Yesterday's results are a natural history, and today's must not take their place. */
+function filesOfSettings(flags: ReplayFlags, { historyFile }: ReplaySettings): ReadFile[] {
+  const paths = FILE_SETTINGS.map((key) => (flags[key] ?? process.env[variableName(key)])?.trim());
+  return [historyFile, ...paths].flatMap((path) => {
+    if (!path || !existsSync(path)) return [];
+    const stats = statOf(path);
+    return (stats.isDirectory() ? filesIn(path) : [{ path, stats }]).map((file) => ({ ...file, name: file.path }));
+  });
 }
 
 /** Plays the files through a new core, and publishes the results if all goes well. */

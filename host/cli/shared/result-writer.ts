@@ -1,12 +1,7 @@
 // Writes the records of `replay` and `live` to standard output, to files, or to both.
 
-import { statSync } from "node:fs";
-import { join } from "node:path";
-import { isatty } from "node:tty";
 import type { Core } from "../../engine/core.js";
 import { csvHeader, type DeadLetter } from "../../engine/records.js";
-import { SettingError } from "../../errors.js";
-import { STANDARD_OUTPUT } from "../../files/descriptor.js";
 import {
   type Destination,
   stagedToFile,
@@ -14,77 +9,13 @@ import {
   toFile,
   toStandardOutput,
 } from "../../files/destinations.js";
-import type { InputFile } from "../../files/input-file.js";
-import { type EngineSettings, hasAlerts } from "../../settings/index.js";
 import type { Report, ReportAbout } from "../../ui/report/report.js";
 import type { ResultFlags } from "./flags.js";
 import { csvInZone } from "./local-times.js";
+import { filesOf, printsTable, recordFormat, type Stream, streamToPrint } from "./result-plan.js";
 import type { Table } from "./table.js";
 
-type Stream = "candles" | "table" | "bars" | "signals" | "alerts" | "rejects" | "summary" | "report";
-
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-
-/** A table is only ever printed. */
-function recordFormat({ format = "jsonl" }: ResultFlags) {
-  return format === "table" ? "jsonl" : format;
-}
-
-function printsTable({ format }: ResultFlags): boolean {
-  return format === "table" || (format === undefined && isatty(STANDARD_OUTPUT.fd));
-}
-
-function filesOf(flags: ResultFlags, settings: EngineSettings): [Stream, string][] {
-  const [{ out, report }, format] = [flags, recordFormat(flags)];
-  const page: [Stream, string][] = report === undefined ? [] : [["report", report]];
-  if (out === undefined) return page;
-  const alerts: [Stream, string][] = hasAlerts(settings) ? [["alerts", join(out, `alerts.${format}`)]] : [];
-  return [
-    ...page,
-    ["bars", join(out, `bars.${format}`)],
-    ["signals", join(out, `signals.${format}`)],
-    ...alerts,
-    ["rejects", join(out, "rejects.jsonl")],
-    ["summary", join(out, "summary.json")],
-  ];
-}
-
-function printedStream({ print, out, report }: ResultFlags): ResultFlags["print"] {
-  return print ?? (out === undefined && report === undefined ? "signals" : undefined);
-}
-
-export function checkDestinations(flags: ResultFlags, settings: EngineSettings, files: readonly InputFile[]): void {
-  if (flags.out === "") throw new SettingError("--out must name a folder");
-  if (flags.report === "") throw new SettingError("--report must name a file");
-  const printed = printedStream(flags);
-  if (printed === "rejects" && recordFormat(flags) !== "jsonl" && flags.out === undefined) {
-    throw new SettingError(`--print rejects gives JSON lines or a table only: leave out --format ${flags.format}`);
-  }
-  if (flags.outputTz !== undefined && flags.format !== "csv" && !(printed && printsTable(flags))) {
-    throw new SettingError("--output-tz is for CSV and tables: add --format csv or --format table");
-  }
-  if (printed === "alerts" && !hasAlerts(settings)) {
-    throw new SettingError("--print alerts needs an alert: give one with --alerts or --alerts-file");
-  }
-  if (flags.format === "parquet" && printed !== undefined && printed !== "rejects" && isatty(STANDARD_OUTPUT.fd)) {
-    throw new SettingError("Parquet is not for a terminal: redirect standard output, or use --out without --print");
-  }
-  for (const [stream, path] of filesOf(flags, settings)) {
-    const input = files.find((file) => isSameFile(file, path));
-    const [flag, place] = stream === "report" ? ["--report", "file"] : ["--out", "folder"];
-    if (input) throw new SettingError(`${flag} would overwrite the input ${input.name}: name another ${place}`);
-  }
-}
-
-function isSameFile({ stats }: InputFile, path: string): boolean {
-  try {
-    const { dev, ino } = statSync(path);
-    return stats.isFile() && stats.dev === dev && stats.ino === ino;
-  } catch {
-    // Whatever is wrong with the path is reported when it is written.
-    return false;
-  }
-}
 
 export class ResultWriter {
   readonly #flags: ResultFlags;
@@ -118,7 +49,7 @@ export class ResultWriter {
     for (const [stream, path] of filesOf(this.#flags, core.settings)) {
       this.#destinations[stream].push(this.#isStaged ? stagedToFile(path) : toFile(path));
     }
-    const printed = printedStream(this.#flags);
+    const printed = streamToPrint(this.#flags);
     if (printed) {
       this.#printed = this.#isStaged ? stagedToStandardOutput() : toStandardOutput();
       this.#destinations[printsTable(this.#flags) ? "table" : printed].push(this.#printed);
