@@ -126,18 +126,25 @@ export function cellOf(column: usize, row: i32): usize {
   return index < 0 ? 0 : load<usize>(column, BlockColumn.Cells) + (index << 3);
 }
 
+/** `cell` is one of a column of texts, or 0 for none. */
+// @inline
+export function textOf(column: usize, cell: usize): usize {
+  return cell === 0 ? 0 : load<usize>(column, BlockColumn.Texts) + load<usize>(cell);
+}
+
+// @inline
+export function textBytesOf(cell: usize): usize {
+  return cell === 0 ? 0 : load<usize>(cell, 4) - load<usize>(cell);
+}
+
 /** `span` is the address of one of the event's texts, which its length follows. A number is printed at `scratch`. */
 // @inline
 function takeText(column: usize, row: i32, span: usize, scratch: usize): void {
   const cell = cellOf(column, row);
   if (cell === 0) return;
   const isText = formOf(column) === CellForm.Text;
-  store<usize>(span, isText ? load<usize>(column, BlockColumn.Texts) + load<u32>(cell) : scratch);
-  store<usize>(
-    span,
-    isText ? load<usize>(cell, 4) - load<usize>(cell) : printInteger(scratch, load<u64>(cell)) - scratch,
-    4,
-  );
+  store<usize>(span, isText ? textOf(column, cell) : scratch);
+  store<usize>(span, isText ? textBytesOf(cell) : printInteger(scratch, load<u64>(cell)) - scratch, 4);
 }
 
 /** There must be a row left. */

@@ -1,15 +1,13 @@
 import { BlockRole, InputFormat, Kind, MAX_ID_BYTES, MAX_SYMBOL_BYTES, MAX_VENUE_BYTES } from "../layout";
 import { allocatePadded, allocateZeroed } from "../state/bytes";
 import { Deque, dequeAt } from "../state/deque";
+import { InstrumentCache } from "../state/instrument-cache";
 import { EVENT_BYTES, Event } from "./event";
 
 /** One stream of records, with the ring that the host fills and the event decoded last. */
 @unmanaged
 export class Input {
-  private blockInstrumentStorage: v128;
   private blockPlainStorage: v128;
-  /** How many symbols had been forgotten when `blockInstruments` was started. */
-  forgottenSymbols: f64;
   /** The line or offset of the record read last. */
   position: f64;
   previousTimeNs: i64;
@@ -28,6 +26,8 @@ export class Input {
   element: usize;
   defaultSymbol: usize;
   defaultSymbolBytes: usize;
+  /** By the entries of the symbols' dictionary. */
+  blockInstruments: InstrumentCache;
   /** CsvLayout, once the header is read. */
   csv: usize;
   /** While rows of a block are left, they come in place of lines. */
@@ -45,11 +45,6 @@ export class Input {
   /** Room for the block's times and numbers. */
   get blockPlain(): Deque {
     return dequeAt(this, offsetof<Input>("blockPlainStorage"));
-  }
-
-  /** For each entry of the symbols' dictionary, its instrument, or null where that must be looked up. */
-  get blockInstruments(): Deque {
-    return dequeAt(this, offsetof<Input>("blockInstrumentStorage"));
   }
 
   /** Notes the time of a valid event, in the order of the file. */
@@ -87,6 +82,7 @@ export function newInput(id: i32, format: InputFormat, topicKind: Kind): Input {
     allocateZeroed(offsetof<Input>() + EVENT_BYTES + BlockRole.Count * 4 + SCRATCH_BYTES),
   );
   input.id = id;
+  input.blockInstruments = changetype<InstrumentCache>(allocateZeroed(offsetof<InstrumentCache>()));
   input.earliestNs = i64.MAX_VALUE;
   input.format = format;
   input.topicKind = topicKind;
@@ -105,6 +101,7 @@ export function growInput(input: Input, capacityBytes: usize, keptBytes: usize):
 export function freeInput(input: Input): void {
   heap.free(input.buffer);
   input.blockInstruments.release();
+  heap.free(changetype<usize>(input.blockInstruments));
   input.blockPlain.release();
   heap.free(input.csv);
   for (let role = 0; role < BlockRole.Count; role++) heap.free(load<usize>(input.dictionaries + role * 4));

@@ -1,25 +1,14 @@
 // Lists the rows of a block for the fast path straight from their cells, with each symbol looked up once.
-import { cellOf, columnOf, formOf, kindOf, timeAt, valueAt } from "../decode/blocks";
+import { cellOf, columnOf, formOf, kindOf, textBytesOf, textOf, timeAt, valueAt } from "../decode/blocks";
 import { hasConditionRules } from "../decode/conditions";
 import { isPlainQuote } from "../decode/event";
 import { Input } from "../decode/input";
-import { BlockColumn, BlockRole, CellForm, Control, Kind, MAX_CONDITIONS_BYTES, MAX_VENUE_BYTES } from "../layout";
+import { BlockColumn, BlockRole, CellForm, Kind, MAX_CONDITIONS_BYTES, MAX_VENUE_BYTES } from "../layout";
 import { config } from "../state/config";
-import { cell } from "../state/control";
 import { Instrument } from "../state/instrument";
 import { findInstrument } from "../state/symbols";
 import { venueKeyOf } from "../window/trade-key";
 import { hasRoomForIds, isInFastRange, list, NO_ID, takesFastPath } from "./fast-path";
-
-// @inline
-function textBytesOf(text: usize): usize {
-  return text === 0 ? 0 : load<usize>(text, 4) - load<usize>(text);
-}
-
-// @inline
-function textOf(column: usize, text: usize): usize {
-  return text === 0 ? 0 : load<usize>(column, BlockColumn.Texts) + load<usize>(text);
-}
 
 /** `index` is the row's entry of the dictionary. Without one, nothing is kept. */
 function lookUp(input: Input, row: i32, index: i32): Instrument | null {
@@ -30,10 +19,7 @@ function lookUp(input: Input, row: i32, index: i32): Instrument | null {
       ? findInstrument(input.defaultSymbol, input.defaultSymbolBytes)
       : findInstrument(textOf(column, text), textBytesOf(text));
   if (found === null || found.isUnknown) return null;
-  if (index < 0) return found;
-  const known = input.blockInstruments;
-  while (known.sizeBytes <= (<usize>index) << 2) store<usize>(known.push(4), 0);
-  store<Instrument>(known.head + (index << 2), found);
+  if (index >= 0) input.blockInstruments.keep(index, found);
   return found;
 }
 
@@ -55,8 +41,7 @@ export function listBlockRows(input: Input, untilNs: i64): void {
   const kind = kindOf(input);
   if (!isListable(block, kind)) return;
   const known = input.blockInstruments;
-  if (input.forgottenSymbols !== cell(Control.SymbolsForgotten)) known.clear();
-  input.forgottenSymbols = cell(Control.SymbolsForgotten);
+  known.refresh();
   const symbols = load<usize>(columnOf(block, BlockRole.Symbol), BlockColumn.Indexes);
   const firstRow = input.blockRow;
   let row = firstRow;
@@ -64,8 +49,7 @@ export function listBlockRows(input: Input, untilNs: i64): void {
     const timeNs = timeAt(block, row);
     if (timeNs > untilNs || !isInFastRange(timeNs)) break;
     const index = symbols === 0 ? -1 : load<i32>(symbols + (row << 2));
-    let instrument =
-      <u32>index < <u32>(known.sizeBytes >> 2) ? load<Instrument | null>(known.head + (index << 2)) : null;
+    let instrument = known.find(index);
     if (instrument === null) instrument = lookUp(input, row, index);
     if (instrument === null || !takesFastPath(instrument)) break;
     const first = pairOf(block, 0, row);

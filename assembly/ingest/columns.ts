@@ -1,12 +1,12 @@
 // Events as typed-array columns. Symbols come as numbers that the host has registered.
 
 import { checkEvent, EVENT_BYTES, Event, isAmount, isPlainQuote, isPrice } from "../decode/event";
-import { Control, Fault, INPUT_STRIDE_BYTES, InputColumn, Kind, Subject } from "../layout";
+import { Fault, INPUT_STRIDE_BYTES, InputColumn, Kind, Subject } from "../layout";
 import { allocatePadded } from "../state/bytes";
 import { config, nowNs } from "../state/config";
-import { cell } from "../state/control";
 import { Deque } from "../state/deque";
 import { Instrument } from "../state/instrument";
+import { InstrumentCache } from "../state/instrument-cache";
 import { MAX_TIME_NS, MIN_TIME_NS, TIME_TOO_EARLY, TIME_TOO_LATE } from "../text/time-parse";
 import { hasExpired } from "../window/expiry";
 import { tradeKey } from "../window/trade-key";
@@ -23,16 +23,12 @@ class Registered {
 
 export const INPUT_COLUMNS = memory.data(InputColumn.Count * INPUT_STRIDE_BYTES, 16);
 const registry = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
-/** By symbol id: its instrument, or null where that must be looked up. */
-const instruments = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
-const cachedIds = changetype<Deque>(memory.data(offsetof<Deque>(), 8));
-let forgottenSymbols: f64 = 0;
+const instruments = changetype<InstrumentCache>(memory.data(offsetof<InstrumentCache>(), 16));
 const event = changetype<Event>(memory.data(<i32>EVENT_BYTES, 8));
 
 /** Returns where the host is to write the name of the next symbol id. */
 export function registerSymbol(nameBytes: usize): usize {
   const registered = changetype<Registered>(registry.push(offsetof<Registered>()));
-  store<usize>(instruments.push(4), 0);
   registered.name = allocatePadded(nameBytes);
   registered.nameBytes = nameBytes;
   return registered.name;
@@ -79,25 +75,9 @@ function admitRow(row: i32): Instrument | null {
   }
   if (event.fault !== Fault.None) return null;
   const instrument = instrumentFor(event);
-  refreshCache();
-  const id = cellOf<u32>(InputColumn.SymbolId, row);
-  const cached = instruments.head + (id << 2);
-  if (instrument !== null && load<usize>(cached) === 0) store<u32>(cachedIds.push(4), id);
-  if (instrument !== null) store<Instrument>(cached, instrument);
+  instruments.refresh();
+  if (instrument !== null) instruments.keep(cellOf<u32>(InputColumn.SymbolId, row), instrument);
   return instrument;
-}
-
-/** The cache is valid for as long as no symbol is forgotten. */
-function refreshCache(): void {
-  if (forgottenSymbols === cell(Control.SymbolsForgotten)) return;
-  forgottenSymbols = cell(Control.SymbolsForgotten);
-  for (let at = cachedIds.head; at < cachedIds.tail; at += 4) store<usize>(instruments.head + (load<u32>(at) << 2), 0);
-  cachedIds.clear();
-}
-
-// @inline
-function cachedInstrument(id: u32): Instrument | null {
-  return id < <u32>(instruments.sizeBytes >> 2) ? load<Instrument | null>(instruments.head + (id << 2)) : null;
 }
 
 /** Lists rows for as long as they take the fast path. Returns the first that does not. */
@@ -106,7 +86,7 @@ function listRows(firstRow: i32, rows: i32, dedups: bool): i32 {
   for (; row < rows; row++) {
     const timeNs = load<i64>(row << 3, INPUT_COLUMNS + InputColumn.TimeNs * INPUT_STRIDE_BYTES);
     const kind = <u32>load<u8>(row, INPUT_COLUMNS + InputColumn.Kind * INPUT_STRIDE_BYTES);
-    const instrument = cachedInstrument(load<u32>(row << 2, INPUT_COLUMNS + InputColumn.SymbolId * INPUT_STRIDE_BYTES));
+    const instrument = instruments.find(load<u32>(row << 2, INPUT_COLUMNS + InputColumn.SymbolId * INPUT_STRIDE_BYTES));
     if (instrument === null || kind > 1 || !isInFastRange(timeNs) || !takesFastPath(instrument)) break;
     // A trade's price and size stand in for both sides, so that nothing branches on the kind.
     const first = pairOf(InputColumn.Price + 2 * kind, row);
@@ -121,6 +101,7 @@ function listRows(firstRow: i32, rows: i32, dedups: bool): i32 {
   return row;
 }
 
+/** The general path, which some settings send every row along. So a plain row is not described as an event. */
 function ingestRow(row: i32, latestNs: i64, dedups: bool, inputId: i32): void {
   const kind = cellOf<u8>(InputColumn.Kind, row);
   const timeNs = cellOf<i64>(InputColumn.TimeNs, row);
@@ -129,7 +110,7 @@ function ingestRow(row: i32, latestNs: i64, dedups: bool, inputId: i32): void {
   const size = cellOf<f64>(InputColumn.Size, row) + 0.0;
   const bid = f64x2.add(pairOf(InputColumn.BidPrice, row), f64x2.splat(0));
   const ask = f64x2.add(pairOf(InputColumn.AskPrice, row), f64x2.splat(0));
-  let instrument = cachedInstrument(cellOf<u32>(InputColumn.SymbolId, row));
+  let instrument = instruments.find(cellOf<u32>(InputColumn.SymbolId, row));
   const isPlain =
     instrument !== null &&
     !hasExpired(instrument) &&
@@ -157,7 +138,7 @@ export function ingestColumns(rows: i32, hasIds: bool, inputId: i32): void {
   const dedups = hasIds && config.dedup;
   ingestFrom(0);
   for (let row = 0; row < rows; row++) {
-    refreshCache();
+    instruments.refresh();
     findFastRange(latestNs);
     row = listRows(row, rows, dedups);
     if (row < rows) ingestRow(row, latestNs, dedups, inputId);

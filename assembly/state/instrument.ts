@@ -1,3 +1,4 @@
+import { BAR_BYTES, Bar } from "./bar";
 import { config } from "./config";
 import { Deque, dequeAt } from "./deque";
 import { Labels } from "./labels";
@@ -54,6 +55,11 @@ export class Series {
   /** The RaisedAlerts of the revisable bars, sorted by their bar's end. */
   get raised(): Deque {
     return dequeAt(this, offsetof<Series>("raisedStorage"));
+  }
+
+  findOpen(endNs: i64): Bar | null {
+    const at = this.open.seek(endNs, BAR_BYTES);
+    return at !== this.open.tail && changetype<Bar>(at).endNs === endNs ? changetype<Bar>(at) : null;
   }
 
   release(): void {

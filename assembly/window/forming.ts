@@ -98,11 +98,9 @@ function nextEndNs(instrument: Instrument, timeframe: i32, afterNs: i64): i64 {
 
 /** Builds `forming`. A larger window holds only the final smallest bars so far, so the open ones inside it are added. */
 function formBar(instrument: Instrument, timeframe: i32, endNs: i64): void {
-  const own = instrument.series(timeframe).open;
-  const ownAt = own.seek(endNs, BAR_BYTES);
-  if (ownAt !== own.tail && changetype<Bar>(ownAt).endNs === endNs)
-    memory.copy(changetype<usize>(forming), ownAt, BAR_BYTES);
-  else forming.start(endNs);
+  const own = instrument.series(timeframe).findOpen(endNs);
+  if (own === null) forming.start(endNs);
+  else memory.copy(changetype<usize>(forming), changetype<usize>(own), BAR_BYTES);
   if (endWithPartNs(timeframe) === endNs) forming.addBar(changetype<Bar>(formingPart));
   if (!timeframeAt(timeframe).isRolledUp) return;
   const smallest = instrument.series(0).open;

@@ -56,11 +56,10 @@ export function isSettledInLarger(instrument: Instrument, timeNs: i64): bool {
 /** A trade behind the watermark keeps the larger windows around it waiting too. */
 export function postponeLargerWindows(instrument: Instrument, timeNs: i64, dueNs: i64): void {
   for (let timeframe = 1; timeframe < config.timedCount; timeframe++) {
-    const open = instrument.series(timeframe).open;
     const endNs = windowAt(timeframe, timeNs).endNs;
-    const at = open.seek(endNs, BAR_BYTES);
-    if (endNs > watermarkNs() || at === open.tail || changetype<Bar>(at).endNs !== endNs) continue;
-    changetype<Bar>(at).dueNs = dueNs;
+    const bar = instrument.series(timeframe).findOpen(endNs);
+    if (bar === null || endNs > watermarkNs()) continue;
+    bar.dueNs = dueNs;
     noteStraggler();
   }
 }

@@ -76,8 +76,7 @@ function refusalAt(instrument: Instrument, timeNs: i64): Fault {
     return timeNs < correctableFromNs() || endNs <= series.settledEndNs ? Fault.BarIsFinal : Fault.None;
   }
   if (series.open.sizeBytes < <usize>MAX_OPEN_WINDOWS_PER_SYMBOL * BAR_BYTES) return Fault.None;
-  const at = series.open.seek(endNs, BAR_BYTES);
-  return at !== series.open.tail && changetype<Bar>(at).endNs === endNs ? Fault.None : Fault.TooManyWindows;
+  return series.findOpen(endNs) === null ? Fault.TooManyWindows : Fault.None;
 }
 
 /** A quote that gives a price can be late as a trade can. */
