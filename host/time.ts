@@ -53,6 +53,11 @@ export function formatDuration(sizeMs: number): string {
   return `PT${hours ? `${hours}H` : ""}${minutes ? `${minutes}M` : ""}${seconds ? `${seconds}S` : ""}`;
 }
 
+/** The longest duration that divides both. */
+export function commonDivisorMs(aMs: number, bMs: number): number {
+  return bMs === 0 ? aMs : commonDivisorMs(bMs, aMs % bMs);
+}
+
 // biome-ignore-start lint/complexity/useMathMinMax: Math.min takes no bigint
 export function lesser(aNs: bigint, bNs: bigint): bigint {
   return bNs < aNs ? bNs : aNs;

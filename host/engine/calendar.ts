@@ -1,4 +1,5 @@
 // Sessions, and the days, weeks and months that are made of them. A date is a count of days since 1970.
+// A start that daylight saving skips falls at the end of the gap, and one that repeats counts the first time only.
 import { Period } from "../../assembly/layout.js";
 import type { EngineSettings } from "../settings/index.js";
 import { pairSessions, type SessionHours } from "../settings/sessions.js";
@@ -98,8 +99,12 @@ export class Calendar {
   }
 }
 
-/** The configured sessions, and the calendar that daily, weekly and monthly windows follow. */
+/**
+ * The configured sessions, and the calendar that daily, weekly and monthly windows follow. The session VWAP also counts
+ * what comes between sessions, so each of its periods lasts until the next start.
+ */
 export function calendarsOf({ sessionTz, sessionStarts, sessionEnds, align }: EngineSettings) {
   const sessions = new Calendar(sessionTz, sessionStarts, sessionEnds);
-  return { sessions, windows: align === "session" ? sessions : new Calendar("UTC", [0]) };
+  const windows = align === "session" ? sessions : new Calendar("UTC", [0]);
+  return { sessions, windows, vwapSessions: new Calendar(sessionTz, sessionStarts) };
 }

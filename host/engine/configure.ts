@@ -1,7 +1,7 @@
 import { Cut, Emit, SEQ_TAGS, Source } from "../../assembly/layout.js";
 import type { EngineSettings } from "../settings/index.js";
 import { divides, factsOf, isActivity, type Timeframe } from "../settings/timeframes.js";
-import { DAY_MS, MINUTE_MS } from "../time.js";
+import { commonDivisorMs, DAY_MS, MINUTE_MS } from "../time.js";
 import type { Wasm } from "./wasm.js";
 
 export interface Rules {
@@ -19,10 +19,6 @@ const EMITS = { final: Emit.Final, close: Emit.Close, tick: Emit.Tick };
 
 const SOURCES = { trades: Source.Trades, bars: Source.Bars, mid: Source.Mid, bid: Source.Bid, ask: Source.Ask };
 
-function greatestCommonDivisor(a: number, b: number): number {
-  return b === 0 ? a : greatestCommonDivisor(b, a % b);
-}
-
 /** A window that opens at the edge of the allowed lateness waits a while before it closes and looks for its quote. */
 function quoteMemoryMs({ maxDriftMs, allowedLatenessMs, maxOutOfOrderMs }: EngineSettings): number {
   return Math.max(maxDriftMs, allowedLatenessMs && allowedLatenessMs + Math.max(maxOutOfOrderMs, 1000));
@@ -32,7 +28,7 @@ function quoteMemoryMs({ maxDriftMs, allowedLatenessMs, maxOutOfOrderMs }: Engin
 function quoteSlotMs({ timeframes, inputBarSize, align }: EngineSettings): number {
   const timed = [...timeframes, inputBarSize].filter((timeframe) => !isActivity(timeframe));
   const sizesMs = timed.map((timeframe) => Math.min(DAY_MS, factsOf(timeframe).sizeMs));
-  return sizesMs.reduce(greatestCommonDivisor, align === "session" ? MINUTE_MS : 0);
+  return sizesMs.reduce(commonDivisorMs, align === "session" ? MINUTE_MS : 0);
 }
 
 /** Follows from the size alone, so that runs with other timeframes agree, unless an earlier timeframe has that tag. */

@@ -22,7 +22,7 @@ import { SaveBuffer } from "./save-buffer.js";
 import { checkRestorable, formatFor, type SavedState, StateBytes, settingsToSave } from "./saved-state.js";
 import { readingState } from "./snapshot.js";
 import { type CoreImports, Wasm } from "./wasm.js";
-import { localToUtcMs, sessionBounds } from "./zones.js";
+import { localToUtcMs } from "./zones.js";
 
 /** It holds what history and the newer kinds of bar leave in a state. */
 const SERIES_FORMAT = 2;
@@ -51,7 +51,6 @@ export class Core {
   #stateBytes = 4096;
   /** Once a state holds what only format 2 can, it never goes back to 1. Format 3 lasts as long as its formulas. */
   #format: number;
-  #session = { startMs: 0, endMs: 0 };
   #status: "ready" | "busy" | "broken" = "ready";
 
   constructor(settings: EngineSettings, options: CoreOptions = {}) {
@@ -233,7 +232,7 @@ export class Core {
 
   #imports(): CoreImports {
     const passBytes = (at: number, sizeBytes: number): void => this.#takeBytes(this.wasm.span(at, sizeBytes));
-    const { sessions, windows } = calendarsOf(this.settings);
+    const { sessions, windows, vwapSessions } = calendarsOf(this.settings);
     return {
       findPeriod: (period, at, into) => {
         const calendar = period === Period.Session ? sessions : windows;
@@ -249,13 +248,7 @@ export class Core {
       takeRows: passBytes,
       transferBytes: passBytes,
       drainOutput: () => this.output.drain(),
-      sessionEndMs: (coreMs) => {
-        const timeMs = coreMs - this.wasm.shiftMs;
-        if (timeMs < this.#session.startMs || timeMs >= this.#session.endMs) {
-          this.#session = sessionBounds(timeMs, this.settings.sessionTz, this.settings.sessionStarts);
-        }
-        return this.#session.endMs + this.wasm.shiftMs;
-      },
+      sessionEndMs: (coreMs) => vwapSessions.find(Period.Session, coreMs - this.wasm.shiftMs).endMs + this.wasm.shiftMs,
       localToUtcMs: (inputId, localMs) => {
         const source = this.#sources.get(inputId);
         const utcMs = localToUtcMs(localMs - this.wasm.shiftMs, source?.timeZone ?? "UTC", source?.repeatedTime);

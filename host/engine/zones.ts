@@ -1,4 +1,4 @@
-// Local times and sessions. "Local ms" is a wall-clock reading counted as if it were UTC.
+// Local times. "Local ms" is a wall-clock reading counted as if it were UTC.
 import { DAY_MS, MINUTE_MS, SECOND_MS } from "../time.js";
 
 /** A zone's offset through one UTC day. No zone changes it twice in a day. */
@@ -88,28 +88,4 @@ export function localToUtcMs(
   const instantsMs = zoneNamed(zone).instantsMs(localMs);
   if (instantsMs.length < 2) return instantsMs[0] ?? "skipped";
   return repeatedTime ? Math[repeatedTime === "earlier" ? "min" : "max"](...instantsMs) : "ambiguous";
-}
-
-/**
- * The session `[startMs, endMs)` that holds `timeMs`. A start that daylight saving skips falls at the end of the
- * gap; one that repeats counts the first time only.
- */
-export function sessionBounds(
-  timeMs: number,
-  zoneName: string,
-  startsMinutes: readonly number[],
-): { startMs: number; endMs: number } {
-  const zone = zoneNamed(zoneName);
-  const today = Math.floor((timeMs + zone.offsetMs(timeMs)) / DAY_MS);
-  let startMs = Number.NEGATIVE_INFINITY;
-  let endMs = Number.POSITIVE_INFINITY;
-  // Two days ahead, because clocks that go back over midnight return to a day whose successor has begun.
-  for (let day = today - 1; day <= today + 2; day++) {
-    for (const minutes of startsMinutes) {
-      const boundMs = zone.firstInstantMs(day * DAY_MS + minutes * MINUTE_MS);
-      if (boundMs <= timeMs) startMs = Math.max(startMs, boundMs);
-      else endMs = Math.min(endMs, boundMs);
-    }
-  }
-  return { startMs, endMs };
 }

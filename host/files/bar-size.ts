@@ -6,7 +6,7 @@ import { readRow, rowKind, rowSizeBytes } from "../engine/rows.js";
 import { InputError } from "../errors.js";
 import type { EngineSettings } from "../settings/index.js";
 import { factsOf, type Timeframe, timeframeName } from "../settings/timeframes.js";
-import { DAY_MS, FIRST_TIME_MS, HOUR_MS, MINUTE_MS, toMs } from "../time.js";
+import { commonDivisorMs, DAY_MS, FIRST_TIME_MS, HOUR_MS, MINUTE_MS, toMs } from "../time.js";
 import type { ReadOptions } from "./content.js";
 import type { InputFile } from "./input-file.js";
 import { Reader } from "./reader.js";
@@ -19,8 +19,6 @@ const MIN_SAMPLED_BARS = 2000;
 const CONVINCING_GAPS = 20;
 const ADVICE = "set --input-bar-size";
 
-const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
-
 /** Returns the gap that most bars have. A few shorter gaps are allowed, since a session may end with a short bar. */
 function usualGapMs(gapsMs: readonly number[]): number | undefined {
   const sorted = Float64Array.from(gapsMs).sort();
@@ -32,7 +30,7 @@ function usualGapMs(gapsMs: readonly number[]): number | undefined {
 /** The gaps between a symbol's bars vary: thinly traded symbols skip bars, and daylight saving stretches days. */
 function sizeFromGaps(gapsMs: readonly number[]): Timeframe {
   const withinDay = gapsMs.filter((gapMs) => gapMs < DAY_MS - 4 * HOUR_MS);
-  if (withinDay.length > 0) return usualGapMs(withinDay) ?? withinDay.reduce(commonDivisor);
+  if (withinDay.length > 0) return usualGapMs(withinDay) ?? withinDay.reduce(commonDivisorMs);
   const leastMs = gapsMs.reduce((least, gapMs) => Math.min(least, gapMs));
   if (gapsMs.length < 3 || leastMs <= 5 * DAY_MS - 2 * HOUR_MS) return DAY_MS;
   // A holiday moves a bar that is stamped with its first day of trading.

@@ -1,8 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { localToUtcMs, sessionBounds } from "../../host/engine/zones.js";
+import { Period } from "../../assembly/layout.js";
+import { Calendar } from "../../host/engine/calendar.js";
+import { localToUtcMs } from "../../host/engine/zones.js";
 
 const ms = (text) => Date.parse(`${text}Z`);
+const sessionBounds = (timeMs, zone, starts) => new Calendar(zone, starts).find(Period.Session, timeMs);
 
 test.each([
   ["America/New_York", "2025-01-15T09:30", ms("2025-01-15T14:30")],
@@ -39,7 +42,7 @@ test.each([
   ["clocks go back over midnight", "America/St_Johns", [0], "2010-11-07T03:00", "2010-11-07T02:30", "2010-11-08T03:30"],
   ["a skipped day", "Pacific/Apia", [720], "2011-12-30T11:00", "2011-12-30T10:00", "2011-12-30T22:00"],
 ])("sessions: %s", (_, zone, starts, time, start, end) => {
-  expect(sessionBounds(ms(time), zone, starts)).toEqual({ startMs: ms(start), endMs: ms(end) });
+  expect(sessionBounds(ms(time), zone, starts)).toMatchObject({ startMs: ms(start), endMs: ms(end) });
 });
 
 test("in every zone, sessions tile time, and a clock reading leads back to its instant", () => {

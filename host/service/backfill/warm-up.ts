@@ -1,6 +1,5 @@
 import { Cut, Period } from "../../../assembly/layout.js";
 import { calendarsOf } from "../../engine/calendar.js";
-import { sessionBounds } from "../../engine/zones.js";
 import { definitionsOf } from "../../settings/formulas/definitions.js";
 import type { ServiceSettings } from "../../settings/service.js";
 import { factsOf, isActivity, type Timeframe } from "../../settings/timeframes.js";
@@ -35,7 +34,7 @@ export function warmUpStartMs(settings: ServiceSettings, fromMs: number, givenMs
   const periods = definitionsOf(settings).flatMap(({ formula, isAlert }) => (isAlert ? [] : formula.reachBars));
   const recursiveMs = PERIODS * Math.max(BUILT_IN_PERIOD, ...periods) * longestMs;
   const windowedMs = Math.max(settings.vwapWindowSeconds, settings.realizedVolWindow) * 1000 + longestMs;
-  const { startMs } = sessionBounds(firstMs, settings.sessionTz, settings.sessionStarts);
+  const { startMs } = calendarsOf(settings).vwapSessions.find(Period.Session, firstMs);
   const earliestMs = Math.min(startMs, firstMs - Math.max(recursiveMs, windowedMs, settings.quoteStaleAfterMs));
   return Math.max(0, Math.floor(earliestMs));
 }
