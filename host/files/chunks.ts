@@ -8,6 +8,8 @@ import { createGunzip, createInflateRaw } from "node:zlib";
 
 export type Chunks = AsyncGenerator<Buffer, void, undefined>;
 
+/** How much text is parsed at a time: so little that the garbage collector frees its values in the young generation. */
+export const PARSED_CHUNK_BYTES = 1 << 16;
 const MAX_READ_BYTES = 1 << 20;
 const MIN_READ_BYTES = 1 << 12;
 const INFLATE_BYTES = 1 << 18;

@@ -1,13 +1,13 @@
 // Text that is not Unicode shows its code page where that alone turns its headings into words that we know.
 import { isUtf8 } from "node:buffer";
 import { peek } from "./chunks.js";
-import type { InputFile } from "./input-file.js";
+import { type InputFile, perFile } from "./input-file.js";
 import { FOREIGN_NAMES, withoutAccents } from "./table/foreign-names.js";
 
 const CODE_PAGES = ["gb18030", "shift_jis", "windows-1251", "big5", "euc-kr"];
 const HEAD_BYTES = 4096;
 const TELLING_HEADINGS = 3;
-const found = new WeakMap<InputFile, Promise<string | undefined>>();
+const encodingOf = perFile<Promise<string | undefined>>();
 
 async function search(file: InputFile): Promise<string | undefined> {
   const [bytes, rest] = await peek(file.read(), (seen) => seen.length >= HEAD_BYTES);
@@ -24,6 +24,5 @@ async function search(file: InputFile): Promise<string | undefined> {
 }
 
 export async function encodingByHeadings(file: InputFile): Promise<string | undefined> {
-  if (file.isRereadable && !found.has(file)) found.set(file, search(file));
-  return found.get(file);
+  return file.isRereadable ? encodingOf(file, () => search(file)) : undefined;
 }

@@ -28,3 +28,12 @@ export interface InputFile {
   /** How far the latest pass has read, from 0 to 1. It is always 0 for a pipe. */
   readFraction(): number;
 }
+
+/** Returns a function that computes its result once for each file, however often that is opened. */
+export function perFile<Result>(): (file: InputFile, compute: () => Result) => Result {
+  const results = new WeakMap<InputFile, Result>();
+  return (file, compute) => {
+    if (!results.has(file)) results.set(file, compute());
+    return results.get(file) as Result;
+  };
+}

@@ -1,12 +1,13 @@
 // Finds what a file holds, and hands it to the reader of that format.
 
+import { randomUUID } from "node:crypto";
 import { basename } from "node:path";
 import { unescape as unescapeUrl } from "node:querystring";
 import { type Chunks, peek } from "./chunks.js";
 import type { Content, ReadOptions } from "./content.js";
 import { showsUncleanText, Text } from "./encoding.js";
 import { encodingByHeadings } from "./heading-encoding.js";
-import type { InputFile } from "./input-file.js";
+import { type InputFile, perFile } from "./input-file.js";
 import { type OpenedText, openJson } from "./json/open-json.js";
 import { shapeOf } from "./json/shape.js";
 import { isFullHead, showsFormat, textFormat } from "./sniff.js";
@@ -16,15 +17,14 @@ const EXTENSIONS =
   /(?<=.)(\.(csv|tsv|txt|dat|log|json|jsonl|ndjson|((snappy|zstd|gz)\.)?parquet|pq|feather|arrows?|ipc|xls[xm]))?(\.(gz|zstd?|xz|bz2))*$/i;
 const SYMBOL_FOLDER = /^(?:symbol|sym|ticker)=(?!__HIVE_DEFAULT_PARTITION__$)(.+)$/i;
 
-const fileNumbers = new WeakMap<object, number>();
-let numberedFiles = 0;
+const identityOf = perFile<string>();
 
 export async function openContent(file: InputFile, options: ReadOptions): Promise<Content> {
   const notes = new Set(file.notes);
   const partition = symbolFromFolder(file.name);
   const given = { ...options, symbol: options.symbol ?? partition };
   const content = file.columnar
-    ? await openColumnar(file.name, file.columnar, partition, options)
+    ? await openColumnar(file, file.columnar, partition, options)
     : await openText(
         file,
         new Text(file, file.isSheet ? undefined : (options.encoding ?? (await encodingByHeadings(file))), (note) =>
@@ -51,20 +51,18 @@ export async function openContent(file: InputFile, options: ReadOptions): Promis
 }
 
 async function openColumnar(
-  name: string,
-  file: NonNullable<InputFile["columnar"]>,
+  file: InputFile,
+  columnar: NonNullable<InputFile["columnar"]>,
   symbol: string | undefined,
   options: ReadOptions,
 ): Promise<Content> {
   const open =
-    file.format === "Arrow"
+    columnar.format === "Arrow"
       ? (await import("./arrow/arrow-table.js")).arrowTable
       : (await import("./parquet/parquet-table.js")).parquetTable;
-  const table = await open(name, file, symbol);
+  const table = await open(file.name, columnar, symbol);
   const { judgedTable, tableContent } = await import("./table/table-content.js");
-  const number = fileNumbers.get(file) ?? ++numberedFiles;
-  fileNumbers.set(file, number);
-  const content = await tableContent(table, options, await judgedTable(table, options, ["columnar", number]));
+  const content = await tableContent(table, options, await judgedTable(table, options, identityOf(file, randomUUID)));
   if (content.usedColumns) table.keepOnly(content.usedColumns);
   return content;
 }

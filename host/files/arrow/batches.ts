@@ -1,4 +1,4 @@
-// Cuts an Arrow file or stream into pieces of one record batch each. The library decodes only whole inputs, and a file
+// Cuts an Arrow file or stream into inputs of one record batch each. The library decodes only whole inputs, and a file
 // may be larger than memory.
 import type { Seekable } from "../containers/seekable.js";
 
@@ -23,7 +23,7 @@ function fieldAt(buffer: Buffer, field: number): number {
   return offset && table + offset;
 }
 
-/** Each piece has the schema and the dictionaries so far. */
+/** Each input has the schema and the dictionaries so far. */
 async function* ofStream(file: Seekable): AsyncGenerator<StoredBatch, void> {
   const before: Buffer[] = [];
   let [beforeBytes, batches] = [0, 0];
@@ -48,7 +48,7 @@ async function* ofStream(file: Seekable): AsyncGenerator<StoredBatch, void> {
   if (batches === 0) yield [before, 1];
 }
 
-/** Each piece is a small file, with a copy of the footer that lists the dictionaries and one batch. */
+/** Each input is a small file, with a copy of the footer that lists the dictionaries and one batch. */
 async function* ofFile(file: Seekable): AsyncGenerator<StoredBatch, void> {
   const tail = await file.read(file.sizeBytes - 10, 10);
   if (tail.toString("latin1", 4) !== MAGIC) throw new Error("it is cut short");

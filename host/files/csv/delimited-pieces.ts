@@ -1,7 +1,7 @@
 // Delimited text as runs of regular rows, which are rewritten in the core's module, and the rows between them.
 import { StringDecoder } from "node:string_decoder";
 import { MAX_CSV_COLUMNS, RewriteStop } from "../../../assembly/layout.js";
-import type { Chunks } from "../chunks.js";
+import { type Chunks, PARSED_CHUNK_BYTES } from "../chunks.js";
 import { GLANCE_ROWS } from "../table/later-rows.js";
 import type { PieceRequest, Pieces, ReadyRows } from "../table/pieces.js";
 import { RowRewriter, RUN_BYTES, type Run } from "./row-rewriter.js";
@@ -11,7 +11,6 @@ const NEWLINE = 0x0a;
 /** A shorter run saves less than it costs. After one, twice as many lines are left to the splitter as the time before. */
 const MIN_USEFUL_ROWS = 64;
 const MAX_SPLIT_LINES = 1024;
-const MAX_SPLIT_BYTES = 1 << 16;
 
 function afterLines(bytes: Buffer, start: number, lines: number): number {
   let at = start;
@@ -61,7 +60,7 @@ export async function* delimitedPieces(chunks: Chunks, dialect: Dialect, request
           splitLines = isWholeRun || run.rows >= MIN_USEFUL_ROWS ? 1 : Math.min(2 * splitLines, MAX_SPLIT_LINES);
           lines = Math.max(splitLines, run.stop === RewriteStop.NewValue ? GLANCE_ROWS : 0);
         }
-        const end = Math.min(afterLines(chunk, at, lines), at + MAX_SPLIT_BYTES);
+        const end = Math.min(afterLines(chunk, at, lines), at + PARSED_CHUNK_BYTES);
         isAtLineStart = chunk[end - 1] === NEWLINE;
         yield splitter.push(decoder.write(chunk.subarray(at, end)));
         at = end;

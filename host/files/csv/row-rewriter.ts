@@ -1,5 +1,6 @@
 // Drives assembly/rewrite/, which turns runs of regular rows into the CSV that the core scans.
 import { MAX_REWRITTEN_TIME_BYTES, RewriteCell, RewriteStop, RewrittenAs } from "../../../assembly/layout.js";
+import { INPUT_CHUNK_BYTES } from "../../engine/input.js";
 import { cellReader, dateReader, isPriceRole, isTextRole } from "../table/cells.js";
 import type { Role } from "../table/mapping.js";
 import type { PieceRequest } from "../table/pieces.js";
@@ -7,9 +8,10 @@ import { writtenConstant, writtenRoles } from "../table/rewrite.js";
 import { looksLikeTime, PLAIN_TIME, TimeReader } from "../table/times.js";
 import { scratchSpace, workspace } from "../workspace.js";
 
-/** The most that one run takes. Its output must fit in one push to the core. */
-export const RUN_BYTES = 1 << 16;
-const OUTPUT_BYTES = 1 << 17;
+/** A run's output must fit in one push to the core. */
+const OUTPUT_BYTES = INPUT_CHUNK_BYTES;
+/** The most that one run takes. */
+export const RUN_BYTES = OUTPUT_BYTES / 2;
 const NEWLINE = 0x0a;
 const AROUND_CLOCK = /^([^:]*:)\d\d(?::\d\d(?:[.,]\d+)?)?((?![\d.,:]).*)$/;
 

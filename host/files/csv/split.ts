@@ -1,11 +1,10 @@
 // From delimited text to rows of cells. It splits a line as the core's scanner does, and resumes after a stray quote.
 import { StringDecoder } from "node:string_decoder";
 import { MAX_RECORD_BYTES } from "../../../assembly/layout.js";
-import type { Chunks } from "../chunks.js";
+import { type Chunks, PARSED_CHUNK_BYTES } from "../chunks.js";
 import type { TableRow } from "../table/table.js";
 
 const MAX_RECORD_LINES = 100;
-const CHUNK_BYTES = 1 << 16;
 const QUOTE = 0x22;
 
 const unpadded = (cell: string) =>
@@ -138,8 +137,8 @@ export async function* splitChunks(chunks: Chunks, dialect: Dialect): AsyncGener
   const splitter = new RowSplitter(dialect);
   const decoder = new StringDecoder();
   for await (const chunk of chunks) {
-    for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
-      yield splitter.push(decoder.write(chunk.subarray(at, at + CHUNK_BYTES)));
+    for (let at = 0; at < chunk.length; at += PARSED_CHUNK_BYTES) {
+      yield splitter.push(decoder.write(chunk.subarray(at, at + PARSED_CHUNK_BYTES)));
     }
   }
   yield splitter.push(decoder.end(), true);

@@ -5,7 +5,7 @@ import type { Chunks } from "../chunks.js";
 import { seekableChunks, spool } from "../containers/seekable.js";
 import { type Content, type ReadOptions, RowCounts } from "../content.js";
 import { showsUncleanText, type Text } from "../encoding.js";
-import type { InputFile } from "../input-file.js";
+import { type InputFile, perFile } from "../input-file.js";
 import { needsTable } from "../table/flags.js";
 import { firstRows, withHead } from "../table/row-chunks.js";
 import { gridRecords } from "./grid.js";
@@ -44,18 +44,10 @@ interface Records {
   read(): RecordChunks;
 }
 
-/** Whole-file passes are made once, however often a file is opened. */
-function perFile<Result>() {
-  const results = new WeakMap<InputFile, Result>();
-  return async (file: InputFile, compute: () => Promise<Result>): Promise<Result> => {
-    const result = results.get(file) ?? (await compute());
-    results.set(file, result);
-    return result;
-  };
-}
-const headingsOf = perFile<Awaited<ReturnType<typeof surveyWrapper>>>();
-const keysOf = perFile<Keys>();
-const formattingOf = perFile<boolean>();
+// Each of these takes a pass through the whole file.
+const headingsOf = perFile<ReturnType<typeof surveyWrapper>>();
+const keysOf = perFile<Promise<Keys>>();
+const formattingOf = perFile<Promise<boolean>>();
 
 export async function openJson(
   file: InputFile,

@@ -1,17 +1,16 @@
 // Whether records can go to the core as they are, or are a table that needs mapping and fixing first.
 import type { ReadOptions } from "../content.js";
-import { generalClaims } from "../table/column-names.js";
+import { CORE_NAMES, generalClaims } from "../table/column-names.js";
 import { cellOf, type Field, fieldsOf, type JsonRecord } from "./records.js";
 
-// Keys as assembly/decode/shapes.ts knows them.
-const TIME_KEYS = ["t", "timestamp", "datetime", "eventts", "ts", "time", "date"];
+const TIME_KEYS = [...CORE_NAMES.time, ...CORE_NAMES.date];
+/** For trades, quotes and bars: the keys of each value that they need. */
 const VALUE_KEYS = [
-  ["price p", "size qty quantity volume amount s"],
-  ["bidprice bid bp", "bidsize bidamount bs", "askprice ask ap", "asksize askamount as"],
-  ["open o", "high h", "low l", "close c", "volume v"],
-].map((kind) => kind.map((role) => role.split(" ")));
-const SYMBOL_KEYS = ["symbol", "sym", "ticker", "S"];
-const KNOWN_KEYS = new Set([...TIME_KEYS, ...VALUE_KEYS.flat(2), ...SYMBOL_KEYS, "id"]);
+  [CORE_NAMES.price, CORE_NAMES.size],
+  [CORE_NAMES.bid, CORE_NAMES.bid_size, CORE_NAMES.ask, CORE_NAMES.ask_size],
+  [CORE_NAMES.open, CORE_NAMES.high, CORE_NAMES.low, CORE_NAMES.close, CORE_NAMES.volume],
+];
+const KNOWN_KEYS = new Set([...TIME_KEYS, ...VALUE_KEYS.flat(2), ...CORE_NAMES.symbol, "id"]);
 
 const PLAIN_TIME =
   /^(\d{4}[-.]\d\d[-.]\d\d[TD ]\d\d:\d\d:\d\d(\.\d{1,9})?(Z|[+-]\d\d:\d\d)?|(?!(19|20)\d{10}(\d\d)?$)\d{9,}(\.\d+)?([eE]\+?\d+)?)$/;
@@ -66,7 +65,7 @@ function verdictOf(fields: readonly Field[]): Verdict {
     return [...values.keys()].every((key) => KNOWN_KEYS.has(key)) ? "other" : "lacking";
   }
   // The core would give the file's name to a symbol under a key that it does not know.
-  const hasSymbol = SYMBOL_KEYS.some((key) => values.has(key));
+  const hasSymbol = CORE_NAMES.symbol.some((key) => values.has(key));
   if (!hasSymbol && generalClaims(fields.map(([key]) => key ?? ""))("symbol").length > 0) return "foreign";
   const isJoined = PLAIN_TIME.test(`${cellOf(values.get("date") ?? "")}T${time}`);
   return isJoined || PLAIN_TIME.test(time) ? "plain" : "foreign";

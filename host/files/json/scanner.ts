@@ -2,7 +2,7 @@
 import { StringDecoder } from "node:string_decoder";
 import { MAX_RECORD_BYTES } from "../../../assembly/layout.js";
 import { InputError } from "../../errors.js";
-import type { Chunks } from "../chunks.js";
+import { type Chunks, PARSED_CHUNK_BYTES } from "../chunks.js";
 
 /** The keys that lead to a value; null for a step into an array. */
 export type Path = readonly (string | null)[];
@@ -149,13 +149,11 @@ export function unquoted(text: string): string {
   }
 }
 
-/** Small enough that the garbage collector frees a chunk's values while they are in its young generation. */
-const CHUNK_BYTES = 1 << 16;
-
 export async function* textChunks(chunks: Chunks): AsyncGenerator<string, void, undefined> {
   const decoder = new StringDecoder("utf8");
   for await (const chunk of chunks) {
-    for (let at = 0; at < chunk.length; at += CHUNK_BYTES) yield decoder.write(chunk.subarray(at, at + CHUNK_BYTES));
+    for (let at = 0; at < chunk.length; at += PARSED_CHUNK_BYTES)
+      yield decoder.write(chunk.subarray(at, at + PARSED_CHUNK_BYTES));
   }
 }
 

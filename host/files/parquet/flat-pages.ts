@@ -2,6 +2,7 @@
 // JavaScript values for each step of these, which takes longer than the whole replay of their rows.
 
 import { readPlain } from "hyparquet/src/plain.js";
+import { readVarInt } from "hyparquet/src/thrift.js";
 import type { ColumnDecoder } from "hyparquet/src/types.js";
 import type { Values } from "../table/column-values.js";
 import { scratchSpace, workspace } from "../workspace.js";
@@ -66,11 +67,9 @@ export function plainValues(
 
 /** Whether the levels are one run of the highest, as they are in a page without nulls. */
 export function areAllDefined(levels: Uint8Array, count: number, highest: number): boolean {
-  let header = 0;
-  let at = 0;
-  for (let factor = 1; at === 0 || (levels[at - 1] as number) >= 0x80; factor *= 0x80)
-    header += ((levels[at++] ?? 0) & 0x7f) * factor;
-  return header % 2 === 0 && header / 2 >= count && levels[at] === highest;
+  const reader = readerOf(levels);
+  const header = levels.length === 0 ? 1 : readVarInt(reader);
+  return header % 2 === 0 && header / 2 >= count && levels[reader.offset] === highest;
 }
 
 /** An index for each row, where `indexes` has one for each row that is not null. */

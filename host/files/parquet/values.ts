@@ -1,11 +1,12 @@
 // Stored values, with their text and their binary form.
 import { CellForm } from "../../../assembly/layout.js";
 import { type BinaryCells, once, textCells, type Values, widened, wordsOf } from "../table/column-values.js";
+import { nextNegative } from "../table/regular-cells.js";
 import type { CellType } from "./cells.js";
 
 const MAX_EXACT_SCALE = 22;
 
-export function cellText(value: unknown, type: CellType): string {
+function cellText(value: unknown, type: CellType): string {
   if (typeof value === "string") return value;
   if (value === null || value === undefined) return "";
   return Array.isArray(value) ? value.map((each) => cellText(each, type)).join(" ") : type.text(value);
@@ -26,7 +27,7 @@ function unscaled(words: Uint32Array, scale: number): Float64Array | undefined {
 function integerCells(words: Uint32Array, { integer, isUnsigned }: CellType): BinaryCells | undefined {
   if (integer === undefined) return undefined;
   if ("unitNs" in integer) return { form: CellForm.Time, words, ...integer };
-  for (let at = 1; isUnsigned && at < words.length; at += 2) if ((words[at] as number) >= 2 ** 31) return undefined;
+  if (isUnsigned && nextNegative({ words }, 0) >= 0) return undefined;
   if (integer.scale === 0) return { form: CellForm.Long, words };
   const numbers = unscaled(words, integer.scale);
   return numbers && { form: CellForm.Double, words: wordsOf(numbers) };

@@ -134,28 +134,30 @@ function restampOddRows({ local, at }: Context, oddRows: ReadonlyMap<number, num
   };
 }
 
+type Adjuster = (context: Context) => Adjustment;
+
+/** Those that may change a row that lacks no value. */
+function adjustersOf(name: string, mapping: Mapping, options: ReadOptions): Adjuster[] {
+  const { kind, carriesSides, priceScale, barTime, barSize = options.barSize } = mapping;
+  const oddRows = options.oddRows?.get(name);
+  const adjusters: Adjuster[] = [];
+  if (carriesSides) adjusters.push(carrySides);
+  if (priceScale !== undefined) adjusters.push((context) => scalePrices(context, priceScale));
+  if (options.cumulativeVolume && kind !== "quotes") adjusters.push(subtractTotals);
+  const isStampedAtEnd = kind === "bars" && barTime === "end";
+  if (isStampedAtEnd && barSize) adjusters.push((context) => stampStarts(context, barSize));
+  if (!isStampedAtEnd && oddRows) adjusters.push((context) => restampOddRows(context, oddRows));
+  return adjusters;
+}
+
 /** Whether a row that lacks no value stays as it is. */
 export function leavesWholeRows(name: string, mapping: Mapping, options: ReadOptions): boolean {
-  const isRestamped = mapping.barTime === "end" || options.oddRows?.has(name);
-  return !(mapping.carriesSides || mapping.priceScale !== undefined || options.cumulativeVolume || isRestamped);
+  return adjustersOf(name, mapping, options).length === 0;
 }
 
 export function adjustmentsOf(given: Omit<Context, "at">): Adjustment[] {
   const { name, mapping, options } = given;
   const roles = writtenRoles(mapping);
-  const context = { ...given, at: (role: Role) => roles.indexOf(role) };
-  const [isBars, size, oddRows] = [
-    mapping.kind === "bars",
-    mapping.barSize ?? options.barSize,
-    options.oddRows?.get(name),
-  ];
-  return [
-    isBars && completeBars(context),
-    mapping.carriesSides && carrySides(context),
-    mapping.priceScale !== undefined && scalePrices(context, mapping.priceScale),
-    options.cumulativeVolume && mapping.kind !== "quotes" && subtractTotals(context),
-    isBars && mapping.barTime === "end"
-      ? size && stampStarts(context, size)
-      : oddRows && restampOddRows(context, oddRows),
-  ].filter((adjustment) => typeof adjustment === "function");
+  const adjusters = [...(mapping.kind === "bars" ? [completeBars] : []), ...adjustersOf(name, mapping, options)];
+  return adjusters.map((adjuster) => adjuster({ ...given, at: (role) => roles.indexOf(role) }));
 }

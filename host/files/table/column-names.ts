@@ -8,7 +8,7 @@ import type { Columns } from "./values/columns-of-rows.js";
 const words = (text: string) => text.split(" ");
 
 /** The names that the core knows for each role, in the order of preference of assembly/decode/shapes.ts. */
-const CORE_NAMES: Readonly<Record<Role, readonly string[]>> = {
+export const CORE_NAMES: Readonly<Record<Role, readonly string[]>> = {
   symbol: words("symbol sym ticker S"),
   date: words("date"),
   time: words("t timestamp datetime eventts ts time"),

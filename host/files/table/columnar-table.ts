@@ -87,8 +87,7 @@ async function* blocksAndRowsOf(
     (role) => mapping.columns[role] ?? constantSlice(mapping.constants?.[role] ?? "", isNumberRole(role)),
   );
   function asBlock(stripe: NumberedStripe): ReadyRows | undefined {
-    // A date would have to be joined with its time.
-    if (dateReader(mapping) || values.hasNew(stripe)) return undefined;
+    if (values.hasNew(stripe)) return undefined;
     const slices = sources.map((source) => (typeof source === "number" ? (stripe.slices[source] as Slice) : source));
     const content = writer.write(slices, stripe.length);
     return content && { content, rows: stripe.length, placeOf: (row) => rowOf(stripe, row) };
@@ -138,6 +137,9 @@ export function columnarTable({ name, format, columns, symbol }: About, read: Re
     }
   }
 
+  async function* rows(): AsyncGenerator<TableRow[], void, undefined> {
+    for await (const stripe of stripes()) for (const part of partsOf(stripe)) yield rowsOf(part);
+  }
   return {
     name,
     format,
@@ -147,9 +149,8 @@ export function columnarTable({ name, format, columns, symbol }: About, read: Re
     keepOnly(positions) {
       kept = positions;
     },
-    async *rows() {
-      for await (const stripe of stripes()) for (const part of partsOf(stripe)) yield rowsOf(part);
-    },
-    pieces: (request) => blocksAndRowsOf(stripes(), request),
+    rows,
+    // A block cannot join a date with its time.
+    pieces: (request) => (dateReader(request.heading.mapping) ? rows() : blocksAndRowsOf(stripes(), request)),
   };
 }

@@ -29,7 +29,7 @@ function nextOddText({ words, texts = new Uint8Array(0) }: BinaryCells, from: nu
   return -1;
 }
 
-function nextNegative({ words }: BinaryCells, from: number): number {
+export function nextNegative({ words }: Pick<BinaryCells, "words">, from: number): number {
   for (let at = 2 * from + 1; at < words.length; at += 2) if (((words[at] as number) | 0) < 0) return at >> 1;
   return -1;
 }

@@ -53,10 +53,16 @@ function quoted(text: string): string {
   return /[",\n\r]/.test(text) ? `"${text.replaceAll('"', '""').replace(/[\n\r]+/g, " ")}"` : text;
 }
 
+/** For any role but the time. */
+function cellWriter(mapping: Mapping, role: Role, mark: DecimalMark): CellWriter {
+  const read = cellReader(mapping, role);
+  if (isTextRole(role)) return ({ cells }) => quoted(rewriteText(read(cells), role));
+  return ({ cells }) => rewriteNumber(read(cells), role, mark);
+}
+
 /** For a role that has no column. */
 export function writtenConstant(mapping: Mapping, role: Role): string {
-  const constant = cellReader(mapping, role)([]);
-  return isTextRole(role) ? quoted(rewriteText(constant, role)) : rewriteNumber(constant, role, "point");
+  return cellWriter(mapping, role, "point")({ cells: [], line: 0, original: "" });
 }
 
 /** The function returns undefined for a row that it has counted as ignored. */
@@ -75,13 +81,10 @@ export function rowWriter(
   const roles = writtenRoles(mapping);
 
   const writers = roles.map((role): CellWriter => {
+    const column = mapping.columns[role];
+    const mark = column === undefined || table.numericColumns?.has(column) ? "point" : conventions.decimal;
+    if (role !== "time") return cellWriter(mapping, role, mark ?? "point");
     const read = cellReader(mapping, role);
-    if (isTextRole(role)) return ({ cells }) => quoted(rewriteText(read(cells), role));
-    if (role !== "time") {
-      const column = mapping.columns[role];
-      const mark = column === undefined || table.numericColumns?.has(column) ? "point" : conventions.decimal;
-      return ({ cells }) => rewriteNumber(read(cells), role, mark ?? "point");
-    }
     return ({ cells, line }) => {
       const time = times.read(read(cells), date?.(cells));
       if (time !== REPEATED) return time;
