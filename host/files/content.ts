@@ -103,7 +103,7 @@ export interface Content {
   defaultSymbol?: string | undefined;
   /** The length of its bars, where a layout or a name states it. */
   barSize?: Timeframe | undefined;
-  /** Where a line of `chunks` came from, if they were rewritten. It is asked only about the last two chunks. */
+  /** Where a line of `chunks` came from, if they were rewritten. It is asked only about the last two chunks, and about a block only while that is the last. */
   locate?(line: number): Place | undefined;
   /** Whether a line that the core rejected shows that the file needs the tolerant reader. */
   isMisread?(line: string): boolean;

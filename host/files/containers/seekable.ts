@@ -5,19 +5,27 @@ import type { Chunks } from "../chunks.js";
 import { systemCause, writeAll } from "../descriptor.js";
 import { temporaryFile } from "../destinations.js";
 
+type Allocate = (sizeBytes: number) => Buffer;
+
 export interface Seekable {
   readonly sizeBytes: number;
-  /** Returns a new buffer of exactly this length. */
-  read(position: number, lengthBytes: number): Promise<Buffer>;
+  /** Returns a buffer of exactly this length, which is new unless `allocate` gives another. */
+  read(position: number, lengthBytes: number, allocate?: Allocate): Promise<Buffer>;
 }
 
 const RANGE_CHUNK_BYTES = 1 << 18;
 const copies = new FinalizationRegistry<number>(closeSync);
 
 /** A table's pages are many and small, and a pool thread would take longer to answer than to read one. */
-function readExactly(fd: number, sizeBytes: number, position: number, lengthBytes: number): Buffer {
+function readExactly(
+  fd: number,
+  sizeBytes: number,
+  position: number,
+  lengthBytes: number,
+  allocate: Allocate = Buffer.allocUnsafeSlow,
+): Buffer {
   if (!(position >= 0 && lengthBytes >= 0 && position + lengthBytes <= sizeBytes)) throw new Error("it is cut short");
-  const buffer = Buffer.allocUnsafeSlow(lengthBytes);
+  const buffer = allocate(lengthBytes);
   for (let filled = 0; filled < lengthBytes; ) {
     const bytesRead = readSync(fd, buffer, filled, lengthBytes - filled, position + filled);
     if (bytesRead === 0) throw new Error("it is cut short");
@@ -30,10 +38,10 @@ function readExactly(fd: number, sizeBytes: number, position: number, lengthByte
 export function seekableFile(path: string, sizeBytes: number): Seekable {
   return {
     sizeBytes,
-    async read(position, lengthBytes) {
+    async read(...range) {
       const fd = openSync(path, "r");
       try {
-        return readExactly(fd, sizeBytes, position, lengthBytes);
+        return readExactly(fd, sizeBytes, ...range);
       } finally {
         closeSync(fd);
       }
@@ -57,7 +65,7 @@ export async function spooled(
     closeSync(fd);
     throw error;
   }
-  const readCopy: Seekable["read"] = async (position, lengthBytes) => readExactly(fd, sizeBytes, position, lengthBytes);
+  const readCopy: Seekable["read"] = async (...range) => readExactly(fd, sizeBytes, ...range);
   copies.register(readCopy, fd);
   return { sizeBytes, read: readCopy, fd };
 }

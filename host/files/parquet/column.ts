@@ -13,6 +13,7 @@ import type { Seekable } from "../containers/seekable.js";
 import { constantValues, type Slice, type Values } from "../table/column-values.js";
 import type { CellType } from "./cells.js";
 import { areAllDefined, plainValues, readerOf, readRuns, withNulls } from "./flat-pages.js";
+import type { Room } from "./room.js";
 import { storedValues, withKeptTexts } from "./values.js";
 
 export interface Column extends CellType {
@@ -31,7 +32,14 @@ const PARSERS = { ...DEFAULT_PARSERS, timestampFromNanoseconds: (ns: bigint) => 
 export const isList = (schemaPath: readonly SchemaTree[]) =>
   schemaPath.slice(1).some(({ element }) => element.repetition_type === "REPEATED");
 
+/** The cursors of a column share them, one row group after the other. */
+export interface Rooms {
+  packed: Room;
+  indexes: Room;
+}
+
 export class ColumnCursor {
+  readonly #rooms: Rooms;
   readonly #seekable: Seekable;
   readonly #column: Column;
   readonly #decoder: ColumnDecoder;
@@ -45,7 +53,14 @@ export class ColumnCursor {
   /** The last list so far, which may go on in the next page. */
   #unfinished: unknown[] = [];
 
-  constructor(seekable: Seekable, column: Column, chunk: ColumnMetaData, compressors: Compressors | undefined) {
+  constructor(
+    seekable: Seekable,
+    column: Column,
+    chunk: ColumnMetaData,
+    compressors: Compressors | undefined,
+    rooms: Rooms,
+  ) {
+    this.#rooms = rooms;
     this.#seekable = seekable;
     this.#column = column;
     this.#position = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
@@ -58,7 +73,7 @@ export class ColumnCursor {
     this.#decoder = { pathInSchema, type, element, schemaPath, codec, compressors, parsers: PARSERS, utf8: false };
   }
 
-  /** How many rows can be taken at once. It is at least one. */
+  /** How many rows can be taken at once. It is at least one. Slices that were taken before may be spoiled. */
   async readyRows(): Promise<number> {
     while (this.#leftRows === 0) await this.#readPage();
     return this.#leftRows;
@@ -79,7 +94,10 @@ export class ColumnCursor {
       throw new Error(`a page of column "${this.#column.name}" is over 256 MiB or ${MAX_PAGE_VALUES} values`);
     }
     if (Math.min(sizeBytes, values ?? 0) < 0) throw new Error("a page has a negative size");
-    const bytes = await this.#seekable.read(this.#position, packedBytes);
+    // Values that are not compressed stay where they were read.
+    const isCompressed = this.#decoder.codec !== "UNCOMPRESSED" && header.data_page_header_v2?.is_compressed !== false;
+    const room = isCompressed ? this.#rooms.packed : undefined;
+    const bytes = await this.#seekable.read(this.#position, packedBytes, room?.take.bind(room));
     this.#position += packedBytes;
     if (header.crc !== undefined && header.crc >>> 0 !== crc32(bytes))
       throw new Error("a page's checksum does not match");
@@ -137,7 +155,9 @@ export class ColumnCursor {
     const count = levels?.reduce((sum, level) => sum + Number(level === highest), 0) ?? rows;
     const values = encoding === "PLAIN" || count === 0 ? this.#plainValues(data, count) : this.#knownDictionary();
     const indexes =
-      values === this.#dictionary ? readRuns(data.subarray(1), data[0] ?? 0, count, values.length) : undefined;
+      values === this.#dictionary
+        ? readRuns(data.subarray(1), data[0] ?? 0, count, values.length, this.#rooms.indexes)
+        : undefined;
     if (levels === undefined || count === rows) return { values, indexes, first: 0 };
     return { values, indexes: withNulls(levels, highest, indexes), hasNulls: true, first: 0 };
   }

@@ -7,6 +7,7 @@ import type { ColumnDecoder } from "hyparquet/src/types.js";
 import type { Values } from "../table/column-values.js";
 import { scratchSpace, workspace } from "../workspace.js";
 import type { CellType } from "./cells.js";
+import { Room } from "./room.js";
 import { byteValues, storedValues } from "./values.js";
 
 /** As hyparquet reads bytes. */
@@ -16,7 +17,13 @@ export const readerOf = (bytes: Uint8Array) => ({
 });
 
 /** Levels, or indexes into a dictionary: each must be below the limit. */
-export function readRuns(bytes: Uint8Array, widthBits: number, count: number, limit: number): Int32Array {
+export function readRuns(
+  bytes: Uint8Array,
+  widthBits: number,
+  count: number,
+  limit: number,
+  room = new Room(),
+): Int32Array {
   const [wasm, output] = [workspace(), scratchSpace(4 * count + bytes.length)];
   const start = output + 4 * count;
   wasm.bytes.set(bytes, start);
@@ -24,7 +31,10 @@ export function readRuns(bytes: Uint8Array, widthBits: number, count: number, li
   const greatest = widthBits === 0 ? 0 : wasm.exports.unpackRuns(start, start + bytes.length, widthBits, output, count);
   if (greatest < 0) throw new Error("a page ends before its values do");
   if (greatest >= limit) throw new Error("a page has an index or a level that is out of range");
-  return widthBits === 0 ? new Int32Array(count) : new Int32Array(wasm.bytes.buffer, output, count).slice();
+  const values = new Int32Array(room.take(4 * count).buffer, 0, count);
+  if (widthBits === 0) values.fill(0);
+  else values.set(new Int32Array(wasm.bytes.buffer, output, count));
+  return values;
 }
 
 /** Typed arrays start at a multiple of eight. What lies before a page's values has been read, so they can move down. */

@@ -8,6 +8,7 @@ import { type ColumnarTable, columnarTable } from "../table/columnar-table.js";
 import { cellType } from "./cells.js";
 import { type Column, ColumnCursor, isList } from "./column.js";
 import { compressorsFor } from "./compressors.js";
+import { Room } from "./room.js";
 
 const FIRST_ROWS = 1024;
 const MAX_FOOTER_BYTES = 64 << 20;
@@ -46,12 +47,13 @@ export async function parquetTable(
   const compressors = await compressorsFor(new Set(codecs));
 
   return columnarTable({ name, format: "Parquet", columns, symbol }, async function* (isKept) {
+    const withRooms = columns.map((column) => ({ column, rooms: { packed: new Room(), indexes: new Room() } }));
     let rows = 0;
     for (const group of metadata.row_groups) {
-      const cursors = columns.map((column, position) => {
+      const cursors = withRooms.map(({ column, rooms }, position) => {
         const chunk = group.columns[position];
         if (!chunk?.meta_data || chunk.file_path) throw new Error(`column "${column.name}" is not in this file`);
-        return new ColumnCursor(file.seekable, column, chunk.meta_data, compressors);
+        return new ColumnCursor(file.seekable, column, chunk.meta_data, compressors, rooms);
       });
       for (let left = Number(group.num_rows); left > 0; ) {
         const kept = cursors.map((cursor, position) => (isKept(position) ? cursor : undefined));

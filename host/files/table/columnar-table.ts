@@ -25,7 +25,7 @@ interface About {
   symbol: string | undefined;
 }
 
-/** At most MAX_BLOCK_ROWS, by column. */
+/** At most MAX_BLOCK_ROWS, by column. It is valid until the next one is read. */
 interface Stripe {
   length: number;
   slices: (Slice | undefined)[];
