@@ -45,6 +45,7 @@ export { applyInput, ingestFrames, mergeInputs, peekBarStartNs, previewInput, tr
 export { addRewrittenCell, freeRewriter, newRewriter, setDecimalMark, teachTime } from "./rewrite/rewriter";
 export { rewriteRows } from "./rewrite/rows";
 export { unpackRuns } from "./rewrite/runs";
+export { unpackSnappy } from "./rewrite/snappy";
 export { finishShares, loadShare } from "./snapshot/shares";
 export { loadState, measureState, saveState } from "./snapshot/snapshot";
 export { setStateFormat } from "./snapshot/transfer";

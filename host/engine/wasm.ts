@@ -74,6 +74,7 @@ export interface CoreExports {
   teachTime(rewriter: number, hasClock: boolean): number;
   rewriteRows(rewriter: number, start: number, end: number, output: number, outputLimit: number): number;
   unpackRuns(start: number, end: number, widthBits: number, output: number, count: number): number;
+  unpackSnappy(start: number, end: number, output: number, outputBytes: number): number;
   freeRewriter(rewriter: number): void;
   readCsvHeader(input: number): number;
   mergeInputs(inputs: number, inputCount: number): number;

@@ -104,6 +104,20 @@ test.each([
   expect(outcome).toEqual(await outcomeOf(files.map(({ csv }) => csv)));
 });
 
+test("a rejected row keeps its own text at the end of a page, whose memory the next one takes", async () => {
+  const price = `if(i % 2048 = 2047, -i, 100 + i % 7)::DOUBLE`;
+  const { parquet } = await written(
+    { time: TIME, symbol: "'S' || i // 2048", price, size: "i + 1" },
+    ", ROW_GROUP_SIZE 2048",
+  );
+  const blockRows = rowsInBlocks();
+  const { rejects } = await replayPaths([parquet], { unchecked: true });
+  expect(blockRows()).toBeGreaterThanOrEqual(ROWS);
+  expect(rejects.map(({ line, original }) => [line, original.split(",").slice(1).join()])).toEqual(
+    [1, 2, 3, 4, 5, 6].map((group) => [2048 * group, `S${group - 1},${1 - 2048 * group},${2048 * group}`]),
+  );
+});
+
 test("conditions count, and so does --tz", async () => {
   const { parquet, csv } = await written({ ...TRADE, conditions: "['@', '@ I', 'Z'][1 + i % 3]" });
   for (const [options, settings] of [

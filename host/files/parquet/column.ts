@@ -12,6 +12,7 @@ import type { ColumnDecoder, PageHeader } from "hyparquet/src/types.js";
 import type { Seekable } from "../containers/seekable.js";
 import { constantValues, type Slice, type Values } from "../table/column-values.js";
 import type { CellType } from "./cells.js";
+import { unpackSnappy } from "./compressors.js";
 import { areAllDefined, plainValues, readerOf, readRuns, withNulls } from "./flat-pages.js";
 import type { Room } from "./room.js";
 import { storedValues, withKeptTexts } from "./values.js";
@@ -35,6 +36,8 @@ export const isList = (schemaPath: readonly SchemaTree[]) =>
 /** The cursors of a column share them, one row group after the other. */
 export interface Rooms {
   packed: Room;
+  dictionary: Room;
+  data: Room;
   indexes: Room;
 }
 
@@ -105,7 +108,9 @@ export class ColumnCursor {
     // A Buffer's `slice` does not copy, as the decoders expect.
     const packed = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
     if (header.type === "DICTIONARY_PAGE") {
-      this.#dictionary = withKeptTexts(this.#plainValues(this.#unpacked(packed, sizeBytes), values ?? 0));
+      this.#dictionary = withKeptTexts(
+        this.#plainValues(this.#unpacked(packed, sizeBytes, this.#rooms.dictionary), values ?? 0),
+      );
       return;
     }
     const { encoding } = header.data_page_header ?? header.data_page_header_v2 ?? {};
@@ -118,7 +123,8 @@ export class ColumnCursor {
     this.#leftRows = isFlat ? values : this.#page.values.length;
   }
 
-  #unpacked(bytes: Uint8Array, sizeBytes: number): Uint8Array {
+  #unpacked(bytes: Uint8Array, sizeBytes: number, room?: Room): Uint8Array {
+    if (sizeBytes > 0 && this.#decoder.codec === "SNAPPY") return unpackSnappy(bytes, sizeBytes, room);
     return sizeBytes === 0
       ? new Uint8Array(0)
       : decompressPage(bytes, sizeBytes, this.#decoder.codec, this.#decoder.compressors);
@@ -139,10 +145,10 @@ export class ColumnCursor {
       const isPacked = second.is_compressed !== false;
       return [
         packed.subarray(start, start + levelBytes),
-        isPacked ? this.#unpacked(data, sizeBytes - start - levelBytes) : data,
+        isPacked ? this.#unpacked(data, sizeBytes - start - levelBytes, this.#rooms.data) : data,
       ];
     }
-    const bytes = this.#unpacked(packed, sizeBytes);
+    const bytes = this.#unpacked(packed, sizeBytes, this.#rooms.data);
     const end = hasLevels ? 4 + readerOf(bytes).view.getUint32(0, true) : 0;
     return [bytes.subarray(4, end), bytes.subarray(end)];
   }

@@ -47,7 +47,10 @@ export async function parquetTable(
   const compressors = await compressorsFor(new Set(codecs));
 
   return columnarTable({ name, format: "Parquet", columns, symbol }, async function* (isKept) {
-    const withRooms = columns.map((column) => ({ column, rooms: { packed: new Room(), indexes: new Room() } }));
+    const withRooms = columns.map((column) => ({
+      column,
+      rooms: { packed: new Room(), dictionary: new Room(), data: new Room(), indexes: new Room() },
+    }));
     let rows = 0;
     for (const group of metadata.row_groups) {
       const cursors = withRooms.map(({ column, rooms }, position) => {
