@@ -102,3 +102,18 @@ export async function* watched(chunks: Chunks, watch: (chunk: Buffer) => void): 
     yield chunk;
   }
 }
+
+/** Wraps `read` so that `readFraction` can report how much of `sizeBytes` the latest pass has read. */
+export function measured(read: () => Chunks, sizeBytes: number): { read(): Chunks; readFraction(): number } {
+  let latest = { readBytes: 0 };
+  return {
+    read() {
+      const pass = { readBytes: 0 };
+      latest = pass;
+      return watched(read(), (chunk) => {
+        pass.readBytes += chunk.length;
+      });
+    },
+    readFraction: () => (sizeBytes === 0 ? 1 : Math.min(1, latest.readBytes / sizeBytes)),
+  };
+}

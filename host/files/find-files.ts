@@ -1,10 +1,10 @@
 // From the paths on the command line to the files that they stand for.
 import { fstatSync } from "node:fs";
 import { SettingError } from "../errors.js";
-import { fileChunks, pipeChunks, standardInputChunks, watched } from "./chunks.js";
+import { fileChunks, measured, pipeChunks, standardInputChunks, watched } from "./chunks.js";
 import { type FoundFile, filesIn, MAX_FILES, statOf, tooManyFiles } from "./containers/folder.js";
 import { seekableFile, withNamedErrors } from "./containers/seekable.js";
-import { allowanceBytes, measured, unpack } from "./containers/unpack.js";
+import { allowanceBytes, unpack } from "./containers/unpack.js";
 import type { InputFile } from "./input-file.js";
 
 /** The read buffers of all files share this much memory. */

@@ -1,6 +1,6 @@
 // Takes the packing off a file, however it is nested, until text or a columnar format is left.
 import { InputError } from "../../errors.js";
-import { type Chunks, gunzipped, peek, watched } from "../chunks.js";
+import { gunzipped, measured, peek, watched } from "../chunks.js";
 import type { InputFile } from "../input-file.js";
 import { MAGIC_BYTES, packagingOf } from "../sniff.js";
 import { type Seekable, seekableChunks, spool, spooled, unreadable, withNamedErrors } from "./seekable.js";
@@ -15,21 +15,6 @@ export const allowanceBytes = (storedBytes: number): number => FREE_BYTES + MAX_
 
 function tooLarge(name: string): InputError {
   return new InputError(`${name}: it unpacks to over ${MAX_RATIO} times its size: if you trust it, unpack it first`);
-}
-
-/** Wraps `read` so that `readFraction` can report how much of `sizeBytes` the latest pass has read. */
-export function measured(read: () => Chunks, sizeBytes: number): Pick<InputFile, "read" | "readFraction"> {
-  let latest = { readBytes: 0 };
-  return {
-    read() {
-      const pass = { readBytes: 0 };
-      latest = pass;
-      return watched(read(), (chunk) => {
-        pass.readBytes += chunk.length;
-      });
-    },
-    readFraction: () => (sizeBytes === 0 ? 1 : Math.min(1, latest.readBytes / sizeBytes)),
-  };
 }
 
 export async function unpack(packed: InputFile, allowedBytes: () => number): Promise<InputFile[]> {

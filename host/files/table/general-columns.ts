@@ -7,7 +7,7 @@ import { rolesOf } from "./column-choices.js";
 import { type Claims, coreKey, looseKey, positionsOf } from "./column-names.js";
 import { FOREIGN_NAMES, withoutAccents } from "./foreign-names.js";
 import type { Row } from "./layouts/layout.js";
-import { type Mapping, NO_VOLUME, type Role } from "./mapping.js";
+import { type Mapping, NO_SIZES, NO_VOLUME, ONLY_CLOSES, type Role } from "./mapping.js";
 import { Columns } from "./values/columns-of-rows.js";
 import { END_NAME, timeChoices } from "./values/time-columns.js";
 
@@ -99,11 +99,11 @@ export function assignColumns(kind: EventKind, evidence: Evidence): Mapping {
   const mayBe = (pattern: RegExp) => header.some((cell, position) => isFree(position) && pattern.test(coreKey(cell)));
   if (kind === "quotes" && header.length > 0 && SIZES.every(lacks) && !mayBe(/size|sz|vol|qty|quantity|amount/)) {
     for (const role of SIZES) constants[role] = "0";
-    notes.push("no sizes, taken as 0");
+    notes.push(NO_SIZES);
   }
   if (kind === "bars" && columns.close !== undefined && RANGE.every(lacks) && !mayBe(/open|high|low/)) {
     for (const role of RANGE) columns[role] = columns.close;
-    notes.push("only closes, which stand for open, high and low");
+    notes.push(ONLY_CLOSES);
   }
   const missing = NEEDED_ROLES[kind].filter((role) => !(role in columns || role in constants));
   if (missing.length > 0) {

@@ -48,3 +48,5 @@ export function withNote(mapping: Mapping, note: string, changes: Partial<Mappin
 }
 
 export const NO_VOLUME = "no volume, taken as 0";
+export const NO_SIZES = "no sizes, taken as 0";
+export const ONLY_CLOSES = "only closes, which stand for open, high and low";

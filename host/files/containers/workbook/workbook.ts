@@ -1,7 +1,7 @@
 // An xlsx workbook: each sheet of data is a file of its own.
 import { posix } from "node:path";
 import { InputError } from "../../../errors.js";
-import { type Chunks, peek, watched } from "../../chunks.js";
+import { type Chunks, measured, peek } from "../../chunks.js";
 import { noDataIn, skipNotes } from "../folder.js";
 import type { ZipEntry } from "../zip.js";
 import { type Book, sheetChunks } from "./sheet.js";
@@ -96,17 +96,11 @@ export async function openWorkbook(name: string, entries: readonly ZipEntry[]) {
   }
   if (found.length === 0) throw noDataIn(name, skipped);
   const sheets = found.map(({ title, part }) => {
-    let readBytes = 0;
-    const counted = () => {
-      readBytes = 0;
-      return watched(part.read(), (chunk) => {
-        readBytes += chunk.length;
-      });
-    };
+    const { read, readFraction } = measured(part.read, part.sizeBytes);
     return {
       name: found.length === 1 ? name : `${name}/${title}`,
-      read: () => sheetChunks({ ...part, read: counted }, book),
-      readFraction: () => readBytes / part.sizeBytes,
+      read: () => sheetChunks({ ...part, read }, book),
+      readFraction,
     };
   });
   return { sheets, notes: skipNotes(name, skipped) };

@@ -1,5 +1,5 @@
 // The free archives of currency prices that have no header: HistData and TrueFX.
-import { headerlessWidth, type Layout, NO_SIZES, namedSymbol, ohlcFrom } from "./layout.js";
+import { headerlessWidth, type Layout, namedSymbol, ohlcFrom, WITHOUT_SIZES } from "./layout.js";
 
 const HISTDATA_NAME = /^DAT_(?:ASCII|MT|NT)_([A-Z\d]+)_(M1|T)_/;
 
@@ -14,11 +14,11 @@ export const histData: Layout = (sample) => {
     return { ...about, kind: "bars", columns: { ...times, ...ohlcFrom(width - 5), volume: width - 1 } };
   }
   if (width === 3) return { ...about, kind: "trades", columns: { time: 0, price: 1, size: 2 } };
-  return { ...about, kind: "quotes", columns: { time: 0, bid: 1, ask: 2 }, ...NO_SIZES };
+  return { ...about, kind: "quotes", columns: { time: 0, bid: 1, ask: 2 }, ...WITHOUT_SIZES };
 };
 
 export const trueFx: Layout = (sample) => {
   if (headerlessWidth(sample, /^[A-Z]{3}\/[A-Z]{3}$/) !== 4 || !/^\d{8} \d\d:/.test(sample.rows[0]?.[1] ?? ""))
     return undefined;
-  return { layout: "TrueFX", kind: "quotes", columns: { symbol: 0, time: 1, bid: 2, ask: 3 }, ...NO_SIZES };
+  return { layout: "TrueFX", kind: "quotes", columns: { symbol: 0, time: 1, bid: 2, ask: 3 }, ...WITHOUT_SIZES };
 };

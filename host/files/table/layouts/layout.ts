@@ -1,6 +1,6 @@
 // A layout is a function that recognises a vendor's file from a sample, and returns the mapping of its columns.
 import type { EventKind } from "../../content.js";
-import type { Mapping, Role, RowFilter } from "../mapping.js";
+import { type Mapping, NO_SIZES, type Role, type RowFilter } from "../mapping.js";
 
 export type Row = readonly string[];
 
@@ -46,7 +46,7 @@ export const OHLCV = { open: "open", high: "high", low: "low", close: "close", v
 /** Open, high, low and close side by side, from this position on. */
 export const ohlcFrom = (first: number) => ({ open: first, high: first + 1, low: first + 2, close: first + 3 });
 
-export const NO_SIZES = { constants: { bid_size: "0", ask_size: "0" }, notes: ["no sizes, taken as 0"] };
+export const WITHOUT_SIZES = { constants: { bid_size: "0", ask_size: "0" }, notes: [NO_SIZES] };
 
 /** The count of cells that most rows of a file without a header have, if their first cell fits; else 0. */
 export function headerlessWidth({ header, rows }: Sample, firstCell: RegExp): number {

@@ -4,10 +4,10 @@ import {
   headerlessWidth,
   type Layout,
   type LayoutMapping,
-  NO_SIZES,
   namedSymbol,
   ohlcFrom,
   type Sample,
+  WITHOUT_SIZES,
 } from "./layout.js";
 
 const DAY_NAME = /^(\d{4})(\d\d)(\d\d)_([\w.-]+?)_((?:tick|second|minute)_(?:trade|quote)|(?:trade|quote)_tick)\.csv/i;
@@ -28,7 +28,7 @@ function barsOf(width: number): LayoutMapping | undefined {
 
 function ticksOf(isTrade: boolean, width: number): LayoutMapping {
   if (isTrade) return { kind: "trades", columns: { time: 0, price: 1, size: 2, ...(width > 4 && { exchange: 3 }) } };
-  if (width === 3) return { kind: "quotes", columns: { time: 0, bid: 1, ask: 2 }, ...NO_SIZES };
+  if (width === 3) return { kind: "quotes", columns: { time: 0, bid: 1, ask: 2 }, ...WITHOUT_SIZES };
   return { kind: "quotes", columns: { time: 0, bid: 1, bid_size: 2, ask: 3, ask_size: 4 }, carriesSides: true };
 }
 

@@ -5,9 +5,9 @@ import {
   hasColumns,
   headerlessWidth,
   type Layout,
-  NO_SIZES,
   ohlcFrom,
   type Row,
+  WITHOUT_SIZES,
 } from "./layout.js";
 
 const ZONE_NOTE = "times are the broker's: give its --tz";
@@ -38,5 +38,5 @@ export const metaTrader: Layout = (sample) => {
     };
   }
   const columns = columnsOf({ bid: "<bid>", ask: "<ask>" });
-  return { layout, kind: "quotes", columns, carriesSides: true, ...NO_SIZES, notes: [ZONE_NOTE] };
+  return { layout, kind: "quotes", columns, carriesSides: true, ...WITHOUT_SIZES, notes: [ZONE_NOTE] };
 };

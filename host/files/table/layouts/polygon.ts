@@ -6,10 +6,10 @@ import {
   hasColumns,
   type Layout,
   type LayoutMapping,
-  NO_SIZES,
   OHLCV,
   type Sample,
   voidTrades,
+  WITHOUT_SIZES,
 } from "./layout.js";
 
 /** Midnight in UTC, and in New York in summer and in winter, as times of the UTC day. */
@@ -53,7 +53,7 @@ function quotes({ header }: Sample, time: string): LayoutMapping {
   const mapping: LayoutMapping = { layout: "Polygon quotes", kind: "quotes", columns };
   if (header.includes("bid_size") || header.includes("ask_size")) return mapping;
   // Currency quotes have no sizes.
-  return { ...mapping, ...NO_SIZES };
+  return { ...mapping, ...WITHOUT_SIZES };
 }
 
 export const polygon: Layout = (sample) => {

@@ -3,7 +3,7 @@ import type { ReadOptions } from "../../content.js";
 import { rolesOf } from "../column-choices.js";
 import { generalClaims } from "../column-names.js";
 import type { Heading } from "../heading.js";
-import type { Mapping, Role } from "../mapping.js";
+import { type Mapping, NO_SIZES, NO_VOLUME, ONLY_CLOSES, type Role } from "../mapping.js";
 import type { TableFacts, TableRow } from "../table.js";
 import { isTicker } from "./check-series.js";
 import { Columns } from "./columns-of-rows.js";
@@ -135,10 +135,10 @@ export function mapByValues(
   const notes = ["columns told by their values"];
   if (kind === "bars" && all.open === undefined) {
     Object.assign(all, { open: all.close, high: all.close, low: all.close });
-    notes.push("only closes, which stand for open, high and low");
+    notes.push(ONLY_CLOSES);
   }
   const lacking = rolesOf(kind).filter((role) => /size|volume/.test(role) && !(role in all));
-  if (lacking.length > 0) notes.push(`no ${kind === "bars" ? "volume" : "sizes"}, taken as 0`);
+  if (lacking.length > 0) notes.push(kind === "bars" ? NO_VOLUME : NO_SIZES);
   return {
     kind,
     columns: all,
