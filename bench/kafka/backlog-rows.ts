@@ -1,9 +1,9 @@
-// The rows that drain the backlog: beside the release, in other shapes, by shards and processes, and while watched.
+// The rows that drain the backlog: beside the release, in other shapes, without the add-on, by shards, and while watched.
 import { buildRelease } from "../../scripts/release.js";
 import { whole } from "../finding.js";
 import type { Backlog, Drain } from "./backlog.js";
-import { drainTidemark } from "./drains.js";
-import { attempt, hasFailed, printHeading, verdict } from "./table.js";
+import { drainTidemark, WITHOUT_ADD_ON } from "./drains.js";
+import { attempt, hasFailed, printHeading, times, verdict } from "./table.js";
 import { DRAIN_COLUMNS, inTurns, judge, medianOf, printDrain, ratioOf } from "./turns.js";
 
 const TO_RELEASE = { rate: 1.7, cpu: 0.58, memory: 0.7 };
@@ -53,6 +53,23 @@ export async function shapesRow(plain: Backlog, shapes: Record<string, Backlog>,
     return [name, judge(`${name}, to plain JSON`, ratio, "at least", SHAPE_RATIO)];
   });
   return { drains, ...Object.fromEntries(verdicts) };
+}
+
+export async function fallbackRow(backlog: Backlog, turns: number): Promise<object> {
+  printHeading("without the add-on", DRAIN_COLUMNS);
+  const drains = await inTurns(
+    turns,
+    {
+      fallback: (isFirst) =>
+        drainTidemark(backlog, { environment: WITHOUT_ADD_ON, checks: isFirst ? ["signals"] : [] }),
+      "add-on": checked(backlog),
+    },
+    printDrain,
+  );
+  const rate = ratioOf(drains.fallback, drains["add-on"], "eventsPerSecond");
+  const cpu = ratioOf(drains["add-on"], drains.fallback, "eventsPerCpuSecond");
+  console.log(`the fallback has ${times(rate)} the events/s, at ${times(cpu)} the CPU an event`);
+  return { drains, rate, cpu };
 }
 
 export async function shardsRow(backlog: Backlog): Promise<object> {

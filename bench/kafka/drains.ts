@@ -7,6 +7,7 @@ import { ServiceProcess } from "./service-process.js";
 import { type Watched, watch } from "./watcher.js";
 
 const BARE_DRAIN = fileURLToPath(new URL("bare-drain.ts", import.meta.url));
+export const WITHOUT_ADD_ON = { TA_KAFKA_READER: "plain" };
 
 interface Layout {
   shards?: number;

@@ -4,7 +4,7 @@ import { startKafka } from "../../scripts/servers/kafka.js";
 import { whole } from "../finding.js";
 import { Backlog } from "./backlog.js";
 import { Deployment, deployed, type Rig } from "./deployment.js";
-import { drainTidemark } from "./drains.js";
+import { drainTidemark, WITHOUT_ADD_ON } from "./drains.js";
 import { runBareTransactions, runService } from "./live-run.js";
 import { PreparedLoad } from "./prepared-load.js";
 import { SHORT_BARS } from "./tail-rows.js";
@@ -13,7 +13,6 @@ import { warmBroker } from "./warm-broker.js";
 const TAPE_SECONDS = 250;
 const WARMING_TRANSACTIONS = 300;
 const LOAD = { ...SHORT_BARS, eventsPerSecond: 2000, warmUpSeconds: 2, seconds: 4 };
-const PLAIN = { TA_KAFKA_READER: "plain" };
 const SLOW_FETCHES = { TA_KAFKA_PROPERTIES: "fetch.min.bytes=1000000;fetch.wait.max.ms=200" };
 
 export type Check = () => Promise<{ value: number; summary: string }>;
@@ -22,8 +21,8 @@ async function throughput(rig: Rig, isSlowed: boolean): Promise<Check> {
   const backlog = await new Backlog(rig).publish(TAPE_SECONDS);
   return async () => {
     // The baseline goes first, and warms the broker.
-    const plain = await drainTidemark(backlog, { environment: PLAIN });
-    const ours = await drainTidemark(backlog, { environment: isSlowed ? PLAIN : {} });
+    const plain = await drainTidemark(backlog, { environment: WITHOUT_ADD_ON });
+    const ours = await drainTidemark(backlog, { environment: isSlowed ? WITHOUT_ADD_ON : {} });
     const summary = `${whole(ours.eventsPerSecond)} events/s, through node-rdkafka ${whole(plain.eventsPerSecond)}`;
     return { value: ours.eventsPerSecond / plain.eventsPerSecond, summary };
   };

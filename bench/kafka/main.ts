@@ -9,7 +9,7 @@ import { startKafka } from "../../scripts/servers/kafka.js";
 import { serveRegistry } from "../../scripts/servers/registry.js";
 import { AvroFormat } from "./avro-format.js";
 import { Backlog, type Expected } from "./backlog.js";
-import { observedRow, releaseRow, shapesRow, shardsRow } from "./backlog-rows.js";
+import { fallbackRow, observedRow, releaseRow, shapesRow, shardsRow } from "./backlog-rows.js";
 import { Deployment, deployed, type Rig } from "./deployment.js";
 import { latencyRow, MODES, modeRow } from "./latency-rows.js";
 import { peersRow } from "./peer-rows.js";
@@ -80,6 +80,7 @@ const ROWS = new Map<string, (rig: Rig) => Promise<object>>([
   ["peers", async (rig) => peersRow(await backlogOf(rig), turns)],
   ["tail", (rig) => tailRow(rig, rates, turns, tailSeconds)],
   ["latency", (rig) => latencyRow(rig, rates, latencySeconds)],
+  ["fallback", async (rig) => fallbackRow(await backlogOf(rig), turns)],
   ["shards", async (rig) => shardsRow(await backlogOf({ ...rig, partitions: SHARDED_PARTITIONS }))],
   ["observed", async (rig) => observedRow(await backlogOf(rig), turns)],
   ...Object.keys(MODES).map((name) => [name, (rig: Rig) => modeRow(rig, name, seconds)] as const),
