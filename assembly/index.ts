@@ -36,6 +36,7 @@ export { readCsvHeader } from "./decode/csv";
 export { freeInput, growInput, newInput } from "./decode/input";
 export { findLatest, startKeepingLatest } from "./encode/latest";
 export { ownSourceBytes, setColumnsWanted, setEncoding, takeCommittedStreams, writeMessages } from "./encode/output";
+export { printedSignalBytes, printStagedSignals } from "./encode/staged";
 export { nameAlert, nameIndicatorOutput } from "./indicators/names";
 export { addInstruction, keepUnderKey, setIndicator } from "./indicators/program";
 export { computeArrays, startArrays } from "./ingest/arrays";

@@ -52,6 +52,8 @@ export enum Encoding {
   Json = 1,
   Csv = 2,
   Avro = 3,
+  /** For signals only: see encode/staged.ts. */
+  Staged = 4,
 }
 
 export enum Emit {
@@ -543,3 +545,5 @@ export const RESULT_ROWS = 512;
 /** One cache line more than the rows need, or a row's cells would all compete for one cache set. */
 export const COLUMN_STRIDE_BYTES = RESULT_ROWS * 8 + 64;
 export const TEXT_RING_BYTES = 1 << 18;
+/** Enough for a record with every indicator and with labels whose quotes CSV doubles. */
+export const LONGEST_RECORD_BYTES = 1 << 16;

@@ -10,6 +10,7 @@ import {
   Control,
   Encoding,
   Lane,
+  LONGEST_RECORD_BYTES,
   MAX_SOURCE_BYTES,
   PADDING_BYTES,
   RESULT_ROWS,
@@ -31,9 +32,7 @@ import { prepareHeading } from "./heading";
 import { putJsonAlert, putJsonBar, putJsonSignal } from "./json";
 import { keepLatest, keepsLatest } from "./latest";
 import { closeMessage, openMessage } from "./message";
-
-/** Enough for a record with every indicator and with labels whose quotes CSV doubles. */
-const LONGEST_RECORD_BYTES = 1 << 16;
+import { putStagedSignal } from "./staged";
 
 export const ALERT_COLUMNS = memory.data(AlertColumn.Count * COLUMN_STRIDE_BYTES, 16);
 export const TEXT_RINGS = memory.data(STREAM_COUNT * TEXT_RING_BYTES, 16);
@@ -150,7 +149,7 @@ function encodeAs(stream: Stream, encoding: Encoding): bool {
   const index = !writesMessages ? stream : isLive ? Lane.Live : Lane.Committed;
   const ring = TEXT_RINGS + <usize>index * TEXT_RING_BYTES;
   const start = ring + <usize>wholeCell(Control.TextBytes + index);
-  prepareHeading();
+  if (encoding !== Encoding.Staged) prepareHeading();
   const value = writesMessages ? openMessage(start, stream) : start;
   let end = putRecord(value, stream, encoding);
   if (writesMessages) {
@@ -169,6 +168,7 @@ function putRecord(start: usize, stream: Stream, encoding: Encoding): usize {
   if (encoding === Encoding.Json)
     return isSignal ? putJsonSignal(start) : isBar ? putJsonBar(start) : putJsonAlert(start);
   if (encoding === Encoding.Csv) return isSignal ? putCsvSignal(start) : isBar ? putCsvBar(start) : putCsvAlert(start);
+  if (encoding === Encoding.Staged) return putStagedSignal(start);
   const schemaId = load<i32>(SCHEMA_IDS + ((<usize>stream) << 2));
   const at = schemaId >= 0 ? putRegistryFrame(start, schemaId) : start;
   return isSignal ? putAvroSignal(at) : isBar ? putAvroBar(at) : putAvroAlert(at);

@@ -51,6 +51,12 @@ export class Output {
     this.#textReaders.push({ ring: STREAMS[stream], read });
   }
 
+  /** Signals in a compact form that only `printStagedSignals` reads. The bytes are valid only during the call. */
+  onStagedSignals(read: (bytes: Uint8Array) => void): void {
+    this.#wasm.exports.setEncoding(Stream.Signals, Encoding.Staged, -1);
+    this.#textReaders.push({ ring: Stream.Signals, read });
+  }
+
   /**
    * All streams come as messages for a log from now on, which are valid only during the call. `streams` has a bit for
    * each that is among them. Provisional signals go to `live` if there is one, and provisional bars are then dropped.

@@ -105,6 +105,8 @@ export interface CoreExports {
   registerSymbol(nameBytes: number): number;
   ingestColumns(rows: number, hasIds: boolean, inputId: number): void;
   setEncoding(stream: number, encoding: number, schemaId: number): void;
+  printStagedSignals(start: number, sizeBytes: number, output: number, outputBytes: number): number;
+  printedSignalBytes(): number;
   writeMessages(withLiveLane: boolean): void;
   takeCommittedStreams(): number;
   setColumnsWanted(isWanted: boolean): void;

@@ -16,6 +16,9 @@ export interface Destination {
   close(): void;
 }
 
+/** A piece is valid until the next one is asked for. */
+type Pieces = AsyncIterable<Uint8Array>;
+
 const COPY_BYTES = 1 << 20;
 const PIECES_AHEAD = 4;
 
@@ -32,8 +35,8 @@ export function temporaryFile(): Descriptor {
   return file;
 }
 
-/** Pool threads read the next pieces while this one is written. */
-async function copyToStandardOutput(file: Descriptor, sizeBytes: number): Promise<void> {
+/** Pool threads read the next pieces while this one is used. */
+async function* piecesOf(file: Descriptor, sizeBytes: number): Pieces {
   let positionBytes = 0;
   const readInto = async (buffer: Buffer) => {
     const [start, pieceBytes] = [positionBytes, Math.min(COPY_BYTES, sizeBytes - positionBytes)];
@@ -56,7 +59,7 @@ async function copyToStandardOutput(file: Descriptor, sizeBytes: number): Promis
     for (let turn = 0; ; turn = (turn + 1) % PIECES_AHEAD) {
       const piece = await (pieces[turn] as Promise<Buffer>);
       if (piece.length === 0) return;
-      writeAll(STANDARD_OUTPUT, piece);
+      yield piece;
       pieces[turn] = readNext(Buffer.from(piece.buffer));
     }
   } finally {
@@ -64,14 +67,15 @@ async function copyToStandardOutput(file: Descriptor, sizeBytes: number): Promis
   }
 }
 
-export function stagedToStandardOutput(): Destination {
+/** `print` turns what was staged into what is shown. */
+export function stagedToStandardOutput(print = (staged: Pieces) => staged): Destination {
   const file = temporaryFile();
   const writer = new WriteBehind(file);
   return {
     write: (bytes) => writer.append(bytes),
     async publish() {
       await writer.finish();
-      await copyToStandardOutput(file, writer.sizeBytes);
+      for await (const piece of print(piecesOf(file, writer.sizeBytes))) writeAll(STANDARD_OUTPUT, piece);
     },
     close: () => void writer.settled().then(() => closeSync(file.fd)),
   };

@@ -2,6 +2,7 @@
 
 import type { Core } from "../../engine/core.js";
 import { csvHeader, type DeadLetter } from "../../engine/records.js";
+import { printStagedSignals } from "../../engine/staged-signals.js";
 import {
   type Destination,
   stagedToFile,
@@ -50,7 +51,12 @@ export class ResultWriter {
       this.#destinations[stream].push(this.#isStaged ? stagedToFile(path) : toFile(path));
     }
     const printed = streamToPrint(this.#flags);
-    if (printed) {
+    const printsOnlySignals = printed === "signals" && this.#destinations.signals.length === 0;
+    const stagesNumbers = this.#isStaged && printsOnlySignals && format === "jsonl" && !printsTable(this.#flags);
+    if (stagesNumbers) {
+      this.#printed = stagedToStandardOutput((staged) => printStagedSignals(core.wasm, staged));
+      this.#destinations.signals.push(this.#printed);
+    } else if (printed) {
       this.#printed = this.#isStaged ? stagedToStandardOutput() : toStandardOutput();
       this.#destinations[printsTable(this.#flags) ? "table" : printed].push(this.#printed);
       if (printsTable(this.#flags)) await this.#connectTable(core, printed);
@@ -69,7 +75,9 @@ export class ResultWriter {
       const stream = `${kind}s` as const;
       if (this.#destinations[stream].length === 0) continue;
       const write = (bytes: Uint8Array) => this.#write(stream, bytes);
-      if (format === "parquet") {
+      if (stagesNumbers && kind === "signal") {
+        core.output.onStagedSignals(write);
+      } else if (format === "parquet") {
         this.#parquetFiles.push((await import("./parquet-results.js")).encodeParquet(core, kind, write));
       } else {
         if (format === "csv") write(Buffer.from(csvHeader(kind, core.settings)));
